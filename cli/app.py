@@ -1,0 +1,63 @@
+"""The command's entry point: its subcommands, and the exit status of each kind of error."""
+
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from ..instances.errors import InputError, ShipfrontError
+from . import compare, evaluate, instances, queues, reproduce, score, solve
+from .output import BAD_INPUT, FAILED, STOPPED, note
+
+app = typer.Typer(
+    help="Proven Pareto fronts of liner schedules, and scores against them.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for _module in (compare, solve, evaluate, score, queues, reproduce):
+    app.add_typer(_module.app)
+app.add_typer(instances.app, name="instances")
+
+
+def _print_versions(asked: bool) -> None:
+    if asked:
+        from ..formulation.versions import solver_versions
+
+        for name, version in solver_versions(optional=True).items():
+            print(name, version)
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_versions, is_eager=True, help="Print ours and the solvers'."),
+    ] = False,
+) -> None:
+    pass
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    # Our parallelism is by process. Threads of the linear algebra would only fight the workers.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(args=arguments, prog_name="shipfront")
+    except ShipfrontError as error:
+        note(f"error: {error}")
+        return BAD_INPUT if isinstance(error, InputError) else FAILED
+    except OSError as error:
+        note(f"error: {error.filename or 'output'}: {error.strerror or error}")
+        return BAD_INPUT
+    except SystemExit as ending:
+        if ending.code == 130:  # Typer's status for Ctrl-C.
+            print("interrupted", file=sys.stderr)
+            return STOPPED
+        return int(ending.code or 0)
+    return 0

@@ -1,0 +1,1 @@
+"""The reproduction of Wen et al. (2024)."""

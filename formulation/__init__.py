@@ -1,0 +1,5 @@
+"""What is true: the simulator, the Pyomo model, the exact method and its fronts."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,11 @@
+from .front import Bound as Bound
+from .front import Front as Front
+from .front_files import bundled_front as bundled_front
+from .front_files import load_front as load_front
+from .front_files import save_front as save_front
+from .schedule import Point as Point
+from .schedule import Schedule as Schedule
+from .scope import Scope as Scope
+from .simulator import Simulator as Simulator
+from .simulator import evaluate as evaluate
+from .sweep import solve as solve

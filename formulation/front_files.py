@@ -1,0 +1,64 @@
+"""Front files: `front.json`, and the tables `front.csv` and `front.pf`."""
+
+import json
+import os
+from pathlib import Path
+
+from ..instances import InputError, Instance
+from ..instances.fields import validate
+from ..instances.files import read_json, refuse_existing, write_file
+from ..instances.limits import MAX_FRONT_BYTES
+from ..instances.suite import bundled_front_path
+from .front import FORMAT, Front
+from .schedule import points_csv
+
+FILE_NAMES = ("front.json", "front.csv", "front.pf")
+
+
+def load_front(path: str | os.PathLike[str], instance: Instance | None = None) -> Front:
+    """Read a front file. Given an instance, refuse a front that was made for another."""
+    data = read_json(Path(path), MAX_FRONT_BYTES)
+    version = data.get("format") if isinstance(data, dict) else None
+    if version != FORMAT:
+        newer = isinstance(version, int) and version > FORMAT
+        advice = "it needs a newer shipfront" if newer else "`shipfront solve --out` writes a front file"
+        raise InputError(f"{path}: format: this version reads format {FORMAT}, and the file has {version}: {advice}")
+    front = validate(Front, data, str(path))
+    if instance is not None and front.instance_hash != instance.content_hash:
+        raise InputError(f"{path}: instance_hash: the front was made for another instance than this {instance.name}")
+    return front
+
+
+def bundled_front(instance: Instance) -> Front | None:
+    """The certified whole front that ships with this very instance, if one does."""
+    path = bundled_front_path(instance.name)
+    front = load_front(path) if path else None
+    return front if front and front.instance_hash == instance.content_hash else None
+
+
+def front_json(front: Front) -> str:
+    """JSON with a line for each point and bound, so that two fronts can be compared with diff."""
+
+    def text(value: object) -> str:
+        if isinstance(value, list) and value:
+            return "[\n" + ",\n".join(f"  {json.dumps(item)}" for item in value) + "\n ]"
+        return json.dumps(value)
+
+    return "{\n" + ",\n".join(f' "{key}": {text(value)}' for key, value in front.to_dict().items()) + "\n}\n"
+
+
+def save_front(front: Front, folder: str | os.PathLike[str]) -> None:
+    """Write the three files, or none of them. Existing ones are refused."""
+    calls = len(front.points[0].transit_hours) if front.points else 0
+    bare = "".join(" ".join(map(str, row)) + "\n" for row in front.objectives.tolist())
+    paths, written = [Path(folder, name) for name in FILE_NAMES], []
+    for path in paths:
+        refuse_existing(path)
+    try:
+        for path, content in zip(paths, (front_json(front), points_csv(front.points, calls), bare), strict=True):
+            write_file(path, content)
+            written.append(path)
+    except BaseException:
+        for path in written:
+            path.unlink()
+        raise

@@ -1,0 +1,34 @@
+"""Cost and CO2 as functions of the sea fuel and the fleet size: Eqs. 14 and 15."""
+
+from typing import Any
+
+from ..instances import Instance
+
+
+class Accounts:
+    """The yearly accounts of an instance. They take numbers, arrays and Pyomo expressions alike."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._per_year = 365 / (7 * instance.voyages)
+        # The queue's fuel is charged at every call, whether or not the ship queues, as in the paper.
+        queue_days, port_days = float(instance.queue_hours.sum()) / 24, float(instance.port_hours.sum()) / 24
+        self._anchor_tonnes = instance.ship.heavy_tonnes_per_day * queue_days
+        self._diesel_tonnes = self._per_year * instance.ship.diesel_tonnes_per_day * (queue_days + port_days)
+
+    def _heavy_tonnes(self, sea_fuel_tonnes: Any) -> Any:
+        return self._per_year * (sea_fuel_tonnes + self._anchor_tonnes)
+
+    def cost_usd(self, sea_fuel_tonnes: Any, vessels: Any) -> Any:
+        """Eq. 14."""
+        fleet, prices = self._instance.fleet, self._instance.prices
+        billed = vessels if fleet.billed_vessels is None else fleet.billed_vessels
+        return (
+            prices.heavy_usd_per_tonne * self._heavy_tonnes(sea_fuel_tonnes)
+            + prices.diesel_usd_per_tonne * self._diesel_tonnes
+            + 365 * fleet.charter_usd_per_day * billed
+        )
+
+    def co2_tonnes(self, sea_fuel_tonnes: Any) -> Any:
+        """Eq. 15."""
+        return self._instance.co2_per_fuel * (self._heavy_tonnes(sea_fuel_tonnes) + self._diesel_tonnes)

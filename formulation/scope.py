@@ -1,0 +1,71 @@
+"""The part of a front that is asked for, and the fleet sizes and speeds that are feasible in it."""
+
+import math
+from dataclasses import dataclass
+
+from ..instances import InputError, Instance
+from .schedule import WEEK_HOURS, transit_floor_hours
+
+# Only the rounding of a sum: the simulator's margin is not ours to spend.
+_ROUNDING_HOURS = 1e-9
+
+
+@dataclass(frozen=True)
+class Scope:
+    """A fixed fleet size, a fixed planned speed and a most late calls. `None` leaves each free."""
+
+    vessels: int | None = None
+    speed_knots: float | None = None
+    max_late: int | None = None
+
+    def __str__(self) -> str:
+        parts = [
+            f"{self.vessels} ships" if self.vessels is not None else "",
+            f"a planned speed of {self.speed_knots:g} knots" if self.speed_knots is not None else "",
+            f"at most {self.max_late} late calls" if self.max_late is not None else "",
+        ]
+        return ", ".join(filter(None, parts)) or "the whole front"
+
+    def most_late(self, instance: Instance) -> int:
+        """The most late calls in scope. The first arrival is never late."""
+        most = instance.arrivals - 1
+        return most if self.max_late is None else min(self.max_late, most)
+
+    def planned_range_knots(self, instance: Instance) -> tuple[float, float]:
+        low, high = instance.ship.planned_range_knots
+        if self.speed_knots is None:
+            return low, high
+        if not low <= self.speed_knots <= high:
+            raise InputError(
+                f"{instance.name}: the speed must be from {low:g} to {high:g} knots, got {self.speed_knots}"
+            )
+        return self.speed_knots, self.speed_knots
+
+    def fleet_sizes(self, instance: Instance) -> range:
+        """The fleet sizes that have a feasible schedule. If none has, the error says how many ships it takes."""
+        fewest, most = instance.fleet.vessels
+        if self.max_late is not None and self.max_late < 0:
+            raise InputError(f"the most late calls must be 0 or more, got {self.max_late}")
+        if self.vessels is not None:
+            if self.vessels not in range(fewest, most + 1):
+                raise InputError(
+                    f"{instance.name}: the fleet size must be from {fewest} to {most} (fleet.vessels), "
+                    f"got {self.vessels}"
+                )
+            fewest = most = int(self.vessels)
+        hours = float(transit_floor_hours(instance, self.planned_range_knots(instance)[1]).sum())
+        needed = math.ceil((hours - _ROUNDING_HOURS) / WEEK_HOURS)
+        if needed > most:
+            raise InputError(
+                f"{instance.name}: no feasible schedule: the loop takes at least {hours:.1f} hours (Eq. 25), "
+                f"so it needs {needed} ships, but the fleet has at most {most}"
+            )
+        return range(max(fewest, needed), most + 1)
+
+    def speed_range_knots(self, instance: Instance, vessels: int) -> tuple[float, float]:
+        """The planned speeds at which one of `fleet_sizes` has a feasible schedule."""
+        low, high = self.planned_range_knots(instance)
+        if instance.transit_floor == "planned_speed":
+            sea_hours = WEEK_HOURS * vessels - sum(call.handling_hours for call in instance.calls)
+            low = min(high, max(low, sum(call.distance_nm for call in instance.calls) / sea_hours))
+        return low, high

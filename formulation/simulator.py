@@ -1,0 +1,145 @@
+"""The figures of schedules: of a population at once, of one point, and call by call."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..instances import InputError, Instance
+from .dynamics import Floats, compiled_sail, sail
+from .objectives import Accounts
+from .schedule import MARGIN_HOURS, Point, Schedule, violations
+
+_NO_LOG = np.empty((0, 0, 2))
+# A block of this many schedules stays in the processor's first cache.
+_BLOCK = 512
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """The fields of `Point` as arrays, an entry a schedule."""
+
+    cost_usd: Floats
+    co2_tonnes: Floats
+    unreliability: Floats
+    late_calls: NDArray[np.int64]
+    sea_fuel_tonnes: Floats
+    final_delay_hours: Floats
+    vessels: NDArray[np.int64]
+    speed_knots: Floats
+    transit_hours: Floats
+
+    @property
+    def objectives(self) -> Floats:
+        """Cost, CO2 and unreliability, a row a schedule."""
+        return np.column_stack([self.cost_usd, self.co2_tonnes, self.unreliability])
+
+    def point(self, index: int) -> Point:
+        fields = {name: column[index].tolist() for name, column in vars(self).items()}
+        fields["transit_hours"] = tuple(fields["transit_hours"])
+        return Point(**fields)
+
+
+@dataclass(frozen=True)
+class Visit:
+    """One call of one voyage, both counted from 1. Times run from the first arrival; the speed is the next leg's."""
+
+    voyage: int
+    call: int
+    port: str
+    planned_arrival_hours: float
+    arrival_hours: float
+    delay_hours: float
+    behind: bool
+    late: bool
+    queue_hours: float
+    departure_hours: float
+    speed_knots: float
+    sea_fuel_tonnes: float
+
+
+class Simulator:
+    """Simulates schedules of one instance. It does not check that they are feasible: `evaluate` does."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self._accounts = Accounts(instance)
+        self._queue_hours, self._port_hours = instance.queue_hours, instance.port_hours
+        self._constants = (
+            np.array([call.distance_nm for call in instance.calls]),
+            np.array([call.window_hours for call in instance.calls]),
+            self._queue_hours,
+            self._port_hours,
+            instance.ship.speed_knots[0],
+            instance.ship.fuel_tonnes_per_nm,
+            MARGIN_HOURS,
+        )
+
+    def population(self, vessels: ArrayLike, speed_knots: ArrayLike, transit_hours: ArrayLike) -> Outcomes:
+        """Simulate a schedule for each row of `transit_hours`. The other two give one value for each, or for all."""
+        transit = np.asarray(transit_hours, dtype=float)
+        if transit.ndim != 2 or transit.shape[1] != len(self.instance.calls):
+            raise InputError(f"transit_hours must have the shape (schedules, {len(self.instance.calls)})")
+        speed, compiled = np.full(len(transit), speed_knots, dtype=float), compiled_sail()
+        results = np.empty((3, len(transit)))
+        for start in range(0, len(transit), _BLOCK):
+            block = slice(start, start + _BLOCK)
+            results[:, block] = compiled(transit[block].T.copy(), speed[block], *self._constants, _NO_LOG)
+        return self._outcomes(np.full(len(transit), vessels, dtype=np.int64), speed, transit, *results)
+
+    def point(self, schedule: Schedule) -> Point:
+        return self._one(schedule, _NO_LOG)
+
+    def timetable(self, schedule: Schedule) -> list[Visit]:
+        instance, visits, planned = self.instance, [], 0.0
+        log = np.empty((instance.voyages, len(instance.calls), 2))
+        self._one(schedule, log)
+        for voyage, index in np.ndindex(log.shape[:2]):
+            call, (delay, sailing) = instance.calls[index], log[voyage, index].tolist()
+            behind, speed = delay > MARGIN_HOURS, call.distance_nm / sailing
+            queue = float(self._queue_hours[voyage, index]) if behind else 0.0
+            visits.append(
+                Visit(
+                    voyage=voyage + 1,
+                    call=index + 1,
+                    port=call.port,
+                    planned_arrival_hours=planned,
+                    arrival_hours=planned + delay,
+                    delay_hours=delay if behind else 0.0,
+                    behind=behind,
+                    late=delay > call.window_hours + MARGIN_HOURS,
+                    queue_hours=queue,
+                    departure_hours=planned + (delay + queue if behind else 0) + float(self._port_hours[voyage, index]),
+                    speed_knots=speed,
+                    sea_fuel_tonnes=call.distance_nm * instance.ship.tonnes_per_nm(speed),
+                )
+            )
+            planned += schedule.transit_hours[index]
+        return visits
+
+    def _one(self, schedule: Schedule, log: Floats) -> Point:
+        transit, speed = np.array([schedule.transit_hours], dtype=float), np.array([schedule.speed_knots], dtype=float)
+        results = sail(transit.T, speed, *self._constants, log)
+        return self._outcomes(np.array([schedule.vessels], dtype=np.int64), speed, transit, *results).point(0)
+
+    def _outcomes(
+        self, vessels: NDArray[np.int64], speed: Floats, transit: Floats, fuel: Floats, late: Floats, delay: Floats
+    ) -> Outcomes:
+        return Outcomes(
+            cost_usd=self._accounts.cost_usd(fuel, vessels),
+            co2_tonnes=self._accounts.co2_tonnes(fuel),
+            unreliability=late / self.instance.arrivals,  # Eq. 16
+            late_calls=late.astype(np.int64),
+            sea_fuel_tonnes=fuel,
+            final_delay_hours=np.where(delay > MARGIN_HOURS, delay, 0.0),
+            vessels=vessels,
+            speed_knots=speed,
+            transit_hours=transit,
+        )
+
+
+def evaluate(instance: Instance, schedule: Schedule) -> Point:
+    """The point of a feasible schedule. An infeasible one raises `InputError` with the reasons."""
+    if reasons := violations(instance, schedule):
+        raise InputError(f"{instance.name}: the schedule is infeasible: {'; '.join(reasons)}")
+    return Simulator(instance).point(schedule)

@@ -1,0 +1,5 @@
+"""What searches: the encoding, the pymoo problem and the algorithms."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

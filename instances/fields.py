@@ -1,0 +1,83 @@
+"""What the models of all our files share: strict types, and one message for what is wrong."""
+
+import difflib
+from collections.abc import Sequence
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Strict, ValidationError
+
+from .errors import InputError
+
+_SHOWN_PROBLEMS = 5
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+Number = Annotated[float, Strict()]
+Count = Annotated[int, Strict(), BeforeValidator(_whole)]
+
+
+class Record(BaseModel):
+    """A frozen table of a file, in which an unknown key is an error."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+R = TypeVar("R", bound=BaseModel)
+
+
+def validate(model: type[R], data: Any, source: str) -> R:
+    """Build a model, or raise an `InputError` that names the source, the field and what is allowed."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        problems = [_describe(problem, model) for problem in _causes(error.errors())]
+        more = f"; and {len(problems) - _SHOWN_PROBLEMS} more" if len(problems) > _SHOWN_PROBLEMS else ""
+        raise InputError(f"{source}: {'; '.join(problems[:_SHOWN_PROBLEMS])}{more}") from None
+
+
+def _causes(problems: Sequence[Any]) -> list[Any]:
+    """Pydantic also calls a list too short when it has refused one of its items."""
+    parents = {problem["loc"][:depth] for problem in problems for depth in range(len(problem["loc"]))}
+    return [problem for problem in problems if problem["type"] != "too_short" or problem["loc"] not in parents]
+
+
+def _describe(problem: Any, model: type[BaseModel]) -> str:
+    # Lists count from 1, as calls and voyages do everywhere else. A <tag> is a branch of a union, not a key.
+    parts = [part for part in problem["loc"] if not str(part).startswith("<")]
+    place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in parts).lstrip(".")
+    kind, given = problem["type"], repr(problem["input"])
+    if kind == "missing":
+        text = "is required"
+    elif kind in ("extra_forbidden", "unexpected_keyword_argument"):
+        allowed = _keys_at(model, parts[:-1])
+        close = difflib.get_close_matches(str(parts[-1]), allowed, n=1)
+        hint = f" (did you mean {close[0]}?)" if close else ""
+        text = f"unknown key{hint}; allowed: {', '.join(allowed)}"
+    elif kind == "value_error":
+        text = str(problem["ctx"]["error"])
+    else:
+        wanted = {"tuple_type": "should be a list", "model_type": "should be a table of keys and values"}
+        text = wanted.get(kind, problem["msg"].removeprefix("Input ").replace("Tuple", "the list"))
+        text = f"{text.replace(' after validation', '')}, got {given if len(given) <= 60 else given[:57] + '...'}"
+    return f"{place}: {text}" if place else text
+
+
+def _keys_at(model: type[BaseModel], path: Sequence[str | int]) -> list[str]:
+    schema = model.model_json_schema()
+
+    def table(node: dict[str, Any]) -> dict[str, Any]:
+        while "properties" not in node:
+            if "$ref" in node:
+                node = schema["$defs"][node["$ref"].rsplit("/", 1)[1]]
+            else:
+                node = node["anyOf"][0] if "anyOf" in node else node["items"]
+        return node["properties"]
+
+    keys = table(schema)
+    for part in path:
+        if isinstance(part, str):
+            keys = table(keys[part])
+    return list(keys)

@@ -1,0 +1,91 @@
+"""Waiting times at a port: Eqs. 1 to 13."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from .fields import Count, Number, Record
+from .limits import MAX_BERTHS, MAX_QUEUE_CAPACITY
+
+ArrivalRate = Annotated[Number, Field(ge=0, le=1e6)]
+ServiceDays = Annotated[Number, Field(gt=0, le=1e4)]
+
+
+@dataclass(frozen=True)
+class QueueFigures:
+    """The steady state of one queue: the port's under M/M/c, each berth's under M/M/1."""
+
+    occupancy: float
+    probability_empty: float
+    probability_full: float
+    mean_queue_ships: float
+    mean_wait_days: float
+
+    @property
+    def mean_wait_hours(self) -> float:
+        return 24 * self.mean_wait_days
+
+
+class ShipType(Record):
+    arrivals_per_day: ArrivalRate
+    service_days: ServiceDays
+
+
+class Queue(Record):
+    """A port's queue. `capacity` counts the ships at berth too, and under M/M/1 is that of each berth."""
+
+    model: Literal["M/M/1", "M/M/c"]
+    arrivals_per_day: ArrivalRate | None = None
+    service_days: ServiceDays | None = None
+    ship_types: Annotated[tuple[ShipType, ...], Field(min_length=1)] | None = None
+    berths: Annotated[Count, Field(ge=1, le=MAX_BERTHS)] = 1
+    capacity: Annotated[Count, Field(ge=1, le=MAX_QUEUE_CAPACITY)] | None = None
+
+    @model_validator(mode="after")
+    def _has_a_steady_state(self) -> Self:
+        singles = [self.arrivals_per_day is not None, self.service_days is not None]
+        if any(singles) if self.ship_types else not all(singles):
+            raise ValueError("give either arrivals_per_day and service_days, or ship_types")
+        _, load, servers = self._one_queue()
+        if self.capacity is None and load >= servers:
+            raise ValueError(
+                f"the occupancy (arrivals_per_day × service_days / berths) is {load / servers:.6g}, "
+                "but a queue without a capacity needs it below 1: give a capacity or more berths"
+            )
+        if self.capacity is not None and self.capacity < servers:
+            raise ValueError(f"capacity counts the ships at berth too, so it must be at least berths ({servers})")
+        return self
+
+    def _one_queue(self) -> tuple[float, float, int]:
+        """Arrival rate, offered load and servers. Adding up the loads of the ship types is Eq. 5."""
+        types = [(kind.arrivals_per_day, kind.service_days) for kind in self.ship_types or ()]
+        types = types or [(self.arrivals_per_day or 0.0, self.service_days or 0.0)]
+        arrivals = math.fsum(rate for rate, _ in types)
+        load = math.fsum(rate * days for rate, days in types)
+        if self.model == "M/M/1":
+            return arrivals / self.berths, load / self.berths, 1
+        return arrivals, load, self.berths
+
+    def figures(self) -> QueueFigures:
+        """Sum the state probabilities, as the paper's closed forms divide by zero at an occupancy of 1."""
+        arrivals, load, servers = self._one_queue()
+        if load == 0:
+            return QueueFigures(0.0, 1.0, 0.0, 0.0, 0.0)
+        ships = np.arange((self.capacity or servers) + 1)
+        # Eqs. 2 and 7, in logarithms: 200! and 1.5^5000 overflow.
+        logs = np.append(0.0, np.cumsum(math.log(load) - np.log(np.minimum(ships[1:], servers))))
+        weights = np.exp(logs - logs.max())
+        if self.capacity is None:
+            slack = servers - load
+            waiting = weights[-1] * servers / slack  # Eq. 8
+            total = weights[:-1].sum() + waiting  # Eq. 6
+            length, full, admitted = waiting / total * load / slack, 0.0, 1.0  # Eq. 9
+        else:
+            total = weights.sum()  # Eqs. 1 and 10
+            length = np.maximum(ships - servers, 0) @ weights / total  # Eqs. 3 and 12
+            full, admitted = weights[-1] / total, weights[:-1].sum() / total  # Eq. 11
+        wait = length / (arrivals * admitted)  # Eqs. 4 and 13
+        return QueueFigures(load / servers, float(weights[0] / total), float(full), float(length), float(wait))

@@ -1,0 +1,177 @@
+"""The instance: a loop of port calls, a ship and prices. Hours, nautical miles, knots, tonnes and US dollars."""
+
+import hashlib
+import json
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import AfterValidator, Discriminator, Field, StrictStr, Tag, field_validator, model_validator
+
+from .fields import Count, Number, Record
+from .limits import MAX_CALLS, MAX_HOURS, MAX_VESSELS, MAX_VOYAGES
+from .queues import Queue
+
+FORMAT = 1
+
+
+def _rising(pair: tuple[Any, Any]) -> tuple[Any, Any]:
+    if pair[0] > pair[1]:
+        raise ValueError(f"should be [least, greatest], got {list(pair)}")
+    return pair
+
+
+def _shape(value: Any) -> str:
+    return "<list>" if isinstance(value, list | tuple) else "<number>"
+
+
+Text = Annotated[StrictStr, Field(min_length=1, max_length=200)]
+Amount = Annotated[Number, Field(ge=0, le=1e9)]
+Hours = Annotated[Number, Field(ge=0, le=MAX_HOURS)]
+SignedHours = Annotated[Number, Field(ge=-MAX_HOURS, le=MAX_HOURS)]
+Vessels = Annotated[Count, Field(ge=1, le=MAX_VESSELS)]
+Knots = Annotated[Number, Field(ge=0.1, le=100)]
+KnotRange = Annotated[tuple[Knots, Knots], AfterValidator(_rising)]
+Coefficient = Annotated[Number, Field(ge=-1e6, le=1e6)]
+HoursByVoyage = Annotated[
+    Annotated[Hours, Tag("<number>")] | Annotated[tuple[Hours, ...], Tag("<list>")], Discriminator(_shape)
+]
+SignedHoursByVoyage = Annotated[
+    Annotated[SignedHours, Tag("<number>")] | Annotated[tuple[SignedHours, ...], Tag("<list>")], Discriminator(_shape)
+]
+
+
+class Fleet(Record):
+    vessels: Annotated[tuple[Vessels, Vessels], AfterValidator(_rising)]
+    charter_usd_per_day: Amount
+    billed_vessels: Vessels | None = None
+
+
+class Ship(Record):
+    speed_knots: KnotRange
+    planned_speed_knots: KnotRange | None = None
+    fuel_tonnes_per_nm: tuple[Coefficient, Coefficient, Coefficient]
+    heavy_tonnes_per_day: Amount
+    diesel_tonnes_per_day: Amount
+
+    @property
+    def planned_range_knots(self) -> tuple[float, float]:
+        """The range of the planned top speed `s_v` (Eq. 24)."""
+        return self.planned_speed_knots or self.speed_knots
+
+    def tonnes_per_nm(self, speed_knots: Any) -> Any:
+        """Eq. 26, for a number, an array or an expression."""
+        a, b, c = self.fuel_tonnes_per_nm
+        return (a * speed_knots + b) * speed_knots + c
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        low, high = self.speed_knots
+        if not low <= self.planned_range_knots[0] <= self.planned_range_knots[1] <= high:
+            raise ValueError(f"planned_speed_knots must lie within speed_knots, [{low:g}, {high:g}]")
+        a, b, _ = self.fuel_tonnes_per_nm
+        leanest = min([low, high, min(max(-b / (2 * a), low), high) if a else low], key=self.tonnes_per_nm)
+        if self.tonnes_per_nm(leanest) < 1e-9:
+            raise ValueError(
+                f"fuel_tonnes_per_nm gives {self.tonnes_per_nm(leanest):.4g} at {leanest:.4g} knots, "
+                "but must be positive at every speed in speed_knots"
+            )
+        return self
+
+
+class Prices(Record):
+    heavy_usd_per_tonne: Amount
+    diesel_usd_per_tonne: Amount
+
+
+class Call(Record):
+    """A port call, and the leg from it to the next."""
+
+    port: Text
+    distance_nm: Annotated[Number, Field(ge=0.001, le=100_000)]
+    handling_hours: Hours
+    window_hours: Hours
+    queue_hours: HoursByVoyage | None = None
+    queue: Queue | None = None
+    overrun_hours: SignedHoursByVoyage = 0.0
+
+    @property
+    def wait_hours(self) -> float | tuple[float, ...]:
+        """The time in the queue, as given or from the queue model."""
+        return self.queue.figures().mean_wait_hours if self.queue else self.queue_hours or 0.0
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if (self.queue is None) == (self.queue_hours is None):
+            raise ValueError("give either queue_hours or queue")
+        if self.queue and not np.max(self.wait_hours) <= MAX_HOURS:
+            raise ValueError(f"queue gives a wait of {self.wait_hours:.4g} hours; at most {MAX_HOURS} are allowed")
+        if np.min(self.overrun_hours, initial=0) < -self.handling_hours:
+            raise ValueError(f"overrun_hours must be at least -handling_hours, {-self.handling_hours:g}")
+        return self
+
+
+class Instance(Record):
+    """One scheduling problem. It is frozen: `instance_from_dict` on an edited `to_dict()` makes a variant."""
+
+    format: Count
+    name: Text
+    description: Annotated[StrictStr, Field(max_length=5000)] = ""
+    voyages: Annotated[Count, Field(ge=1, le=MAX_VOYAGES)]
+    wasted_hours: Hours
+    co2_per_fuel: Amount
+    transit_floor: Literal["max_speed", "planned_speed"] = "max_speed"
+    fleet: Fleet
+    ship: Ship
+    prices: Prices
+    calls: Annotated[tuple[Call, ...], Field(min_length=1, max_length=MAX_CALLS)]
+
+    @field_validator("format")
+    @classmethod
+    def _is_known(cls, version: int) -> int:
+        if version != FORMAT:
+            advice = ": it needs a newer shipfront" if version > FORMAT else ""
+            raise ValueError(f"this version reads format {FORMAT}, and the file has format {version}{advice}")
+        return version
+
+    @model_validator(mode="after")
+    def _lists_cover_the_voyages(self) -> Self:
+        for number, call in enumerate(self.calls, 1):
+            for key, hours in (("queue_hours", call.queue_hours), ("overrun_hours", call.overrun_hours)):
+                if isinstance(hours, tuple) and len(hours) != self.voyages:
+                    raise ValueError(
+                        f"calls[{number}].{key}: should be a number, or a list with one for each of the "
+                        f"{self.voyages} voyages, but has {len(hours)}"
+                    )
+        return self
+
+    @property
+    def arrivals(self) -> int:
+        """The counted arrivals, `K N`."""
+        return self.voyages * len(self.calls)
+
+    @property
+    def queue_hours(self) -> NDArray[np.float64]:
+        """`24 q`, a row a voyage and a column a call."""
+        return np.column_stack([np.full(self.voyages, call.wait_hours) for call in self.calls])
+
+    @property
+    def port_hours(self) -> NDArray[np.float64]:
+        """`l + ω` and the overrun, a row a voyage and a column a call."""
+        handling = [call.handling_hours + np.full(self.voyages, call.overrun_hours) for call in self.calls]
+        return np.column_stack(handling) + self.wasted_hours
+
+    @property
+    def steady(self) -> bool:
+        """Whether queues and overruns are the same on every voyage."""
+        return all(bool((hours == hours[0]).all()) for hours in (self.queue_hours, self.port_hours))
+
+    @property
+    def content_hash(self) -> str:
+        """SHA-256 of all but the description. Defaults are left out, so a new optional key changes no hash."""
+        content = self.model_dump(mode="json", exclude_defaults=True, exclude={"description"})
+        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of an instance file."""
+        return self.model_dump(mode="json", exclude_defaults=True)
