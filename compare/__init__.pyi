@@ -1,0 +1,2 @@
+from .indicators import Scores as Scores
+from .indicators import score as score
