@@ -1,0 +1,157 @@
+"""New instances from a seed, by the distributions of the paper's Table 3. docs/suite.md lists what is ours."""
+
+import math
+import random
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from .errors import InputError
+from .limits import MAX_CALLS, MAX_VESSELS, MAX_VOYAGES
+from .reading import instance_from_dict
+from .schema import FORMAT, Instance
+
+MAX_OCCUPANCY = 10
+MAX_SEED = 2**63 - 1
+_SHIP_TEU, _SHIP_TEU_DEVIATION, _SHIP_TYPES = 10_000, 2_000, 5
+_LEAST_KNOTS, _GREATEST_KNOTS = 14.1, 26.0
+_WASTED_HOURS = 50 / 60
+_WEEK_HOURS = 168
+# Table 3 has no queue limit, no distances and no share of busy ports.
+_CAPACITY_PER_BERTH = 4
+_LEG_NM = (200, 4000)
+_BUSY_SHARE = 1 / 3
+
+
+@dataclass(frozen=True)
+class _PortClass:
+    arrivals_per_day: tuple[float, float]
+    teu_per_hour: tuple[int, ...]
+    window_hours: float
+    # Ours: Table 3's arrival rates with its handling rates would overload nearly every port.
+    berth_use: float
+
+
+_BUSY = _PortClass((11, 13), (50, 75, 100, 125), window_hours=4, berth_use=0.95)
+_IDLE = _PortClass((4, 6), (50, 60, 70, 75), window_hours=6, berth_use=0.75)
+
+
+@dataclass(frozen=True)
+class Stop:
+    """A port on a loop, the leg from it to the next, and whether it is one of the paper's "larger ports"."""
+
+    port: str
+    distance_nm: float
+    busy: bool = False
+
+
+def generate_instance(
+    seed: int,
+    *,
+    calls: int = 9,
+    voyages: int = 10,
+    occupancy: float = 1.0,
+    overrun: float = 0.0,
+    name: str | None = None,
+) -> Instance:
+    """Draw a loop and its ports. The same arguments give the same instance on every machine.
+
+    `occupancy` multiplies each port's arrival rate. With `overrun`, each call of each voyage takes from
+    `overrun / 2` less to `overrun` more than its handling time, as a share of it. Neither changes the other draws.
+    """
+    for option, value, least, most in (
+        ("seed", seed, 0, MAX_SEED),
+        ("calls", calls, 2, MAX_CALLS),
+        ("voyages", voyages, 1, MAX_VOYAGES),
+    ):
+        if not (isinstance(value, int) and least <= value <= most):
+            raise InputError(f"{option}: must be a whole number from {least} to {most}, got {value}")
+    if not 0 <= occupancy <= MAX_OCCUPANCY:
+        raise InputError(f"occupancy: must be a factor from 0 to {MAX_OCCUPANCY} (1.5 is 150%), got {occupancy}")
+    if not 0 <= overrun <= 2:
+        raise InputError(f"overrun: must be a share of the handling time from 0 to 2, got {overrun}")
+    draws = random.Random(seed)
+    low, high = _LEG_NM
+    stops = [
+        Stop(f"Port {number}", round(low * (high / low) ** draws.random()), draws.random() < _BUSY_SHARE)
+        for number in range(1, calls + 1)
+    ]
+    data = draw_loop(stops, draws, voyages=voyages, occupancy=occupancy, overrun=overrun)
+    description = f"Generated from seed {seed}, with occupancy {occupancy:g} and overrun {overrun:g}."
+    name = f"generated-{seed}" if name is None else name
+    return instance_from_dict({**data, "name": name, "description": description}, "the generated instance")
+
+
+def draw_loop(
+    stops: Sequence[Stop], draws: random.Random, *, voyages: int, occupancy: float = 1.0, overrun: float = 0.0
+) -> dict[str, Any]:
+    """The content of an instance file but for its name, with Table 3's ship and prices and drawn port data."""
+    ports: dict[str, tuple[float, dict[str, Any]]] = {}
+    calls = []
+    for stop in stops:
+        kind = _BUSY if stop.busy else _IDLE
+        if stop.port not in ports:
+            ports[stop.port] = _pick(draws, kind.teu_per_hour), _draw_queue(draws, kind, occupancy)
+        teu_per_hour, queue = ports[stop.port]
+        calls.append(
+            {
+                "port": stop.port,
+                "distance_nm": stop.distance_nm,
+                "handling_hours": round(2 * _SHIP_TEU * _between(draws, 0.1, 0.3) / teu_per_hour, 1),
+                "window_hours": kind.window_hours,
+                "queue": dict(queue),
+            }
+        )
+    if overrun:
+        for call in calls:
+            most = overrun * call["handling_hours"]
+            call["overrun_hours"] = [round(_between(draws, -most / 2, most), 1) for _ in range(voyages)]
+    return {
+        "format": FORMAT,
+        "voyages": voyages,
+        "wasted_hours": _WASTED_HOURS,
+        "co2_per_fuel": 3.17,
+        "fleet": {"vessels": _fleet_sizes(calls), "charter_usd_per_day": 35_000},
+        "ship": {
+            "speed_knots": [_LEAST_KNOTS, _GREATEST_KNOTS],
+            "fuel_tonnes_per_nm": [0.0036, -0.1015, 0.8848],
+            "heavy_tonnes_per_day": 2.5,
+            "diesel_tonnes_per_day": 0.06,
+        },
+        "prices": {"heavy_usd_per_tonne": 450, "diesel_usd_per_tonne": 700},
+        "calls": calls,
+    }
+
+
+def _draw_queue(draws: random.Random, kind: _PortClass, occupancy: float) -> dict[str, Any]:
+    arrivals, berths = _between(draws, *kind.arrivals_per_day), _pick(draws, (4, 5, 6))
+    sizes = statistics.NormalDist(_SHIP_TEU, _SHIP_TEU_DEVIATION)
+    # Eq. 5: the types arrive equally often, and a ship's service time is in proportion to its size.
+    mean_teu = statistics.fmean(sizes.inv_cdf(_between(draws, 1e-6, 1 - 1e-6)) for _ in range(_SHIP_TYPES))
+    return {
+        "model": "M/M/c",
+        "arrivals_per_day": round(round(arrivals, 2) * occupancy, 10),
+        "service_days": round(kind.berth_use * berths / arrivals * mean_teu / _SHIP_TEU, 4),
+        "berths": berths,
+        "capacity": _CAPACITY_PER_BERTH * berths,
+    }
+
+
+def _fleet_sizes(calls: Sequence[dict[str, Any]]) -> list[int]:
+    """From the fewest ships that Eq. 25 allows to the fewest that keep time at the least speed."""
+    distance = sum(call["distance_nm"] for call in calls)
+    handling = sum(call["handling_hours"] for call in calls)
+    delays = sum(_WASTED_HOURS + max(call.get("overrun_hours", [0])) for call in calls)
+    fewest = math.ceil((handling + distance / _GREATEST_KNOTS) / _WEEK_HOURS)
+    most = math.ceil((handling + delays + distance / _LEAST_KNOTS) / _WEEK_HOURS)
+    return [fewest, min(max(fewest, most), MAX_VESSELS)]
+
+
+# Of all of Python's and NumPy's draws, only `random()` is promised to stay the same in later versions.
+def _between(draws: random.Random, low: float, high: float) -> float:
+    return low + (high - low) * draws.random()
+
+
+def _pick(draws: random.Random, choices: Sequence[int]) -> int:
+    return choices[int(len(choices) * draws.random())]
