@@ -1,0 +1,52 @@
+"""The front that results are scored against."""
+
+import os
+from collections.abc import Callable
+from typing import Any
+
+from .. import formulation
+from ..formulation import Front, Scope, bundled_front, load_front
+from ..instances import InputError, Instance, ShipfrontError
+
+_SHOWN_FAULTS = 3
+
+
+def checked_front(instance: Instance, path: str | os.PathLike[str], scope: Scope | None = None) -> Front:
+    """Read a user's front, and refuse it unless it has points, passes `verify` and has the scope, if one is given."""
+    front = load_front(path, instance)
+    if scope is not None and front.scope != scope:
+        raise InputError(f"{path}: scope: the file holds {front.scope}, but {scope} is asked for")
+    if not front.points:
+        raise InputError(f"{path}: points: is empty, so nothing can be scored against it")
+    if faults := formulation.verify(instance, front):
+        more = f"; and {len(faults) - _SHOWN_FAULTS} more" if len(faults) > _SHOWN_FAULTS else ""
+        raise InputError(f"{path}: fails `shipfront verify`: {'; '.join(faults[:_SHOWN_FAULTS])}{more}")
+    return front
+
+
+def reference_front(
+    instance: Instance,
+    path: str | os.PathLike[str] | None = None,
+    scope: Scope | None = None,
+    *,
+    time_limit: float | None = None,
+    workers: int | None = 1,
+    progress: Callable[[Any], None] | None = None,
+) -> Front:
+    """The front in `path`, else the bundled one, else one solved now. It has points, but may be uncertified.
+
+    Without a `scope`, a file's own is accepted, and otherwise the front is the whole one.
+    """
+    if path is not None:
+        return checked_front(instance, path, scope)
+    scope = scope or Scope()
+    if scope == Scope() and (front := bundled_front(instance)):
+        return front
+    front = formulation.solve(instance, scope, time_limit=time_limit, workers=workers, progress=progress)
+    if front.stopped == "interrupted":
+        raise KeyboardInterrupt
+    if not front.points and front.stopped == "time_limit":
+        raise InputError(f"{instance.name}: the time limit of {time_limit} s ended before the front had any point")
+    if not front.points:
+        raise ShipfrontError(f"{instance.name}: no point of the front was found: {front.stopped}")
+    return front
