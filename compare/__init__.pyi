@@ -1,2 +1,9 @@
 from .indicators import Scores as Scores
 from .indicators import score as score
+from .study.records import Case as Case
+from .study.records import Run as Run
+from .study.records import Settings as Settings
+from .study.records import Task as Task
+from .study.runner import run_study as run_study
+from .study.store import Study as Study
+from .study.store import load_study as load_study

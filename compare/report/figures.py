@@ -1,0 +1,129 @@
+"""The look that all figures share, and their two forms: a PDF file and an SVG inside the page."""
+
+import base64
+import functools
+import io
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+from matplotlib import font_manager
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ...instances.files import write_file
+from ..text import visible
+
+WIDTH_INCHES = 10.0
+LEGEND_ROW_INCHES = 0.22
+INK = "#1a1a1a"
+# Okabe and Ito's palette for colour-blind readers, with Tol's wine and a grey for its yellow and black.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#882255", "#777777")
+_MARKERS = "os^DvP<X>"
+_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+_LONGEST_LABEL = 28
+_STYLE = {
+    "font.size": 9,
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "text.parse_math": False,
+    "axes.titlesize": 9.5,
+    # A fixed place for the title saves a measuring pass over every tick.
+    "axes.titley": 1.0,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": "#555555",
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-7, 12),
+    "grid.color": "#e6e6e6",
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "legend.frameon": False,
+    # Publishers refuse the default Type 3 fonts.
+    "pdf.fonttype": 42,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "shipfront",
+}
+
+
+@dataclass(frozen=True)
+class Look:
+    """Series differ in shape as well as colour, so that they survive printing in grey."""
+
+    colour: str
+    marker: str
+    dashes: Any
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure for the page: `source` holds the whole image, and `name` is its PDF file's."""
+
+    name: str
+    caption: str
+    source: str
+
+
+def look(index: int) -> Look:
+    return Look(_COLOURS[index % len(_COLOURS)], _MARKERS[index % len(_MARKERS)], _DASHES[index % len(_DASHES)])
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Draw and publish inside this. It sets aside the user's own matplotlib settings, and then restores them."""
+    with matplotlib.style.context(["default", _STYLE]):
+        yield
+
+
+def new_figure(height_inches: float) -> Figure:
+    return Figure(figsize=(WIDTH_INCHES, height_inches))
+
+
+def panels(
+    figure: Figure, columns: int, rows: int = 1, *, left: float = 0.8, top: float = 0.6, between: float = 0.8
+) -> list[Axes]:
+    """A grid of axes, row by row, with margins in inches. An automatic layout would take twice as long to draw."""
+    width, height = figure.get_size_inches()
+    right, bottom, above = 0.25, 0.55, 0.85
+    wide = (width - left - right - between * (columns - 1)) / columns
+    high = (height - top - bottom - above * (rows - 1)) / rows
+    corners = [(left + x * (wide + between), bottom + y * (high + above)) for y in range(rows) for x in range(columns)]
+    corners.sort(key=lambda corner: -corner[1])
+    return [figure.add_axes((x / width, y / height, wide / width, high / height)) for x, y in corners]
+
+
+def label(name: str) -> str:
+    """A user's name, short enough for a figure, and with what the font cannot draw spelled out."""
+    text = "".join(c if ord(c) in _drawable() else ascii(c)[1:-1] for c in visible(name))
+    return text if len(text) <= _LONGEST_LABEL else f"{text[:11]}…{text[12 - _LONGEST_LABEL :]}"
+
+
+def legend_shape(names: Sequence[str]) -> tuple[int, int]:
+    """The columns and rows that these names take above the panels."""
+    columns = min(len(names), int(WIDTH_INCHES / (0.75 + 0.075 * max(len(label(name)) for name in names))))
+    return columns, -(-len(names) // columns)
+
+
+def legend(figure: Figure, handles: Sequence[Artist], names: Sequence[str]) -> None:
+    # The space keeps a name that starts with an underscore, which matplotlib would take as one to leave out.
+    labels = [f" {label(name)}" for name in names]
+    figure.legend(handles, labels, loc="upper center", ncols=legend_shape(names)[0], handletextpad=0.3)
+
+
+def publish(figure: Figure, folder: Path, name: str, caption: str, *, replace: bool = False) -> Picture:
+    """Save `figures/NAME.pdf`. Neither form holds a date, so the same data give the same bytes."""
+    pdf, svg = io.BytesIO(), io.BytesIO()
+    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    figure.savefig(svg, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]))
+    write_file(folder / "figures" / f"{name}.pdf", pdf.getvalue(), replace=replace)
+    return Picture(name, caption, "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode())
+
+
+@functools.cache
+def _drawable() -> frozenset[int]:
+    return frozenset(font_manager.get_font(font_manager.findfont("DejaVu Sans")).get_charmap())

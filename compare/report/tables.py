@@ -1,0 +1,104 @@
+"""A table that is shown in the page and the terminal, and saved as CSV and LaTeX."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ...instances.files import write_file
+from ..text import csv_text, latex_text, visible
+
+Row = Mapping[str, Any]
+Format = str | Callable[[float], str]
+MISSING = "–"
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    text: Callable[[Row], str]
+    is_text: bool = False
+    is_bold: Callable[[Row], bool] | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    """The `columns` are for reading. The CSV file has every key of the `rows`, at full precision."""
+
+    name: str
+    caption: str
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+
+    @property
+    def header(self) -> list[str]:
+        return [visible(column.title) for column in self.columns]
+
+    @property
+    def cells(self) -> list[list[str]]:
+        return [[visible(column.text(row)) for column in self.columns] for row in self.rows]
+
+    @property
+    def text_columns(self) -> list[int]:
+        return [index for index, column in enumerate(self.columns) if column.is_text]
+
+    @property
+    def styled_cells(self) -> list[list[tuple[str, bool]]]:
+        """Each cell's text, and whether it is bold."""
+        return [
+            [(text, bool(c.is_bold and c.is_bold(row))) for text, c in zip(texts, self.columns, strict=True)]
+            for texts, row in zip(self.cells, self.rows, strict=True)
+        ]
+
+    def csv(self) -> str:
+        keys = list(dict.fromkeys(key for row in self.rows for key in row))
+        return csv_text([keys, *([row.get(key) for key in keys] for row in self.rows)])
+
+    def latex(self) -> str:
+        """A `longtable`, which may run over pages."""
+
+        def line(cells: Sequence[tuple[str, bool]]) -> str:
+            texts = [rf"\textbf{{{latex_text(text)}}}" if bold else latex_text(text) for text, bold in cells]
+            return " & ".join(texts) + r" \\"
+
+        head = [r"\toprule", line([(title, False) for title in self.header]), r"\midrule"]
+        alignment = "".join("l" if column.is_text else "r" for column in self.columns)
+        lines = [
+            r"% Needs \usepackage{booktabs,longtable}",
+            rf"\begin{{longtable}}{{{alignment}}}",
+            rf"\caption{{{latex_text(self.caption)}}} \\",
+            *(*head, r"\endfirsthead", *head, r"\endhead"),
+            *map(line, self.styled_cells),
+            r"\bottomrule",
+            r"\end{longtable}",
+        ]
+        return "\n".join(lines) + "\n"
+
+
+def formatted(value: float | None, form: Format) -> str:
+    if value is None:
+        return MISSING
+    if math.isinf(value):
+        return "∞"
+    return format(value, form) if isinstance(form, str) else form(value)
+
+
+def words(title: str, key: str) -> Column:
+    return Column(title, lambda row: str(row[key] or ""), is_text=True)
+
+
+def number(title: str, key: str, form: Format = ",") -> Column:
+    return Column(title, lambda row: formatted(row[key], form))
+
+
+def span(title: str, low: str, high: str, form: Format) -> Column:
+    def text(row: Row) -> str:
+        return MISSING if row[low] is None else f"{formatted(row[low], form)} to {formatted(row[high], form)}"
+
+    return Column(title, text)
+
+
+def save_table(table: Table, folder: Path, *, replace: bool = False) -> None:
+    write_file(folder / "tables" / f"{table.name}.csv", table.csv(), replace=replace)
+    write_file(folder / "tables" / f"{table.name}.tex", table.latex(), replace=replace)
