@@ -70,9 +70,7 @@ _LANES = {
     "south-america": "NLRTM 1405 ESALG 4486 BRSSZ 1049 ARBUE 432 BRRIG 1466 BRSSA 4609",
     "west-africa": "ESALG 1543 SNDKR 1226 CIABJ 292 GHTEM 226 NGLOS 3188",
 }
-LEGS = {
-    lane: list(zip(text.split()[::2], map(int, text.split()[1::2]), strict=True)) for lane, text in _LANES.items()
-}
+LEGS = {lane: list(zip(text.split()[::2], map(int, text.split()[1::2]), strict=True)) for lane, text in _LANES.items()}
 
 
 def lane_stops(lane: str) -> list[Stop]:
