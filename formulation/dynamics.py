@@ -1,8 +1,5 @@
 """What a schedule does, call by call: Eqs. 16 to 22, for a whole population."""
 
-import functools
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -51,14 +48,3 @@ def sail(
             if log.size:
                 log[voyage, call, 1] = sailing[0]
     return fuel, late, delay
-
-
-@functools.cache
-def compiled_sail() -> Callable[..., tuple[Floats, Floats, Floats]]:
-    """`sail`, compiled. Loading numba takes half a second, which a command with few schedules is spared."""
-    import numba
-
-    try:
-        return numba.njit(cache=True, error_model="numpy")(sail)
-    except RuntimeError:  # Neither the installation nor the home folder can hold a cache.
-        return numba.njit(error_model="numpy")(sail)

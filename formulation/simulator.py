@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..instances import InputError, Instance
-from .dynamics import Floats, compiled_sail, sail
+from .compiling import compiled
+from .dynamics import Floats, sail
 from .objectives import Accounts
 from .schedule import MARGIN_HOURS, Point, Schedule, violations
 
@@ -80,11 +81,11 @@ class Simulator:
         transit = np.asarray(transit_hours, dtype=float)
         if transit.ndim != 2 or transit.shape[1] != len(self.instance.calls):
             raise InputError(f"transit_hours must have the shape (schedules, {len(self.instance.calls)})")
-        speed, compiled = np.full(len(transit), speed_knots, dtype=float), compiled_sail()
+        speed = np.full(len(transit), speed_knots, dtype=float)
         results = np.empty((3, len(transit)))
         for start in range(0, len(transit), _BLOCK):
             block = slice(start, start + _BLOCK)
-            results[:, block] = compiled(transit[block].T.copy(), speed[block], *self._constants, _NO_LOG)
+            results[:, block] = compiled(sail)(transit[block].T.copy(), speed[block], *self._constants, _NO_LOG)
         return self._outcomes(np.full(len(transit), vessels, dtype=np.int64), speed, transit, *results)
 
     def point(self, schedule: Schedule) -> Point:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ...formulation import Front, Point, Scope
 from ...formulation.simulator import Outcomes
+from ...heuristics.recording import Improvements
 from ...instances import InputError, Instance
 
 MAX_RUNS, MAX_POPULATION, MAX_GENERATIONS, MAX_SEED = 10_000, 10_000, 1_000_000, 2**31 - 1
@@ -75,21 +76,6 @@ class Case:
     instance: Instance
     scope: Scope
     front: Front
-
-
-@dataclass(frozen=True)
-class Improvements:
-    """In order, every schedule that burned less than all earlier ones with its fleet size and no more late calls.
-
-    Cost and CO2 rise with the sea fuel, so each other schedule of the run is matched or dominated by an earlier one
-    of these. `evaluation` counts from 1, and `objectives` has the columns cost, CO2 and unreliability.
-    """
-
-    evaluation: NDArray[np.int64]
-    vessels: NDArray[np.int64]
-    late_calls: NDArray[np.int64]
-    sea_fuel_tonnes: NDArray[np.float64]
-    objectives: NDArray[np.float64]
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,67 @@
+"""The map from the unit box onto the feasible schedules (Eqs. 23 to 25)."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..formulation import Schedule, Scope
+from ..formulation.dynamics import Floats
+from ..formulation.schedule import WEEK_HOURS, transit_floor_hours, violations
+from ..instances import InputError, Instance
+
+
+class Encoding:
+    """Every point of the box is a feasible schedule, and every feasible schedule is a point of the box.
+
+    The variables are the fleet size and the planned speed, each only where there is a choice, and then a weight for
+    each call. The hours that the loop has to spare over Eq. 25 are shared out in proportion to the weights.
+    """
+
+    def __init__(self, instance: Instance, scope: Scope) -> None:
+        self._instance, self._scope = instance, scope
+        self.fleet_sizes = scope.fleet_sizes(instance)
+        ranges = [scope.speed_range_knots(instance, vessels) for vessels in self.fleet_sizes]
+        self._slowest_knots, self._fastest_knots = np.array([low for low, _ in ranges]), ranges[0][1]
+        self._free_fleet = len(self.fleet_sizes) > 1
+        self._free_speed = bool((self._slowest_knots < self._fastest_knots).any())
+        self._calls = len(instance.calls)
+        planned_floor = instance.transit_floor == "planned_speed" and self._free_speed
+        self._fixed_floor = None if planned_floor else transit_floor_hours(instance, self._fastest_knots)
+        self.variables = self._free_fleet + self._free_speed + self._calls
+
+    def decode(self, x: ArrayLike) -> tuple[NDArray[np.int64], Floats, Floats]:
+        """The fleet sizes, planned speeds and transit times of the rows of `x`, which are clipped to the box."""
+        x = np.array(x, dtype=float, ndmin=2, order="C")
+        if x.ndim != 2 or x.shape[1] != self.variables:
+            raise InputError(f"the variables must have the shape (schedules, {self.variables}), got {x.shape}")
+        if not np.isfinite(x).all():
+            raise InputError("the variables must be finite numbers from 0 to 1")
+        x = x.clip(0.0, 1.0)
+        sizes = len(self.fleet_sizes)
+        choice = np.minimum((x[:, 0] * sizes).astype(np.int64), sizes - 1)
+        vessels, speed = self.fleet_sizes.start + choice, self._slowest_knots[choice]
+        if self._free_speed:
+            share = x[:, int(self._free_fleet)]
+            # This form is exact at both ends; rounding between them must not leave the range.
+            speed = ((1 - share) * speed + share * self._fastest_knots).clip(speed, self._fastest_knots)
+        floor = self._floor_hours(speed)
+        spare = np.maximum(WEEK_HOURS * vessels - floor.sum(axis=-1), 0.0)
+        weights = x[:, -self._calls :]
+        weights[~weights.any(axis=1)] = 1.0
+        return vessels, speed, floor + spare[:, None] * (weights / weights.sum(axis=1, keepdims=True))
+
+    def encode(self, schedule: Schedule) -> Floats:
+        """Variables that decode to a feasible schedule, up to rounding."""
+        reasons = violations(self._instance, schedule)
+        if schedule.vessels not in self.fleet_sizes or self._scope.speed_knots not in (None, schedule.speed_knots):
+            reasons.append(f"it lies outside {self._scope}")
+        if reasons:
+            raise InputError(f"{self._instance.name}: the schedule cannot be encoded: {'; '.join(reasons)}")
+        choice = self.fleet_sizes.index(schedule.vessels)
+        slowest = self._slowest_knots[choice]
+        fleet = [(choice + 0.5) / len(self.fleet_sizes)] * self._free_fleet
+        speed = [(schedule.speed_knots - slowest) / (self._fastest_knots - slowest or 1.0)] * self._free_speed
+        spare = np.maximum(np.array(schedule.transit_hours) - self._floor_hours(schedule.speed_knots), 0.0)
+        return np.array([*fleet, *speed, *spare / (spare.max() or 1.0)]).clip(0.0, 1.0)
+
+    def _floor_hours(self, speed_knots: ArrayLike) -> Floats:
+        return transit_floor_hours(self._instance, speed_knots) if self._fixed_floor is None else self._fixed_floor

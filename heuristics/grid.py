@@ -1,0 +1,55 @@
+"""MOGWO's grid over the objectives, and the roulette over its cells."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..formulation.compiling import compiled
+from ..formulation.dynamics import Floats
+
+Indices = NDArray[np.int64]
+
+
+def grid_cells(objectives: Floats, divisions: int, inflation: float) -> Indices:
+    """Each row's cell, with the occupied cells numbered from 0. Every range is widened by `inflation` on each side."""
+    low, span = objectives.min(axis=0), np.ptp(objectives, axis=0)
+    position = ((objectives - low) / np.where(span > 0, span, 1.0) + inflation) / (1 + 2 * inflation)
+    corners = np.ascontiguousarray(np.minimum(np.floor(position * divisions), divisions - 1))
+    numbers: dict[bytes, int] = {}
+    keys = corners.view(f"V{corners[0].nbytes}").ravel().tolist()
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.int64)
+
+
+def draw_members(cells: Indices, power: float, rounds: int, picks: int, random: np.random.Generator) -> Indices:
+    """Draw `picks` members in each round: a cell with weight `count ** power`, and then one of its members.
+
+    A drawn member no longer counts in its round, until all have been drawn.
+    """
+    counts = np.bincount(cells)
+    weights = np.concatenate([[0.0], np.arange(1.0, counts.max() + 1) ** power])
+    return compiled(_roulette)(np.argsort(cells, kind="stable"), counts, weights, random.random((rounds, picks, 2)))
+
+
+def _roulette(by_cell: Indices, counts: Indices, weights: Floats, uniforms: Floats) -> Indices:
+    """`by_cell` lists the members cell by cell. Those of a cell that are still to be had stand first in its stretch."""
+    starts, left = np.cumsum(counts) - counts, counts.copy()
+    drawn = np.empty(uniforms.shape[:2], dtype=np.int64)
+    for turn in range(uniforms.shape[0]):
+        for pick in range(uniforms.shape[1]):
+            total = 0.0
+            for cell in range(len(counts)):
+                if pick % len(by_cell) == 0:
+                    left[cell] = counts[cell]
+                total += weights[left[cell]]
+            rest, chosen = uniforms[turn, pick, 0] * total, 0
+            for cell in range(len(counts)):
+                if left[cell] > 0:
+                    chosen = cell
+                    rest -= weights[left[cell]]
+                    if rest < 0:
+                        break
+            slot = starts[chosen] + int(uniforms[turn, pick, 1] * left[chosen])
+            left[chosen] -= 1
+            last = starts[chosen] + left[chosen]
+            drawn[turn, pick] = by_cell[slot]
+            by_cell[slot], by_cell[last] = by_cell[last], by_cell[slot]
+    return drawn
