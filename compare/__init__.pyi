@@ -1,5 +1,7 @@
 from .indicators import Scores as Scores
 from .indicators import score as score
+from .report.writing import Report as Report
+from .report.writing import write_report as write_report
 from .study.records import Case as Case
 from .study.records import Run as Run
 from .study.records import Settings as Settings

@@ -47,12 +47,12 @@ class Scorer:
         floors = [*(LEAST_RANGE_OF_IDEAL * self._ideal[:2]), LEAST_UNRELIABILITY_RANGE]
         ranges = np.maximum(np.ptp(self._targets, axis=0), floors)
         # With free or clean fuel an objective is 0 for every schedule, and any divisor will do.
-        self._ranges = np.where(ranges > 0, ranges, 1.0)
+        self.ranges = np.where(ranges > 0, ranges, 1.0)
         self._reference = self.scale(self._targets)
         self._hypervolume = _hypervolume(self._reference)
 
     def scale(self, objectives: Floats) -> Floats:
-        return (objectives - self._ideal) / self._ranges
+        return (objectives - self._ideal) / self.ranges
 
     def hypervolume_ratio(self, objectives: Floats) -> float:
         return _hypervolume(self.scale(objectives)) / self._hypervolume

@@ -6,13 +6,17 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..formulation import Front
+from ..formulation import Front, Point
 from .indicators import FOUND_WITHIN, Floats, Scorer, Scores, reaches
 from .study.records import Run
 
 TOLERANCES = (1e-2, 1e-3, FOUND_WITHIN)
 BEST = "best_"
 RUN_COLUMNS = tuple(prefix + field.name for prefix in ("", BEST) for field in dataclasses.fields(Scores))
+
+
+def ordered_points(front: Front) -> list[Point]:
+    return sorted(front.points, key=lambda point: (point.vessels, point.late_calls))
 
 
 def run_scores(scorer: Scorer, run: Run) -> dict[str, float]:
@@ -43,24 +47,25 @@ def evaluations_to_reach(run: Run, targets: Floats) -> Floats:
 
 @dataclasses.dataclass(frozen=True)
 class FuelTarget:
-    """The least sea fuel known for a fleet size and a most late calls.
+    """The least sea fuel for a fleet size and a most late calls.
 
-    If it is `exact`, a schedule of the front burns it. If not, it is only a lower bound, and fuel above it is an
-    upper bound on the waste.
+    Its `basis` is "optimum" at a point of a certified front, and "best known" at one of another. Elsewhere it is
+    a "lower bound", which no schedule may attain, so the fuel above it is only an upper bound on the waste.
     """
 
     vessels: int
     late_calls: int
     sea_fuel_tonnes: float
-    exact: bool
+    basis: str
 
 
 def fuel_targets(front: Front) -> list[FuelTarget]:
     """The front's points in order, and then the steps of its bounds at which it has none."""
-    targets = [FuelTarget(p.vessels, p.late_calls, p.sea_fuel_tonnes, front.certified) for p in front.points]
+    basis = "optimum" if front.certified else "best known"
+    targets = [FuelTarget(p.vessels, p.late_calls, p.sea_fuel_tonnes, basis) for p in ordered_points(front)]
     taken = {(target.vessels, target.late_calls) for target in targets}
     return targets + [
-        FuelTarget(bound.vessels, bound.late_to, bound.sea_fuel_tonnes, False)
+        FuelTarget(bound.vessels, bound.late_to, bound.sea_fuel_tonnes, "lower bound")
         for bound in front.bounds
         if bound.sea_fuel_tonnes
         and not any((bound.vessels, late) in taken for late in range(bound.late_from, bound.late_to + 1))

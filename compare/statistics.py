@@ -59,6 +59,11 @@ class Ranking:
     note: str
 
 
+def merit(values: ArrayLike, higher_is_better: bool) -> Floats:
+    """Scores as they are ranked: rounded, and with the better one higher."""
+    return np.round(np.asarray(values, dtype=float), _DECIMALS).astype(float) * (1 if higher_is_better else -1)
+
+
 def quantiles(values: ArrayLike, shares: ArrayLike) -> Floats:
     """Quantiles along the first axis, of values that may be infinitely large."""
     found = np.quantile(np.minimum(values, _HUGE), np.asarray(shares, dtype=float), axis=0)
@@ -92,7 +97,7 @@ def holm(p_values: Sequence[float]) -> list[float]:
 
 def compare_pairs(samples: Mapping[str, ArrayLike], *, higher_is_better: bool) -> list[PairTest]:
     """Test every pair of samples, with Holm's correction over all the pairs."""
-    merits = {name: _merit(values, higher_is_better) for name, values in samples.items()}
+    merits = {name: merit(values, higher_is_better) for name, values in samples.items()}
     pairs = list(itertools.combinations(merits, 2))
     results = [_rank_sum(merits[first], merits[second], len(pairs)) for first, second in pairs]
     adjusted = holm([p for p, _, _ in results])
@@ -104,7 +109,7 @@ def compare_pairs(samples: Mapping[str, ArrayLike], *, higher_is_better: bool) -
 
 def rank(scores: Mapping[str, ArrayLike], *, higher_is_better: bool) -> Ranking:
     """Rank two or more algorithms by a score for each instance, as in Demšar (2006)."""
-    merits = np.array([_merit(values, higher_is_better) for values in scores.values()])
+    merits = np.array([merit(values, higher_is_better) for values in scores.values()])
     algorithms, instances = merits.shape
     means = stats.rankdata(-merits, axis=0).mean(axis=1).tolist()
     mean_ranks = dict(sorted(zip(scores, means, strict=True), key=lambda item: item[1]))
@@ -119,9 +124,8 @@ def rank(scores: Mapping[str, ArrayLike], *, higher_is_better: bool) -> Ranking:
         p, note = float(stats.binomtest(wins, decided).pvalue), TOO_FEW_INSTANCES if 2 * 0.5**decided > LEVEL else ""
     else:
         p, note = float(stats.friedmanchisquare(*merits).pvalue), TOO_FEW_INSTANCES if critical > algorithms - 1 else ""
-    if p > LEVEL:
-        groups = (tuple(mean_ranks),)
-    else:
+    groups = (tuple(mean_ranks),)
+    if p <= LEVEL:
         groups = _groups(mean_ranks, critical) if algorithms > 2 else ()
     return Ranking(mean_ranks, test, p, critical, groups, note)
 
@@ -138,7 +142,7 @@ def _groups(mean_ranks: dict[str, float], critical: float) -> tuple[tuple[str, .
 
 def _rank_sum(first: Floats, second: Floats, tests: int) -> tuple[float, float, str]:
     pooled = np.concatenate([first, second])
-    if _all_equal(pooled) or np.array_equal(np.sort(first), np.sort(second)) and len(first) > 1:
+    if _all_equal(pooled) or np.array_equal(np.sort(first), np.sort(second)):
         return 1.0, 0.5, IDENTICAL
     result = stats.mannwhitneyu(first, second, alternative="two-sided")
     # With ties scipy takes the normal approximation, which for few runs falls below what any ordering could give.
@@ -162,10 +166,6 @@ def _bootstrap(*samples: Floats) -> tuple[float, float]:
         )
     low, high = _with_infinities(np.array(result.confidence_interval)).tolist()
     return low, high
-
-
-def _merit(values: ArrayLike, higher_is_better: bool) -> Floats:
-    return np.round(np.asarray(values, dtype=float), _DECIMALS) * (1 if higher_is_better else -1)
 
 
 def _all_equal(values: Floats) -> bool:

@@ -19,7 +19,6 @@ from ...instances.files import write_file
 from ..text import visible
 
 WIDTH_INCHES = 10.0
-LEGEND_ROW_INCHES = 0.22
 INK = "#1a1a1a"
 # Okabe and Ito's palette for colour-blind readers, with Tol's wine and a grey for its yellow and black.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#882255", "#777777")
@@ -59,6 +58,15 @@ class Look:
     marker: str
     dashes: Any
 
+    def line(self, *, marked: bool = True) -> dict[str, Any]:
+        """The arguments of `plot` for a line in this look."""
+        return {
+            "color": self.colour,
+            "linestyle": self.dashes,
+            "marker": self.marker if marked else "",
+            "markersize": 4,
+        }
+
 
 @dataclass(frozen=True)
 class Picture:
@@ -85,11 +93,19 @@ def new_figure(height_inches: float) -> Figure:
 
 
 def panels(
-    figure: Figure, columns: int, rows: int = 1, *, left: float = 0.8, top: float = 0.6, between: float = 0.8
+    figure: Figure,
+    columns: int,
+    rows: int = 1,
+    *,
+    left: float = 0.8,
+    right: float = 0.25,
+    top: float = 0.6,
+    bottom: float = 0.55,
+    between: float = 0.8,
+    above: float = 0.85,
 ) -> list[Axes]:
     """A grid of axes, row by row, with margins in inches. An automatic layout would take twice as long to draw."""
     width, height = figure.get_size_inches()
-    right, bottom, above = 0.25, 0.55, 0.85
     wide = (width - left - right - between * (columns - 1)) / columns
     high = (height - top - bottom - above * (rows - 1)) / rows
     corners = [(left + x * (wide + between), bottom + y * (high + above)) for y in range(rows) for x in range(columns)]
@@ -103,16 +119,15 @@ def label(name: str) -> str:
     return text if len(text) <= _LONGEST_LABEL else f"{text[:11]}…{text[12 - _LONGEST_LABEL :]}"
 
 
-def legend_shape(names: Sequence[str]) -> tuple[int, int]:
-    """The columns and rows that these names take above the panels."""
-    columns = min(len(names), int(WIDTH_INCHES / (0.75 + 0.075 * max(len(label(name)) for name in names))))
-    return columns, -(-len(names) // columns)
+def legend_inches(names: Sequence[str]) -> float:
+    """The height that a legend of these names takes above the panels."""
+    return 0.22 + 0.2 * -(-len(names) // _legend_columns(names))
 
 
 def legend(figure: Figure, handles: Sequence[Artist], names: Sequence[str]) -> None:
     # The space keeps a name that starts with an underscore, which matplotlib would take as one to leave out.
     labels = [f" {label(name)}" for name in names]
-    figure.legend(handles, labels, loc="upper center", ncols=legend_shape(names)[0], handletextpad=0.3)
+    figure.legend(handles, labels, loc="upper center", ncols=_legend_columns(names), handletextpad=0.3)
 
 
 def publish(figure: Figure, folder: Path, name: str, caption: str, *, replace: bool = False) -> Picture:
@@ -122,6 +137,10 @@ def publish(figure: Figure, folder: Path, name: str, caption: str, *, replace: b
     figure.savefig(svg, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]))
     write_file(folder / "figures" / f"{name}.pdf", pdf.getvalue(), replace=replace)
     return Picture(name, caption, "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode())
+
+
+def _legend_columns(names: Sequence[str]) -> int:
+    return min(len(names), int(WIDTH_INCHES / (0.65 + 0.072 * max(len(label(name)) for name in names))))
 
 
 @functools.cache

@@ -1,0 +1,142 @@
+"""The runs against the reference front: each pair of objectives, all three, and attainment surfaces."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import moocore
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from ...formulation import Front
+from ..analysis import Sample
+from ..indicators import REFERENCE_POINT, Floats, Scorer, non_dominated
+from .figures import INK, Look, legend, legend_inches, new_figure, panels
+from .wording import counted
+
+Series = Sequence[tuple[Sample, Look]]
+
+_DRAWN_RUNS = 30
+# Points that share a cell of this grid overlap on paper, so one of them is drawn.
+_GRID = 150
+_PAIRS = ((2, 0), (2, 1), (0, 1))
+_STAR: dict[str, Any] = {"marker": "*", "markersize": 7, "color": INK, "markeredgewidth": 0, "linestyle": "none"}
+
+
+class View:
+    """The units and limits of the objectives' axes: the whole front, and the runs as far as it stays readable."""
+
+    def __init__(self, front: Front, series: Series) -> None:
+        scorer, ideal = Scorer(front), front.objectives.min(axis=0)
+        cost, co2 = (1e6 if ideal[0] >= 1e6 else 1), (1e3 if ideal[1] >= 1e4 else 1)
+        self.units = np.array([cost, co2, 0.01])
+        self.titles = (
+            f"Cost ({'million ' * (cost > 1)}USD a year)",
+            f"CO₂ ({'thousand ' * (co2 > 1)}tonnes a year)",
+            "Unreliability (% of calls late)",
+        )
+        self.front, self.front_name = front.objectives, "proven front" if front.certified else "uncertified front"
+        pooled = [points for sample, _ in series if len(points := _pooled(sample))]
+        # The view holds most points of the nearest algorithm, and all of everybody's if that costs little.
+        reaches = [np.quantile(scorer.scale(points), 0.75, axis=0) for points in pooled]
+        near = np.maximum(min(reaches, key=np.max, default=0), REFERENCE_POINT)
+        everything = scorer.scale(np.vstack([self.front, *pooled]))
+        top = np.clip(everything.max(axis=0), near, 2 * near)
+        top[2] = max(everything[:, 2].max(), 1)
+        bottom = everything.min(axis=0)
+        margin = 0.04 * (top - bottom)
+        self.low, self.high = (ideal + scorer.ranges * edge for edge in (bottom - margin, top + margin))
+
+    def frame(self, axes: Any, objectives: Sequence[int]) -> None:
+        for name, objective in zip("xyz", objectives, strict=False):
+            limits = np.array([self.low[objective], self.high[objective]]) / self.units[objective]
+            axes.set(**{f"{name}lim": limits, f"{name}label": self.titles[objective]})
+            getattr(axes, f"{name}axis").set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
+
+    def plot(self, axes: Axes, points: Floats, objectives: Sequence[int], **style: Any) -> Line2D:
+        return axes.plot(*(points / self.units)[:, objectives].T, **style)[0]
+
+    def thinned(self, points: Floats, objectives: Sequence[int]) -> Floats:
+        """The points in view, without those that another one hides."""
+        cells = np.floor((points - self.low) / (self.high - self.low) * _GRID)[:, objectives]
+        inside = (cells < _GRID).all(axis=1)
+        return points[inside][np.unique(cells[inside], axis=0, return_index=True)[1]]
+
+
+def fronts_figure(view: View, series: Series) -> tuple[Figure, str]:
+    names = [view.front_name, *(sample.algorithm for sample, _ in series)]
+    figure = new_figure(7.3 + legend_inches(names))
+    *flat, corner = panels(figure, 2, 2, top=legend_inches(names), above=0.7)
+    box = corner.get_position()
+    corner.remove()
+    solid = figure.add_axes((box.x0 - 0.05, box.y0 - 0.045, box.width + 0.05, box.height + 0.1), projection="3d")
+    solid.set_facecolor("none")
+    solid.tick_params(pad=0)
+    for axes, objectives in zip([*flat, solid], [*_PAIRS, (0, 2, 1)], strict=True):
+        for sample, look in series:
+            view.plot(axes, view.thinned(_pooled(sample), objectives), objectives, **_dots(look))
+        view.plot(axes, view.front, objectives, **_STAR)
+        view.frame(axes, objectives)
+    legend(figure, [Line2D([], [], **_STAR), *(Line2D([], [], **_dots(look)) for _, look in series)], names)
+    caption = f"The non-dominated final points of {_runs(series, _DRAWN_RUNS)}, against the {view.front_name}."
+    if beyond := sum(int((_pooled(sample) >= view.high).any(axis=1).sum()) for sample, _ in series):
+        caption += f" Beyond the axes, in cost or CO₂: {counted(beyond, 'point')}."
+    return figure, caption
+
+
+def attainment_figure(view: View, series: Series) -> tuple[Figure, str]:
+    names = [view.front_name, *(sample.algorithm for sample, _ in series)]
+    figure = new_figure(3.4 + legend_inches(names))
+    for axes, pair in zip(panels(figure, 2, top=legend_inches(names)), _PAIRS, strict=False):
+        unit, edge = view.units[list(pair)], 2 * view.high[list(pair)] - view.low[list(pair)]
+        for sample, look in series:
+            sets = [points[:, pair] for points in sample.final_sets]
+            best, median, worst = (attainment_surface(sets, count) for count in (1, len(sets) // 2 + 1, len(sets)))
+            outline = np.vstack([_staircase(best, edge), _staircase(worst, edge)[::-1]])
+            axes.fill(*(outline / unit).T, color=look.colour, alpha=0.25 / math.sqrt(len(series) + 1), linewidth=0)
+            axes.plot(*(_staircase(median, edge) / unit).T, **look.line(marked=False))
+        corners = attainment_surface([view.front[:, pair]], 1)
+        axes.plot(*(_staircase(corners, edge) / unit).T, color=INK, linewidth=0.7)
+        axes.plot(*(corners / unit).T, **_STAR)
+        view.frame(axes, pair)
+    handles = [Line2D([], [], **_STAR), *(Line2D([], [], **look.line(marked=False)) for _, look in series)]
+    legend(figure, handles, names)
+    return figure, (
+        f"Attainment surfaces of the final sets of {_runs(series, len(series[0][0].final_sets))}. More than half of "
+        "the runs match or beat each point on a line. A band spans from what some run attains to what all do."
+    )
+
+
+def attainment_surface(sets: Sequence[Floats], count: int) -> Floats:
+    """The corners, from left to right, of the region of the plane that at least `count` of the sets attain."""
+    filled = [non_dominated(points) for points in sets if len(points)]
+    if count > len(filled):
+        return np.empty((0, 2))
+    owners = np.repeat(np.arange(len(filled)), [len(points) for points in filled])
+    # moocore rounds a percentile up to a count of sets.
+    corners = moocore.eaf(np.vstack(filled), owners, percentiles=[100 * (count - 0.5) / len(filled)])[:, :2]
+    return corners[np.argsort(corners[:, 0])]
+
+
+def _staircase(corners: Floats, edge: Floats) -> Floats:
+    """The outline of what the corners dominate, drawn out to an edge beyond the view."""
+    if not len(corners):
+        return edge[None]
+    xs, ys = np.minimum(corners, edge).T
+    return np.column_stack([[*np.repeat(xs, 2), edge[0]], [edge[1], *np.repeat(ys, 2)]])
+
+
+def _pooled(sample: Sample) -> Floats:
+    return np.vstack(sample.final_sets[:_DRAWN_RUNS])
+
+
+def _runs(series: Series, most: int) -> str:
+    return "every run" if all(sample.runs <= most for sample, _ in series) else f"each algorithm's first {most} runs"
+
+
+def _dots(look: Look) -> dict[str, Any]:
+    hollow = {"markerfacecolor": "none", "markeredgewidth": 0.7, "markersize": 5, "linestyle": "none"}
+    return {"marker": look.marker, "color": look.colour, "alpha": 0.75, **hollow}

@@ -1,0 +1,117 @@
+"""The tables with a row for each point of a front: extra fuel, evaluations to reach it, and the points themselves."""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..analysis import Sample
+from ..measures import TOLERANCES, fuel_targets, ordered_points
+from ..statistics import quantiles
+from ..study.records import Case
+from .score_tables import INSTANCE, SET_TITLES, case_fields, file_name
+from .tables import Column, Row, Table, number, words
+from .wording import excess
+
+TOLERANCE_NAMES = tuple(f"{100 * within:g}%" for within in TOLERANCES)
+_PLACE = (number("Ships", "vessels"), number("Late calls", "late_calls"))
+
+
+def fuel_rows(case: Case, samples: Sequence[Sample], which: str) -> list[Row]:
+    medians = [quantiles(sample.extra_fuel[which], 0.5).tolist() for sample in samples]
+    return [
+        {
+            **case_fields(case),
+            **vars(target),
+            "algorithm": sample.algorithm,
+            "set": which,
+            "runs": sample.runs,
+            "runs_with_a_schedule": int(np.isfinite(sample.extra_fuel[which][:, index]).sum()),
+            "median_extra_fuel": median[index],
+            "least_extra_fuel": float(sample.extra_fuel[which][:, index].min()),
+        }
+        for index, target in enumerate(fuel_targets(case.front))
+        for sample, median in zip(samples, medians, strict=True)
+    ]
+
+
+def fuel_table(rows: Sequence[Row], which: str) -> Table:
+    def text(row: Row) -> str:
+        median = row["median_extra_fuel"]
+        figure = "none" if math.isinf(median) else "≤ " * (row["basis"] == "lower bound") + excess(median)
+        lacking = row["runs_with_a_schedule"] < row["runs"]
+        return figure + f" ({row['runs_with_a_schedule']}/{row['runs']})" * lacking
+
+    caption = (
+        f"Median extra sea fuel in {SET_TITLES[which]}, among schedules with that many ships and no more late calls. "
+        "Brackets count the runs that have such a schedule, where some do not."
+    )
+    least = (number("Least fuel (t)", "sea_fuel_tonnes", ",.1f"), words("Basis", "basis"))
+    columns = [INSTANCE, *_PLACE, *least, words("Algorithm", "algorithm"), Column("Extra fuel", text)]
+    return Table(file_name("extra-fuel", which), caption, columns, rows)
+
+
+def reach_rows(case: Case, samples: Sequence[Sample]) -> list[Row]:
+    medians = [quantiles(sample.evaluations_to_reach, 0.5) for sample in samples]
+    counts = [np.isfinite(sample.evaluations_to_reach).sum(axis=0) for sample in samples]
+    return [
+        {
+            **case_fields(case),
+            "vessels": point.vessels,
+            "late_calls": point.late_calls,
+            "algorithm": sample.algorithm,
+            "runs": sample.runs,
+            **{f"runs_within_{name}": n for name, n in zip(TOLERANCE_NAMES, count[:, index].tolist(), strict=True)},
+            **{f"median_to_{name}": n for name, n in zip(TOLERANCE_NAMES, median[:, index].tolist(), strict=True)},
+        }
+        for index, point in enumerate(ordered_points(case.front))
+        for sample, median, count in zip(samples, medians, counts, strict=True)
+    ]
+
+
+def reach_table(rows: Sequence[Row]) -> Table:
+    def text(row: Row) -> str:
+        medians = [row[f"median_to_{name}"] for name in TOLERANCE_NAMES]
+        return " / ".join("–" if math.isinf(median) else f"{median:,.0f}" for median in medians)
+
+    caption = (
+        f"Median evaluations until a schedule came within {' / '.join(TOLERANCE_NAMES)} of a point's cost and CO₂, "
+        "with no more late calls. A dash: half of the runs or more never did."
+    )
+    columns = [INSTANCE, *_PLACE, words("Algorithm", "algorithm"), Column("Evaluations", text)]
+    return Table("evaluations-to-reach", caption, columns, rows)
+
+
+def side_by_side(table: Table, algorithms: Sequence[str]) -> Table:
+    """One of the tables above for one case, with its last column repeated for each algorithm."""
+    *shared, _, figure = table.columns
+
+    def text(index: int) -> Callable[[Row], str]:
+        return lambda row: figure.text(row["each"][index])
+
+    groups = (
+        list(group) for _, group in itertools.groupby(table.rows, lambda row: (row["vessels"], row["late_calls"]))
+    )
+    columns = [*shared, *(Column(name, text(index)) for index, name in enumerate(algorithms))]
+    return Table(table.name, table.caption, columns, [{**group[0], "each": group} for group in groups])
+
+
+def front_table(cases: Sequence[Case]) -> Table:
+    rows = [
+        {**case_fields(case), **{key: value for key, value in vars(point).items() if key != "transit_hours"}}
+        | {f"transit_hours_{call}": hours for call, hours in enumerate(point.transit_hours, 1)}
+        for case in cases
+        for point in ordered_points(case.front)
+    ]
+    columns = [
+        INSTANCE,
+        *_PLACE,
+        number("Unreliability", "unreliability", ".1%"),
+        number("Cost (USD a year)", "cost_usd", ",.0f"),
+        number("CO₂ (t a year)", "co2_tonnes", ",.1f"),
+        number("Sea fuel (t)", "sea_fuel_tonnes", ",.1f"),
+        number("Planned speed (kn)", "speed_knots", ".2f"),
+        number("Final delay (h)", "final_delay_hours", ",.1f"),
+    ]
+    return Table("fronts", "The points of the reference front.", columns, rows)

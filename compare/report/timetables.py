@@ -1,0 +1,30 @@
+"""The timetables of a front's points, as data for the page's script. They are the simulator's own."""
+
+from typing import Any
+
+from ...formulation import Simulator
+from ..measures import ordered_points
+from ..study.records import Case
+from ..text import visible
+
+# About 10 MB of page. Points past it show only the command that prints their timetable.
+MOST_VISITS = 200_000
+
+
+def timetables(case: Case) -> dict[str, Any]:
+    simulator, entries = Simulator(case.instance), []
+    for index, point in enumerate(ordered_points(case.front), 1):
+        visits = simulator.timetable(point.schedule) if index * case.instance.arrivals <= MOST_VISITS else []
+        transit = ",".join(map(repr, point.transit_hours))
+        rows = [
+            (v.planned_arrival_hours, v.arrival_hours, v.delay_hours, v.queue_hours, v.departure_hours, v.speed_knots)
+            for v in visits
+        ]
+        entries.append(
+            {
+                "options": f"--vessels {point.vessels} --speed {point.speed_knots!r} --transit {transit}",
+                "figures": [" ".join(f"{round(value, 2) + 0.0:.10g}" for value in row) for row in rows],
+                "states": "".join("L" if visit.late else "B" if visit.behind else "-" for visit in visits),
+            }
+        )
+    return {"ports": [visible(call.port) for call in case.instance.calls], "points": entries}

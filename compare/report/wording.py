@@ -1,0 +1,41 @@
+"""How figures are written in sentences and tables."""
+
+import math
+
+
+def ratio(value: float) -> str:
+    """Four decimals, and more where those would pass a near miss off as the front itself."""
+    decimals = 4
+    while decimals < 7 and round(value, decimals) == 1 and round(value, 7) != 1:
+        decimals += 1
+    return f"{value:.{decimals}f}"
+
+
+def distance(value: float) -> str:
+    if math.isinf(value):
+        return "∞"
+    return f"{value:.4f}" if value == 0 or abs(value) >= 1e-3 else f"{value:.1e}"
+
+
+def share(value: float) -> str:
+    """A whole percentage, which is 0% or 100% only if it is exactly that."""
+    return f"{value:.0%}" if value in (0, 1) or 0.01 <= value <= 0.99 else f"{value:.2%}"
+
+
+def excess(value: float) -> str:
+    """A percentage that may be as small as the gap."""
+    percent = round(100 * value, 4) + 0.0
+    return f"{percent:.{4 if abs(percent) < 0.1 else 2 if abs(percent) < 10 else 1}f}%"
+
+
+def p_value(value: float) -> str:
+    return f"{value:.3f}" if value >= 1e-3 else f"{value:.1e}"
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{count:,g} {noun}{'' if count == 1 else 's'}" if count < 1e6 else f"{count:,.0f} {noun}s"
+
+
+def listed(names: list[str], most: int = 5) -> str:
+    shown = names if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))

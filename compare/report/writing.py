@@ -1,0 +1,149 @@
+"""Writing a study's report: `report.html`, `figures/` and `tables/`."""
+
+import multiprocessing
+import os
+import signal
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ...instances import InputError
+from ...instances.files import refuse_existing, write_file
+from ..analysis import HYPERVOLUME, IGD_PLUS, INDICATORS, SETS, Findings, Indicator
+from ..statistics import Ranking, rank
+from ..study.store import Study
+from ..text import visible
+from .answer import study_answer, warnings
+from .figures import publish, styled
+from .page import render
+from .point_tables import front_table, fuel_table, reach_table
+from .score_figures import ranks_figure
+from .score_tables import medians_table, ranks_table, summary_table, tests_table, wins_table
+from .sections import Section, write_section
+from .tables import Table, save_table
+from .wording import listed
+
+# Starting a process costs about as much as drawing this many cases.
+_CASES_PER_WORKER = 3
+
+
+@dataclass(frozen=True)
+class Report:
+    """A written report. `answer` is its headline and then its reasons, and `table` its summary of the final sets."""
+
+    path: Path
+    answer: tuple[str, ...]
+    warnings: tuple[str, ...]
+    table: Table
+    _document: dict[str, Any]
+
+    def to_dict(self) -> dict[str, Any]:
+        words = {"answer": list(self.answer), "warnings": list(self.warnings)}
+        return {"report": str(self.path), **words, **self._document}
+
+
+@dataclass(frozen=True)
+class Step:
+    done: int
+    total: int
+
+    def __str__(self) -> str:
+        return f"report: {self.done} of {self.total} instances"
+
+
+def write_report(
+    study: Study,
+    folder: str | os.PathLike[str] | None = None,
+    *,
+    workers: int | None = 1,
+    progress: Callable[[Step], None] | None = None,
+) -> Report:
+    """Write the report into the study's folder, in place of the last one, or into another folder that has none.
+
+    `workers=None` takes a process for each core.
+    """
+    target = Path(study.folder if folder is None else folder)
+    replace = target.resolve() == Path(study.folder).resolve()
+    if not replace:
+        for name in ("report.html", "figures", "tables"):
+            refuse_existing(target / name)
+    sections = []
+    for done, section in enumerate(_sections(study, target, replace, workers), 1):
+        sections += [section] if section else []
+        if progress:
+            progress(Step(done, len(study.cases)))
+    if not sections:
+        raise InputError(f"{study.folder}: nothing to report: no instance has both a run and a front with points")
+    studied, settings = [section.findings for section in sections], study.settings
+    rankings = _rankings(studied, settings.algorithms)
+    ranking = rankings.get(("final", HYPERVOLUME))
+    cautions = warnings(studied, settings.runs, settings.algorithms)
+    labels = {findings.case.label for findings in studied}
+    if left_out := [case.label for case in study.cases if case.label not in labels]:
+        cautions.append(f"Left out, for want of runs or of a point on the front: {listed(left_out)}.")
+    tables = {table.name: table for table in _tables(sections, settings.algorithms, rankings) if table.rows}
+    for table in tables.values():
+        save_table(table, target, replace=replace)
+    diagram = None
+    if ranking:
+        with styled():
+            figure, caption = ranks_figure(ranking)
+            diagram = publish(figure, target, "ranks", caption, replace=replace)
+    answer = study_answer(studied, ranking)
+    page = render(
+        "report.html", study=study, answer=answer, warnings=cautions, tables=tables, diagram=diagram, sections=sections
+    )
+    write_file(target / "report.html", page, replace=replace)
+    document = {
+        "summary": [row for which in SETS for row in summary_table(studied, which).rows],
+        "tests": [row for which in SETS for row in tests_table(studied, which).rows],
+        "ranking": vars(ranking) if ranking else None,
+    }
+    # A name or a run's message may hold a line break, which must not forge a line of the terminal's summary.
+    words = (tuple(map(visible, sentences)) for sentences in (answer, cautions))
+    return Report(target / "report.html", next(words), next(words), tables["summary-final"], document)
+
+
+def _sections(study: Study, folder: Path, replace: bool, workers: int | None) -> Iterator[Section | None]:
+    write = partial(write_section, study, folder=folder, replace=replace)
+    processes = min(workers or os.cpu_count() or 1, len(study.cases) // _CASES_PER_WORKER)
+    if processes < 2:
+        yield from map(write, study.cases)
+        return
+    context, deaf = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
+    with ProcessPoolExecutor(processes, context, initializer=signal.signal, initargs=deaf) as pool:
+        yield from pool.map(write, study.cases)
+
+
+def _rankings(studied: Sequence[Findings], algorithms: Sequence[str]) -> dict[tuple[str, Indicator], Ranking]:
+    """Friedman's test needs a score for every algorithm on every instance that it ranks."""
+    if len(algorithms) < 2 or len(studied) < 2 or any(len(f.standings) < len(algorithms) for f in studied):
+        return {}
+    return {
+        (which, indicator): rank(
+            {name: [findings.median(name, prefix + indicator.key) for findings in studied] for name in algorithms},
+            higher_is_better=indicator.higher_is_better,
+        )
+        for which, prefix in SETS.items()
+        for indicator in INDICATORS
+    }
+
+
+def _tables(
+    sections: Sequence[Section], algorithms: Sequence[str], rankings: dict[tuple[str, Indicator], Ranking]
+) -> Iterator[Table]:
+    studied = [section.findings for section in sections]
+    for which in SETS:
+        yield summary_table(studied, which)
+        yield tests_table(studied, which)
+        yield fuel_table([row for section in sections for row in section.fuel_rows[which]], which)
+        for indicator in (HYPERVOLUME, IGD_PLUS):
+            yield medians_table(studied, algorithms, which, indicator)
+    yield reach_table([row for section in sections for row in section.reach_rows])
+    yield front_table([findings.case for findings in studied])
+    if rankings:
+        yield ranks_table(rankings)
+        yield wins_table(studied, list(rankings["final", HYPERVOLUME].mean_ranks))

@@ -1,0 +1,62 @@
+"""Studies whose runs are staged from the known fronts, so that their scores are known beforehand."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+from known import known_front, known_instance
+
+from shipfront.compare.study.records import Case, Improvements, Run, Settings
+from shipfront.formulation import Bound, Front, Point, Scope, Simulator
+
+
+def known_case(name, *, label=None, certified=True, scope=None, keep=slice(None), **changes):
+    instance, data, scope = known_instance(name, **changes), known_front(name), scope or Scope()
+    bounds = []
+    for vessels, steps in data["by_fleet"].items():
+        ends = [late - 1 for late, _ in steps[1:]] + [instance.arrivals - 1]
+        bounds += [
+            Bound(vessels=int(vessels), late_from=late, late_to=end, sea_fuel_tonnes=fuel)
+            for (late, fuel), end in zip(steps, ends, strict=False)
+        ]
+    points = [Point(**point | {"transit_hours": tuple(point["transit_hours"])}) for point in data["points"]]
+    front = Front(
+        instance=instance.name,
+        instance_hash=instance.content_hash,
+        certified=certified,
+        gap=1e-6,
+        scope=scope,
+        points=tuple(points[keep]),
+        bounds=tuple(bounds),
+        solvers={},
+    )
+    return Case(label or name, instance, scope, front)
+
+
+def staged_run(case, algorithm, seed, points, *, evaluations=None, message=""):
+    """A run that evaluated these points' schedules at these evaluations, and returned them all."""
+    transit = np.reshape([point.transit_hours for point in points], (-1, len(case.instance.calls)))
+    final = Simulator(case.instance).population([p.vessels for p in points], [p.speed_knots for p in points], transit)
+    when = np.arange(1, len(points) + 1) if evaluations is None else np.array(evaluations)
+    seen = Improvements(when, final.vessels, final.late_calls, final.sea_fuel_tonnes, final.objectives)
+    return Run(case.label, algorithm, seed, message, 100, 0.01, final, seen)
+
+
+@dataclass(frozen=True)
+class StagedStudy:
+    """What a report reads of a study. `found` gives, for each algorithm, how many of the front's points each run has."""
+
+    folder: Path
+    cases: tuple[Case, ...]
+    found: dict[str, list[int]]
+    versions: dict[str, str] = field(default_factory=lambda: {"shipfront": "staged"})
+
+    @property
+    def settings(self):
+        return Settings(tuple(self.found), max(map(len, self.found.values())), population=4, generations=25)
+
+    def runs(self, label, algorithm):
+        [case] = [case for case in self.cases if case.label == label]
+        for seed, count in enumerate(self.found[algorithm], 1):
+            message = "" if count else f"{algorithm} broke"
+            yield staged_run(case, algorithm, seed, case.front.points[:count], message=message)
