@@ -1,6 +1,7 @@
 """The figures of schedules: of a population at once, of one point, and call by call."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -33,7 +34,7 @@ class Outcomes:
     @property
     def objectives(self) -> Floats:
         """Cost, CO2 and unreliability, a row a schedule."""
-        return np.column_stack([self.cost_usd, self.co2_tonnes, self.unreliability])
+        return np.array([self.cost_usd, self.co2_tonnes, self.unreliability]).T.copy()
 
     def point(self, index: int) -> Point:
         fields = {name: column[index].tolist() for name, column in vars(self).items()}
@@ -65,31 +66,36 @@ class Simulator:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self._accounts = Accounts(instance)
+        self._calls, self._arrivals = len(instance.calls), float(instance.arrivals)
         self._queue_hours, self._port_hours = instance.queue_hours, instance.port_hours
-        self._constants = (
-            np.array([call.distance_nm for call in instance.calls]),
-            np.array([call.window_hours for call in instance.calls]),
-            self._queue_hours,
-            self._port_hours,
-            instance.ship.speed_knots[0],
-            instance.ship.fuel_tonnes_per_nm,
-            MARGIN_HOURS,
+        self._arrays = (
+            np.array([(call.distance_nm, call.window_hours) for call in instance.calls], dtype=float),
+            np.stack([self._queue_hours, self._port_hours], axis=2),
+            np.array([instance.ship.speed_knots[0], *instance.ship.fuel_tonnes_per_nm, MARGIN_HOURS]),
         )
+        # Uncompiled, Python's own floats are five times as fast as numpy's.
+        self._lists = tuple(array.tolist() for array in self._arrays)
 
     def population(self, vessels: ArrayLike, speed_knots: ArrayLike, transit_hours: ArrayLike) -> Outcomes:
         """Simulate a schedule for each row of `transit_hours`. The other two give one value for each, or for all."""
         transit = np.asarray(transit_hours, dtype=float)
-        if transit.ndim != 2 or transit.shape[1] != len(self.instance.calls):
-            raise InputError(f"transit_hours must have the shape (schedules, {len(self.instance.calls)})")
-        speed = np.full(len(transit), speed_knots, dtype=float)
-        results = np.empty((3, len(transit)))
-        for start in range(0, len(transit), _BLOCK):
-            block = slice(start, start + _BLOCK)
-            results[:, block] = compiled(sail)(transit[block].T.copy(), speed[block], *self._constants, _NO_LOG)
-        return self._outcomes(np.full(len(transit), vessels, dtype=np.int64), speed, transit, *results)
+        if transit.ndim != 2 or transit.shape[1] != self._calls:
+            raise InputError(f"transit_hours must have the shape (schedules, {self._calls})")
+        size = len(transit)
+        fleet, speed = np.empty(size, dtype=np.int64), np.empty(size)
+        fleet[:], speed[:] = vessels, speed_knots
+        if size <= _BLOCK:
+            state = self._sail_block(speed, transit)
+        else:
+            blocks = (slice(start, start + _BLOCK) for start in range(0, size, _BLOCK))
+            state = np.hstack([self._sail_block(speed[block], transit[block]) for block in blocks])
+        fuel, late = state[0], state[1]
+        return Outcomes(
+            *self._objectives(fleet, fuel, late), late.astype(np.int64), fuel, state[2], fleet, speed, transit
+        )
 
     def point(self, schedule: Schedule) -> Point:
-        return self._one(schedule, _NO_LOG)
+        return self._one(schedule, [])
 
     def timetable(self, schedule: Schedule) -> list[Visit]:
         instance, visits, planned = self.instance, [], 0.0
@@ -118,25 +124,23 @@ class Simulator:
             planned += schedule.transit_hours[index]
         return visits
 
-    def _one(self, schedule: Schedule, log: Floats) -> Point:
-        transit, speed = np.array([schedule.transit_hours], dtype=float), np.array([schedule.speed_knots], dtype=float)
-        results = sail(transit.T, speed, *self._constants, log)
-        return self._outcomes(np.array([schedule.vessels], dtype=np.int64), speed, transit, *results).point(0)
+    def _sail_block(self, speed: Floats, transit: Floats) -> Floats:
+        state = np.zeros((4, len(speed)))
+        compiled(sail)(transit.T.copy(), speed, *self._arrays, state, _NO_LOG)
+        return state
 
-    def _outcomes(
-        self, vessels: NDArray[np.int64], speed: Floats, transit: Floats, fuel: Floats, late: Floats, delay: Floats
-    ) -> Outcomes:
-        return Outcomes(
-            cost_usd=self._accounts.cost_usd(fuel, vessels),
-            co2_tonnes=self._accounts.co2_tonnes(fuel),
-            unreliability=late / self.instance.arrivals,  # Eq. 16
-            late_calls=late.astype(np.int64),
-            sea_fuel_tonnes=fuel,
-            final_delay_hours=np.where(delay > MARGIN_HOURS, delay, 0.0),
-            vessels=vessels,
-            speed_knots=speed,
-            transit_hours=transit,
-        )
+    def _one(self, schedule: Schedule, log: Floats | list[Floats]) -> Point:
+        vessels, speed = int(schedule.vessels), float(schedule.speed_knots)
+        transit, state = tuple(map(float, schedule.transit_hours)), [[0.0] for _ in range(4)]
+        if len(transit) != self._calls:
+            raise InputError(f"there are {len(transit)} transit times for {self._calls} calls")
+        sail([[hours] for hours in transit], [speed], *self._lists, state, log)
+        (fuel,), (late,), (delay,), _ = state
+        return Point(*self._objectives(vessels, fuel, late), int(late), fuel, delay, vessels, speed, transit)
+
+    def _objectives(self, vessels: Any, fuel: Any, late: Any) -> tuple[Any, Any, Any]:
+        """Eqs. 14 to 16, for numbers or arrays."""
+        return self._accounts.cost_usd(fuel, vessels), self._accounts.co2_tonnes(fuel), late / self._arrivals
 
 
 def evaluate(instance: Instance, schedule: Schedule) -> Point:
