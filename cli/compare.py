@@ -1,3 +1,124 @@
+"""`shipfront compare`: the front, the runs, the scores and the report."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
 import typer
 
+from .options import AsJson, Reference, Scheduler, Speed, TimeLimit, Vessels, Workers
+from .output import FAILED, STOPPED, note, print_json, print_table, progress_bar, say
+
+if TYPE_CHECKING:
+    from ..compare.report.writing import Report
+    from ..compare.study.records import Task
+    from ..compare.study.store import Study
+
 app = typer.Typer()
+
+_ALGORITHM_HELP = (
+    "mogwo, nsga2, nsga3, moead, smsemoa, random, or your own as file.py:name or module:name. "
+    "Settings go in brackets: 'nsga2(mutation_rate=0.1)'. Give it once for each. Default: mogwo and nsga2."
+)
+
+
+@app.command()
+def compare(
+    instances: Annotated[
+        list[str], typer.Argument(metavar="INSTANCE...", help="TOML or JSON files, or bundled names.")
+    ],
+    algorithm: Annotated[list[str] | None, typer.Option(metavar="A", help=_ALGORITHM_HELP)] = None,
+    runs: Annotated[int, typer.Option(metavar="R", help="Runs of each algorithm on each instance.")] = 15,
+    population: Annotated[int, typer.Option(metavar="P", help="Schedules in a generation.")] = 100,
+    generations: Annotated[int, typer.Option(metavar="G", help="Every run gets P x G evaluations.")] = 1000,
+    seed: Annotated[int, typer.Option(metavar="S", help="The first run's seed; the next has S + 1.")] = 1,
+    vessels: Vessels = None,
+    speed: Speed = None,
+    reference: Reference = None,
+    time_limit: TimeLimit = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    patience: Annotated[
+        float, typer.Option(metavar="SECONDS", help="A run fails if it evaluates nothing for this long.")
+    ] = 120,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The study's folder, to start or resume. Default: in results/.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run algorithms, score them against the proven front, and write a report."""
+    from ..compare.report.writing import write_report
+    from ..compare.study.records import Settings
+    from ..compare.study.runner import run_study
+
+    settings = Settings(tuple(algorithm or Settings.algorithms), runs, population, generations, seed)
+    tasks, bar = _tasks(instances, vessels, speed, reference), progress_bar()
+    line, told_tenths = bar.add_task("starting", total=None), set()
+
+    def show(step: Any) -> None:
+        bar.update(line, description=str(step), completed=step.done, total=step.total)
+        # A log file gets a line for each tenth of the runs, in place of the bar.
+        if bar.disable and getattr(step, "what", "") == "runs" and 10 * step.done // step.total not in told_tenths:
+            told_tenths.add(10 * step.done // step.total)
+            note(str(step))
+
+    def finish(study: "Study") -> None:
+        report = write_report(study, workers=workers, progress=show)
+        bar.stop()
+        _print(study, report, as_json)
+
+    try:
+        with bar:
+            study = run_study(
+                tasks,
+                out,
+                settings,
+                time_limit=time_limit,
+                workers=workers,
+                scheduler=scheduler,
+                patience_seconds=patience,
+                progress=show,
+                finish=finish,
+            )
+    except KeyboardInterrupt:
+        note("interrupted: the finished runs are kept, and the same command does the rest")
+        raise typer.Exit(STOPPED) from None
+    raise typer.Exit(_status(study))
+
+
+def _tasks(names: list[str], vessels: int | None, speed: float | None, reference: Path | None) -> list["Task"]:
+    from ..compare.reference import checked_front
+    from ..compare.study.records import Task
+    from ..formulation import Scope
+    from ..instances import InputError, load_instance
+
+    instances, scope = [load_instance(name) for name in names], Scope(vessels, speed)
+    if reference is None:
+        return [Task(instance, scope) for instance in instances]
+    if len(instances) > 1:
+        raise InputError(f"--reference: a front belongs to one instance, but {len(instances)} are given")
+    return [Task(instances[0], scope, front=checked_front(instances[0], reference))]
+
+
+def _print(study: "Study", report: "Report", as_json: bool) -> None:
+    scores = study.folder / "scores.csv"
+    if as_json:
+        cases = [
+            {"instance": c.label, "certified": c.front.certified, "scope": vars(c.scope), "points": len(c.front.points)}
+            for c in study.cases
+        ]
+        about = {"folder": str(study.folder), "scores": str(scores), "settings": vars(study.settings), "cases": cases}
+        print_json(about | {"certified": all(case["certified"] for case in cases)} | report.to_dict())
+    else:
+        say(report.table.caption + "\n")
+        print_table(report.table.header, report.table.cells, text_columns=report.table.text_columns)
+        say("\n" + "\n".join(report.answer))
+        say(f"\nReport: {report.path}\nScores: {scores}")
+    for warning in report.warnings:
+        note(f"warning: {warning}")
+
+
+def _status(study: "Study") -> int:
+    reasons = [case.front.stopped or "" for case in study.cases if not case.front.certified]
+    if any(reason.startswith("solver_failed") for reason in reasons) or all(run.failed for run in study.runs()):
+        return FAILED
+    return STOPPED if reasons else 0

@@ -136,7 +136,8 @@ class Simulator:
             raise InputError(f"there are {len(transit)} transit times for {self._calls} calls")
         sail([[hours] for hours in transit], [speed], *self._lists, state, log)
         (fuel,), (late,), (delay,), _ = state
-        return Point(*self._objectives(vessels, fuel, late), int(late), fuel, delay, vessels, speed, transit)
+        cost, co2, unreliability = self._objectives(vessels, fuel, late)
+        return Point(cost, co2, unreliability, int(late), fuel, delay, vessels, speed, transit)
 
     def _objectives(self, vessels: Any, fuel: Any, late: Any) -> tuple[Any, Any, Any]:
         """Eqs. 14 to 16, for numbers or arrays."""

@@ -60,6 +60,7 @@ def moead(pop_size: int, *, neighbours: int = 20) -> ParallelMOEAD:
 
 class _ScaledTchebycheff(Decomposition):
     ranges: Floats
+    utopian_point: Any
 
     def _do(self, objectives: Floats, weights: Floats, **kwargs: Any) -> Floats:
         # A weight of zero would leave its subproblem blind to that objective.

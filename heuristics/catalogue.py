@@ -2,6 +2,7 @@
 
 import ast
 import contextlib
+import dataclasses
 import hashlib
 import importlib
 import inspect
@@ -95,6 +96,11 @@ def _takes_pop_size(target: type) -> bool:
     return True
 
 
+def is_built_in(text: str) -> bool:
+    match = _FORM.fullmatch(text)
+    return bool(match and not match["origin"])
+
+
 def find_algorithm(text: str) -> Recipe:
     """Read an `--algorithm`. What cannot be found or loaded is refused here, before any run."""
     match = _FORM.fullmatch(text.strip())
@@ -119,6 +125,8 @@ def find_algorithm(text: str) -> Recipe:
         raise InputError(f"algorithm {text}: cannot be loaded: {type(error).__name__}: {error}") from None
     if not (callable(target) or (isinstance(target, Algorithm) and not options)):
         raise InputError(f"algorithm {text}: must be a class, a function, or a pymoo Algorithm without settings")
+    if recipe.module and (file := Path(getattr(sys.modules[recipe.module], "__file__", None) or "")).is_file():
+        return dataclasses.replace(recipe, source=file.read_bytes())  # For its hash alone.
     return recipe
 
 

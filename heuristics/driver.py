@@ -2,6 +2,7 @@
 
 import contextlib
 import copy
+import inspect
 from typing import Any
 
 import numpy as np
@@ -52,13 +53,13 @@ def check_settings(recipe: Recipe, population: int) -> None:
     """Refuse, before any run, settings that an algorithm does not take."""
     target = recipe.load()
     try:
+        if recipe.built_in:  # pymoo's base class takes any keyword, and would hide a misspelt one.
+            known = [name for name in inspect.signature(target).parameters if name not in ("pop_size", "kwargs")]
+            if unknown := recipe.options.keys() - known:
+                raise InputError(f"has no setting {min(unknown)}; it has {', '.join(known) or 'none'}")
         if not isinstance(target, Algorithm):
             arguments = recipe.arguments(target, _offered(None, population, 1, 0))
-            # pymoo's base class takes any keyword, and would hide a misspelt one.
             if recipe.built_in:
-                unknown = recipe.options.keys() - vars(target(**arguments)).keys() if isinstance(target, type) else ()
-                if unknown or "pop_size" in recipe.options:
-                    raise InputError(f"{min(unknown or ['pop_size'])} is not one of its settings")
                 target(**arguments)
     except (TypeError, ValueError) as error:
         raise InputError(f"algorithm {recipe.label}: {error}") from None

@@ -1,6 +1,7 @@
 """The record of a run: every schedule that improved on all before it."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,8 +35,8 @@ class Recorder:
         self._least_tonnes = np.full((most - self._fewest + 1, instance.arrivals), np.inf)
         self._seen = 0
         self._numbers = [np.empty(0, dtype=np.int64)]
-        self._rows = [np.empty((0, 6))]
-        self._holders: dict[tuple[int, int], tuple[float, float, Floats]] = {}
+        self._rows: list[NDArray[Any]] = [np.empty((0, 6))]
+        self._holders: dict[tuple[Any, Any], tuple[Any, Any, Floats]] = {}
         self._calls = len(instance.calls)
 
     def __call__(self, batch: Outcomes) -> None:

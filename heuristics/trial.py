@@ -94,7 +94,9 @@ class Trial:
         else:
             text = str(error) if isinstance(error, ShipfrontError) else f"{type(error).__name__}: {error}"
         path = self.recipe.path
-        lines = [line for frame, line in traceback.walk_tb(error.__traceback__) if frame.f_code.co_filename == str(path)]
+        lines = [
+            line for frame, line in traceback.walk_tb(error.__traceback__) if frame.f_code.co_filename == str(path)
+        ]
         text = " ".join(text.split())[:_MESSAGE_LENGTH].encode(errors="replace").decode() or type(error).__name__
         return f"{text} ({path.name}, line {lines[-1]})" if path and lines else text
 

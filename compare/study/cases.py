@@ -1,0 +1,101 @@
+"""From tasks to cases: finding, or proving, the front of each."""
+
+import contextlib
+import dataclasses
+import functools
+from collections.abc import Sequence
+from pathlib import Path
+
+from ...formulation import Front, Scope, bundled_front, load_front
+from ...instances import InputError, Instance, ShipfrontError
+from ..reference import reference_front
+from .dispatch import Dispatcher, Step
+from .manifest import Manifest, conflict
+from .processes import Lost
+from .records import Case, Task
+from .store import front_path, read_case, write_case
+
+
+def labelled_tasks(tasks: Sequence[Task | Instance]) -> dict[str, Task]:
+    """The distinct tasks by their labels. One without a feasible schedule, or with another's front, is refused."""
+    labelled: dict[str, Task] = {}
+    for task in (Task(task) if isinstance(task, Instance) else task for task in tasks):
+        label = task.label or task.instance.name
+        if task.front is not None:
+            if task.front.instance_hash != task.instance.content_hash or not task.front.points:
+                raise InputError(f"{label}: the front must be made for this instance, and have points")
+            if task.scope not in (Scope(), task.front.scope):
+                raise InputError(f"{label}: the front holds {task.front.scope}, but {task.scope} is asked for")
+            task = dataclasses.replace(task, scope=task.front.scope)
+        task.scope.fleet_sizes(task.instance)
+        if labelled.setdefault(label, task) != task:
+            raise InputError(f"{label}: two different instances have this name; give each a name of its own")
+    if not labelled:
+        raise InputError("a study needs at least one instance")
+    return labelled
+
+
+def settle_cases(
+    tasks: dict[str, Task], folder: Path, manifest: Manifest, time_limit: float | None, dispatcher: Dispatcher
+) -> tuple[Case, ...]:
+    """Give every task its front, and keep each in the folder as soon as it is there."""
+    _refuse_changes(tasks, folder, manifest)
+    # An uncertified front is tried again only if there is more time for it.
+    retry = time_limit is None or manifest.time_limit is None or time_limit > manifest.time_limit
+    begun, cases = {entry.label for entry in manifest.cases}, {}
+
+    def settle(label: str, front: Front, *, stored: bool = False) -> None:
+        cases[label] = Case(label, tasks[label].instance, tasks[label].scope, front)
+        if not stored:
+            write_case(folder, cases[label])
+
+    for label, task in tasks.items():
+        stored = _stored_front(folder, label, task)
+        if stored and task.front not in (None, stored) and stored.certified and label in begun:
+            raise conflict(folder, f"another reference front for {label}")
+        if stored and task.front in (None, stored) and (stored.certified or task.front or not retry):
+            settle(label, stored, stored=True)
+        elif front := task.front or (bundled_front(task.instance) if task.scope == Scope() else None):
+            settle(label, front)
+    proofs = {
+        label: functools.partial(reference_front, task.instance, None, task.scope, time_limit=time_limit)
+        for label, task in tasks.items()
+        if label not in cases
+    }
+    if len(proofs) == 1:
+        label, prove = proofs.popitem()
+        settle(label, prove(workers=dispatcher.workers, progress=dispatcher.progress))
+    elif proofs:
+        with contextlib.closing(dispatcher.results(proofs.items(), Step("fronts", len(cases), len(tasks)))) as results:
+            for label, front in results:
+                if isinstance(front, Lost):
+                    raise ShipfrontError(f"{label}: the front could not be solved: {front.reason}")
+                settle(label, front)
+    return tuple(cases[label] for label in tasks)
+
+
+def _refuse_changes(tasks: dict[str, Task], folder: Path, manifest: Manifest) -> None:
+    for entry in manifest.cases:
+        if (task := tasks.get(entry.label)) is None:
+            continue
+        if task.instance.content_hash != entry.instance_hash:
+            changes = _differences(read_case(folder, entry).instance.to_dict(), task.instance.to_dict())
+            raise conflict(folder, f"another instance {entry.label}, which differs in {', '.join(changes[:5])}")
+        if task.scope != entry.scope:
+            raise conflict(folder, f"another scope (vessels, speed) for {entry.label}: {entry.scope}, not {task.scope}")
+
+
+def _differences(old: object, new: object, field: str = "") -> list[str]:
+    if isinstance(old, dict) and isinstance(new, dict):
+        keys = [key for key in old | new if key != "description"]
+        return [found for key in keys for found in _differences(old.get(key), new.get(key), f"{field}.{key}")]
+    if field == ".calls" and isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        pairs = enumerate(zip(old, new, strict=True), 1)
+        return [found for number, pair in pairs for found in _differences(*pair, f"{field}[{number}]")]
+    return [] if old == new else [field.lstrip(".")]
+
+
+def _stored_front(folder: Path, label: str, task: Task) -> Front | None:
+    path = front_path(folder, label)
+    front = load_front(path) if path.exists() else None
+    return front if front and (front.instance_hash, front.scope) == (task.instance.content_hash, task.scope) else None

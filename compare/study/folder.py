@@ -1,0 +1,44 @@
+"""Taking possession of a study's folder."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from ...instances import InputError
+from .manifest import FILE_NAME, Manifest, read_manifest, write_manifest
+
+_OUR_FOLDERS = ("cases", "runs", "points", "figures", "tables")
+_OUR_FILES = ("scores.csv", "times.csv", "beats-front.csv", "report.html")
+_DRAFT = f".{'[0-9a-f]' * 16}.part"
+
+
+@contextlib.contextmanager
+def claim(folder: Path) -> Iterator[Manifest]:
+    """Lock the folder, and give its manifest. The system frees the lock when the process ends, however it does."""
+    if not os.path.lexists(folder / FILE_NAME):
+        for name in _OUR_FILES + _OUR_FOLDERS:
+            if os.path.lexists(folder / name):
+                raise InputError(f"{folder}: holds no study, and its {name} is not overwritten; choose another folder")
+    lock = FileLock(folder / ".study.lock", blocking=False)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"{folder}: another process is working on this study; wait, or choose another folder"
+        ) from None
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written as a folder: {error.strerror}") from None
+    try:
+        if not os.path.lexists(folder / FILE_NAME):
+            write_manifest(folder, Manifest())
+        manifest = read_manifest(folder)
+        for name in _OUR_FOLDERS:
+            for draft in (folder / name).rglob(_DRAFT):  # What a killed process was writing.
+                draft.unlink()
+        yield manifest
+    finally:
+        lock.release()

@@ -1,0 +1,132 @@
+"""Jobs on local processes.
+
+The standard pools fail every job when one process dies, and cannot stop a running job at Ctrl-C.
+"""
+
+import contextlib
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Generator, Iterable, Iterator
+from dataclasses import dataclass
+from multiprocessing import resource_tracker
+from multiprocessing.connection import wait
+from typing import Any
+
+from ...instances import ShipfrontError
+
+
+@dataclass(frozen=True)
+class Lost:
+    """Stands for the result of a job whose process died."""
+
+    reason: str
+
+
+Jobs = Iterable[tuple[Any, Callable[[], Any]]]
+Results = Generator[tuple[Any, Any]]
+
+
+def run_here(jobs: Jobs) -> Results:
+    for key, job in jobs:
+        yield key, job()
+
+
+def run_on_processes(jobs: Jobs, count: int) -> Results:
+    """Give each job's key and result as it ends. Jobs are taken only as processes fall free."""
+    jobs, busy, workers = iter(jobs), {}, []
+
+    def start_next(worker: _Worker | None) -> None:
+        if (item := next(jobs, None)) is not None:
+            if worker is None:
+                workers.append(worker := _Worker())
+            busy[worker.pipe] = worker, item[0]
+            with contextlib.suppress(OSError):  # A process that has died shows when its answer is read.
+                worker.pipe.send(item[1])
+
+    try:
+        for _ in range(count):
+            start_next(None)
+        while busy:
+            for pipe in wait(list(busy)):
+                worker, key = busy[pipe]
+                if not worker.started:
+                    worker.greet()
+                    continue
+                del busy[pipe]
+                result = worker.answer()
+                if isinstance(result, Exception):
+                    raise result
+                start_next(None if isinstance(result, Lost) else worker)
+                yield key, result
+    finally:
+        for worker in workers:
+            worker.stop()
+
+
+class _Worker:
+    def __init__(self) -> None:
+        context = multiprocessing.get_context("spawn")
+        self.pipe, far_end = context.Pipe()
+        self.started = False
+        self._process = context.Process(target=_serve, args=(far_end,))
+        with _interrupts_held():
+            self._process.start()
+        far_end.close()
+
+    def greet(self) -> None:
+        if isinstance(self.answer(), Lost):
+            raise ShipfrontError(
+                'a worker process could not start; a script must begin its study under `if __name__ == "__main__":`, '
+                "or use one worker"
+            )
+        self.started = True
+
+    def answer(self) -> Any:
+        try:
+            return self.pipe.recv()
+        except (EOFError, OSError):
+            self._process.join(timeout=1)
+            self.stop()
+            return Lost(f"its process died with exit code {self._process.exitcode}")
+
+    def stop(self) -> None:
+        self._process.kill()
+        self._process.join()
+        self.pipe.close()
+
+
+@contextlib.contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A child inherits the mask, so a Ctrl-C during its imports prints no traceback. Windows has no masks."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    resource_tracker.ensure_running()  # Starting it would lift the mask.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _serve(pipe: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent stops us.
+    os.dup2(2, 1)  # Standard output is for results, whatever an algorithm prints.
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    with contextlib.suppress(EOFError, ConnectionError):
+        pipe.send("started")
+        while True:
+            job = pipe.recv()
+            try:
+                result = job()
+            except Exception as error:
+                result = error
+            pipe.send(result)
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
