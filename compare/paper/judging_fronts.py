@@ -6,11 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...formulation import Point, Simulator
-from ...instances import Instance
+from ...formulation import Point
 from ..indicators import FOUND_WITHIN, reaches
 from .plan import OCCUPANCIES_PERCENT, PRICES_USD, SINGLE, SINGLE_SHARED, Variant
-from .results import Pricing, Results, least, objectives, pooled
+from .results import Pricing, Results, least, mean_speed_knots, objectives, pooled
 from .verdicts import Finding, verdict
 
 _SAME_KNOTS = 0.01
@@ -96,10 +95,3 @@ def congestion_hurts_reliability_most(results: Results, draw: int, pricing: Pric
             f"and {100 * unreliability:+.2f} points of unreliability."
         )
     return Finding(verdict(*readings), " ".join(evidence))
-
-
-def mean_speed_knots(instance: Instance, point: Point) -> float:
-    """The distance sailed over the time under way."""
-    speeds = [visit.speed_knots for visit in Simulator(instance).timetable(point.schedule)]
-    distances = np.tile([call.distance_nm for call in instance.calls], instance.voyages)
-    return float(distances.sum() / (distances / speeds).sum())

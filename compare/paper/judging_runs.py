@@ -7,7 +7,7 @@ import numpy as np
 
 from ..indicators import Floats
 from ..statistics import LEVEL, compare_pairs, holm
-from .plan import Cell, Variant
+from .plan import NAMES, Cell, Variant
 from .printed import GREATEST_LEADS
 from .results import Pricing, Results, objectives
 from .verdicts import DOES_NOT_HOLD, HOLDS, UNDECIDED, Finding, verdict
@@ -29,7 +29,7 @@ class Duel:
 
 
 def duels(results: Results, draw: int, pricing: Pricing) -> list[Duel]:
-    ratios = [results.ratios(Variant(draw), name, pricing) for name in ("mogwo", "nsga2")]
+    ratios = [results.ratios(Variant(draw), name, pricing) for name in NAMES]
     samples = {cell: [np.round(each[cell], _DECIMALS) for each in ratios] for cell in ratios[0]}
     tests = [compare_pairs({"mogwo": a, "nsga2": b}, higher_is_better=True)[0] for a, b in samples.values()]
     return [
@@ -58,7 +58,7 @@ def wins_every_cell(results: Results, draw: int, pricing: Pricing) -> Finding:
 def leads_as_printed(results: Results, draw: int, pricing: Pricing) -> Finding:
     mogwo, nsga2 = (
         {cell: objectives(points) for cell, points in results.found(Variant(draw), name, pricing).items()}
-        for name in ("mogwo", "nsga2")
+        for name in NAMES
     )
     leads, trails = greatest_leads(mogwo, nsga2), greatest_leads(nsga2, mogwo)
     return Finding(
@@ -68,7 +68,7 @@ def leads_as_printed(results: Results, draw: int, pricing: Pricing) -> Finding:
 
 
 def twice_as_fast(results: Results, draw: int, _: Pricing) -> Finding:
-    mogwo, nsga2 = (results.median_cpu_seconds(Variant(draw), name) for name in ("mogwo", "nsga2"))
+    mogwo, nsga2 = (results.median_cpu_seconds(Variant(draw), name) for name in NAMES)
     return Finding(
         verdict(nsga2 >= 2 * mogwo),
         f"A run of our MOGWO takes {mogwo:.2f} s of CPU time and one of pymoo's NSGA-II {nsga2:.2f} s, "

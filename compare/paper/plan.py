@@ -14,6 +14,7 @@ DRAWS = (1, 2, 3)
 FLEET_SIZES, SPEEDS_KNOTS = range(4, 10), (26, 23, 20, 18, 15)
 PRICES_USD = (450, 600, 750, 900)
 OCCUPANCIES_PERCENT = (50, 75, 100, 125, 150)
+NAMES = {"mogwo": "MOGWO", "nsga2": "NSGA-II"}
 POOLED, SINGLE, SINGLE_SHARED = "M/M/c", "M/M/1", "M/M/1 shared"
 
 
@@ -97,7 +98,7 @@ class Plan:
         experiments = []
         for draw in DRAWS[1:]:
             # Only the first claim is judged on runs. The others need fronts alone.
-            experiments += [Experiment(Variant(draw), name, self.draw_runs) for name in ("mogwo", "nsga2")]
+            experiments += [Experiment(Variant(draw), name, self.draw_runs) for name in NAMES]
             experiments += [Experiment(Variant(draw, queue)) for queue in (SINGLE, SINGLE_SHARED)]
             ends = (OCCUPANCIES_PERCENT[0], OCCUPANCIES_PERCENT[-1])
             experiments += [Experiment(Variant(draw, occupancy_percent=percent)) for percent in ends]

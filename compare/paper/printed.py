@@ -43,12 +43,12 @@ class Row:
     co2_tonnes: float
     unreliability_percent: float
     least: str = ""
-    cpu_seconds: float | None = None
+    cpu_seconds: float = math.nan
     transit_hours: tuple[int, ...] = ()
 
     @property
-    def objectives(self) -> tuple[float, float, float]:
-        return self.cost_usd, self.co2_tonnes, self.unreliability_percent / 100
+    def unreliability(self) -> float:
+        return self.unreliability_percent / 100
 
     @property
     def excess_hours(self) -> int:
@@ -75,7 +75,7 @@ def printed_table(number: int) -> list[Row]:
             co2_tonnes=float(row["co2_tonnes"]),
             unreliability_percent=float(row["unreliability_percent"]),
             least=row.get("least", ""),
-            cpu_seconds=float(row["cpu_seconds"]) if "cpu_seconds" in row else None,
+            cpu_seconds=float(row.get("cpu_seconds", "nan")),
             transit_hours=tuple(map(int, row.get("transit_hours", "").split())),
         )
         for row in csv.DictReader(path.read_text(encoding="utf-8").splitlines())

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import moocore
 import numpy as np
 
-from ...formulation import Front, Point
+from ...formulation import Front, Point, Simulator
 from ...formulation.front import DEFAULT_GAP
 from ...formulation.objectives import Accounts
 from ...formulation.schedule import OBJECTIVES
 from ...instances import Instance, instance_from_dict
 from ..indicators import Floats, Scorer
 from .plan import PRICES_USD, Cell, Plan, Variant
+from .printed import Row
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ class Results:
         return float(np.median([run.cpu_seconds for runs in self.runs[variant, algorithm].values() for run in runs]))
 
 
-def objectives(points: Iterable[Point]) -> Floats:
+def objectives(points: Iterable[Point | Row]) -> Floats:
     return np.array([[getattr(point, name) for name in OBJECTIVES] for point in points]).reshape(-1, 3)
 
 
@@ -94,6 +95,13 @@ def least(points: Sequence[Point], objective: str) -> Point:
     best = min(getattr(point, objective) for point in points)
     equal = [point for point in points if getattr(point, objective) <= best * (1 + DEFAULT_GAP)]
     return min(equal, key=lambda point: (point.late_calls, point.cost_usd, point.vessels))
+
+
+def mean_speed_knots(instance: Instance, point: Point) -> float:
+    """The distance sailed over the time under way."""
+    speeds = [visit.speed_knots for visit in Simulator(instance).timetable(point.schedule)]
+    distances = np.tile([call.distance_nm for call in instance.calls], instance.voyages)
+    return float(distances.sum() / (distances / speeds).sum())
 
 
 def _priced(points: Iterable[Point], accounts: Accounts) -> list[Point]:

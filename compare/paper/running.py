@@ -1,0 +1,126 @@
+"""Running a plan on the study machinery, part by part, in a folder that it can resume from."""
+
+import dataclasses
+import json
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import moocore
+import numpy as np
+
+from ...formulation import Front
+from ...instances import InputError, ShipfrontError
+from ...instances.files import read_json, write_file
+from ..study.folder import locked
+from ..study.records import Run, Settings, Task
+from ..study.runner import prove_cases, run_study
+from .plan import PARTS, Cell, Experiment, Plan, Variant
+from .reporting import Reproduction, write_report
+from .results import Results, RunResult
+
+_MANIFEST, _FORMAT = "reproduction.json", 1
+_OUTPUTS = ("report.html", "tables", "figures", "fronts", "studies")
+
+
+def run_reproduction(
+    folder: Path,
+    plan: Plan,
+    parts: Sequence[str] = (),
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[Any], None] | None = None,
+) -> Reproduction:
+    """Do what is missing of these parts (by default, the plan's), and report on all that the folder has finished."""
+    if unknown := [part for part in parts if part not in PARTS]:
+        raise InputError(f"part: must be {', '.join(PARTS[:-1])} or {PARTS[-1]}, got {unknown[0]!r}")
+    with locked(folder):
+        finished = _finished_parts(folder, plan)
+        _record(folder, plan, finished)
+        chosen = tuple(part for part in PARTS if part in {*finished, *(parts or plan.parts)})
+        experiments = list(dict.fromkeys(each for part in chosen for each in plan.experiments(part)))
+        options: dict[str, Any] = {"workers": workers, "scheduler": scheduler, "progress": progress}
+        fronts = _prove(experiments, plan, folder, options)
+        runs, versions = _run(experiments, plan, fronts, folder, options)
+        _record(folder, plan, chosen)
+        return write_report(Results(plan, chosen, fronts, runs), folder, versions)
+
+
+def _label(variant: Variant, cell: Cell) -> str:
+    return f"{variant.instance.name}-n{cell.vessels}-s{cell.speed_knots}"
+
+
+def _prove(
+    experiments: Sequence[Experiment], plan: Plan, folder: Path, options: dict[str, Any]
+) -> dict[Variant, dict[Cell, Front]]:
+    variants = list(dict.fromkeys(experiment.variant for experiment in experiments))
+    tasks = [Task(variant.instance, cell.scope, _label(variant, cell)) for variant in variants for cell in plan.cells]
+    fronts = {case.label: case.front for case in prove_cases(tasks, folder / "fronts", **options)}
+    for label, front in fronts.items():
+        if not front.certified:
+            raise ShipfrontError(f"{label}: the front is not certified ({front.stopped}), so no claim is judged on it")
+    return {variant: {cell: fronts[_label(variant, cell)] for cell in plan.cells} for variant in variants}
+
+
+def _run(
+    experiments: Sequence[Experiment],
+    plan: Plan,
+    fronts: dict[Variant, dict[Cell, Front]],
+    folder: Path,
+    options: dict[str, Any],
+) -> tuple[dict[tuple[Variant, str], dict[Cell, list[RunResult]]], dict[str, str]]:
+    """A study has one count of runs for all its cases, so there is one for each algorithm and count."""
+    studies: dict[tuple[str, int], list[Variant]] = defaultdict(list)
+    for experiment in experiments:
+        if experiment.algorithm:
+            studies[experiment.algorithm, experiment.runs].append(experiment.variant)
+    results, versions = {}, {}
+    for (algorithm, count), variants in studies.items():
+        tasks = [
+            Task(variant.instance, cell.scope, _label(variant, cell), front)
+            for variant in variants
+            for cell, front in fronts[variant].items()
+        ]
+        settings = Settings((algorithm,), count, plan.population, plan.generations)
+        study = run_study(tasks, folder / "studies" / f"{algorithm}-{count}-runs", settings, **options)
+        versions |= study.versions
+        for variant in variants:
+            results[variant, algorithm] = {
+                cell: [_result(run) for run in study.runs(_label(variant, cell))] for cell in plan.cells
+            }
+    return results, versions
+
+
+def _result(run: Run) -> RunResult:
+    if run.failed:
+        raise ShipfrontError(f"{run.case}: {run.algorithm} failed with seed {run.seed}: {run.message}")
+    kept = np.flatnonzero(moocore.is_nondominated(run.final.objectives))
+    return RunResult([run.final.point(index) for index in kept.tolist()], run.cpu_seconds)
+
+
+def _manifest(plan: Plan, finished: Sequence[str]) -> dict[str, Any]:
+    return json.loads(json.dumps({"format": _FORMAT, "plan": dataclasses.asdict(plan), "finished": finished}))
+
+
+def _record(folder: Path, plan: Plan, finished: Sequence[str]) -> None:
+    write_file(folder / _MANIFEST, json.dumps(_manifest(plan, finished), indent=1) + "\n", replace=True)
+
+
+def _finished_parts(folder: Path, plan: Plan) -> list[str]:
+    path = folder / _MANIFEST
+    if not path.exists():
+        if taken := [each.name for each in folder.iterdir() if each.name in _OUTPUTS]:
+            raise InputError(
+                f"{folder}: holds no reproduction, and its {taken[0]} is not overwritten; choose another folder"
+            )
+        return []
+    stored = read_json(path, 2**20)
+    if not (isinstance(stored, dict) and stored.get("format") == _FORMAT and isinstance(stored.get("finished"), list)):
+        raise InputError(f"{path}: is not the record of a reproduction in format {_FORMAT}; choose another folder")
+    if stored.get("plan") != _manifest(plan, ())["plan"]:
+        raise InputError(
+            f"{folder}: holds a reproduction of another size (with or without --quick); choose another folder"
+        )
+    return [part for part in PARTS if part in stored["finished"]]
