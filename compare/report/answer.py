@@ -116,7 +116,7 @@ def warnings(studied: Sequence[Findings], expected_runs: int, algorithms: Sequen
 
 
 def _certainty(findings: Findings, close: list[str]) -> list[str]:
-    leader, follower, *_ = findings.standings
+    leader, follower, *others = findings.standings
     test = findings.test(findings.deciding.key, leader, follower)
     if test.note == IDENTICAL:
         sentences = ["The two have identical scores, so there is nothing to test."]
@@ -134,6 +134,8 @@ def _certainty(findings: Findings, close: list[str]) -> list[str]:
         ]
     if rest := [name for name in close if name != follower]:
         sentences.append(f"The tests do not put {leader} ahead of {listed(rest)}.")
+    if beaten := [name for name in others if name not in close]:
+        sentences.append(f"{leader} is significantly better than {listed(beaten)}.")
     return sentences
 
 
@@ -143,7 +145,7 @@ def _ranking_certainty(ranking: Ranking) -> str:
     if ranking.note == TOO_FEW_INSTANCES and ranking.p > LEVEL:
         return f"Too few instances separate them for {ranking.test} to say that this holds for others."
     verdict = "is significant" if ranking.p <= LEVEL else "could be chance"
-    text = f"Across instances the difference {verdict} ({ranking.test}, p = {p_value(ranking.p)})."
+    text = f"Across instances the spread of the ranks {verdict} ({ranking.test}, p = {p_value(ranking.p)})."
     leader = next(iter(ranking.mean_ranks))
     close = [name for group in ranking.groups if leader in group for name in group if name != leader]
     if close and ranking.p <= LEVEL:

@@ -35,7 +35,7 @@ class View:
         self.units = np.array([cost, co2, 0.01])
         self.titles = (
             f"Cost ({'million ' * (cost > 1)}USD a year)",
-            f"CO₂ ({'thousand ' * (co2 > 1)}tonnes a year)",
+            f"CO2 ({'thousand ' * (co2 > 1)}tonnes a year)",
             "Unreliability (% of calls late)",
         )
         self.front, self.front_name = front.objectives, "proven front" if front.certified else "uncertified front"
@@ -72,7 +72,7 @@ def fronts_figure(view: View, series: Series) -> tuple[Figure, str]:
     *flat, corner = panels(figure, 2, 2, top=legend_inches(names), above=0.7)
     box = corner.get_position()
     corner.remove()
-    solid = figure.add_axes((box.x0 - 0.05, box.y0 - 0.045, box.width + 0.05, box.height + 0.1), projection="3d")
+    solid = figure.add_axes((box.x0 - 0.05, box.y0 - 0.025, box.width + 0.05, box.height + 0.07), projection="3d")
     solid.set_facecolor("none")
     solid.tick_params(pad=0)
     for axes, objectives in zip([*flat, solid], [*_PAIRS, (0, 2, 1)], strict=True):
@@ -92,16 +92,23 @@ def attainment_figure(view: View, series: Series) -> tuple[Figure, str]:
     figure = new_figure(3.4 + legend_inches(names))
     for axes, pair in zip(panels(figure, 2, top=legend_inches(names)), _PAIRS, strict=False):
         unit, edge = view.units[list(pair)], 2 * view.high[list(pair)] - view.low[list(pair)]
+        corners = attainment_surface([view.front[:, pair]], 1)
+        highest = corners[0, 1]
         for sample, look in series:
             sets = [points[:, pair] for points in sample.final_sets]
             best, median, worst = (attainment_surface(sets, count) for count in (1, len(sets) // 2 + 1, len(sets)))
             outline = np.vstack([_staircase(best, edge), _staircase(worst, edge)[::-1]])
             axes.fill(*(outline / unit).T, color=look.colour, alpha=0.25 / math.sqrt(len(series) + 1), linewidth=0)
             axes.plot(*(_staircase(median, edge) / unit).T, **look.line(marked=False))
-        corners = attainment_surface([view.front[:, pair]], 1)
+            highest = np.vstack([best, median, worst])[:, 1].max(initial=highest)
         axes.plot(*(_staircase(corners, edge) / unit).T, color=INK, linewidth=0.7)
         axes.plot(*(corners / unit).T, **_STAR)
         view.frame(axes, pair)
+        # Points that only the third objective keeps on the front would leave most of this panel empty.
+        least = corners[-1, 1]
+        if least < highest < view.high[pair[1]]:
+            room = max(0.05 * (highest - least), 1e-4 * least)
+            axes.set_ylim((least - room) / unit[1], (highest + 2 * room) / unit[1])
     handles = [Line2D([], [], **_STAR), *(Line2D([], [], **look.line(marked=False)) for _, look in series)]
     legend(figure, handles, names)
     return figure, (

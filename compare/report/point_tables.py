@@ -39,13 +39,13 @@ def fuel_rows(case: Case, samples: Sequence[Sample], which: str) -> list[Row]:
 def fuel_table(rows: Sequence[Row], which: str) -> Table:
     def text(row: Row) -> str:
         median = row["median_extra_fuel"]
-        figure = "none" if math.isinf(median) else "≤ " * (row["basis"] == "lower bound") + excess(median)
+        figure = "not reached" if math.isinf(median) else "≤ " * (row["basis"] == "lower bound") + excess(median)
         lacking = row["runs_with_a_schedule"] < row["runs"]
         return figure + f" ({row['runs_with_a_schedule']}/{row['runs']})" * lacking
 
     caption = (
         f"Median extra sea fuel in {SET_TITLES[which]}, among schedules with that many ships and no more late calls. "
-        "Brackets count the runs that have such a schedule, where some do not."
+        "Where some runs have no such schedule, brackets count those that do."
     )
     least = (number("Least fuel (t)", "sea_fuel_tonnes", ",.1f"), words("Basis", "basis"))
     columns = [INSTANCE, *_PLACE, *least, words("Algorithm", "algorithm"), Column("Extra fuel", text)]

@@ -11,7 +11,7 @@ from .answer import record, typical
 from .tables import MISSING, Column, Row, Table, formatted, number, span, words
 from .wording import distance, p_value, ratio, share
 
-SET_TITLES = {"final": "the final set of each run", "best so far": "the best set that each run evaluated"}
+SET_TITLES = {"final": "the final set of each run", "best so far": "each run's best set so far, at its end"}
 
 
 def case_fields(case: Case) -> dict[str, Any]:

@@ -31,7 +31,7 @@ function connect(section) {
     row.addEventListener("click", () => show(index));
   });
   select.addEventListener("change", () => show(select.selectedIndex));
-  show(0);
+  show(data.first);
 }
 
 document.querySelectorAll(".timetables").forEach(connect);

@@ -7,14 +7,16 @@ from ..measures import ordered_points
 from ..study.records import Case
 from ..text import visible
 
-# About 10 MB of page. Points past it show only the command that prints their timetable.
+# About 10 MB of page. The least punctual points past it show only the command that prints their timetable.
 MOST_VISITS = 200_000
 
 
 def timetables(case: Case) -> dict[str, Any]:
-    simulator, entries = Simulator(case.instance), []
-    for index, point in enumerate(ordered_points(case.front), 1):
-        visits = simulator.timetable(point.schedule) if index * case.instance.arrivals <= MOST_VISITS else []
+    simulator, points, entries = Simulator(case.instance), ordered_points(case.front), []
+    punctual_first = sorted(range(len(points)), key=lambda index: points[index].late_calls)
+    included = set(punctual_first[: MOST_VISITS // case.instance.arrivals])
+    for index, point in enumerate(points):
+        visits = simulator.timetable(point.schedule) if index in included else []
         transit = ",".join(map(repr, point.transit_hours))
         rows = [
             (v.planned_arrival_hours, v.arrival_hours, v.delay_hours, v.queue_hours, v.departure_hours, v.speed_knots)
@@ -27,4 +29,5 @@ def timetables(case: Case) -> dict[str, Any]:
                 "states": "".join("L" if visit.late else "B" if visit.behind else "-" for visit in visits),
             }
         )
-    return {"ports": [visible(call.port) for call in case.instance.calls], "points": entries}
+    ports = [visible(call.port) for call in case.instance.calls]
+    return {"ports": ports, "points": entries, "first": punctual_first[0]}

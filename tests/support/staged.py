@@ -7,7 +7,7 @@ import numpy as np
 from known import known_front, known_instance
 
 from shipfront.compare.study.records import Case, Improvements, Run, Settings
-from shipfront.formulation import Bound, Front, Point, Scope, Simulator
+from shipfront.formulation import Bound, Front, Schedule, Scope, Simulator
 
 
 def known_case(name, *, label=None, certified=True, scope=None, keep=slice(None), **changes):
@@ -19,7 +19,10 @@ def known_case(name, *, label=None, certified=True, scope=None, keep=slice(None)
             Bound(vessels=int(vessels), late_from=late, late_to=end, sea_fuel_tonnes=fuel)
             for (late, fuel), end in zip(steps, ends, strict=False)
         ]
-    points = [Point(**point | {"transit_hours": tuple(point["transit_hours"])}) for point in data["points"]]
+    points = [
+        Simulator(instance).point(Schedule(point["vessels"], point["speed_knots"], tuple(point["transit_hours"])))
+        for point in data["points"]
+    ]
     front = Front(
         instance=instance.name,
         instance_hash=instance.content_hash,
