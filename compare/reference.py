@@ -20,7 +20,7 @@ def checked_front(instance: Instance, path: str | os.PathLike[str], scope: Scope
         raise InputError(f"{path}: points: is empty, so nothing can be scored against it")
     if faults := formulation.verify(instance, front):
         more = f"; and {len(faults) - _SHOWN_FAULTS} more" if len(faults) > _SHOWN_FAULTS else ""
-        raise InputError(f"{path}: fails `shipfront verify`: {'; '.join(faults[:_SHOWN_FAULTS])}{more}")
+        raise ShipfrontError(f"{path}: fails `shipfront verify`: {'; '.join(faults[:_SHOWN_FAULTS])}{more}")
     return front
 
 

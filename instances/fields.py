@@ -60,7 +60,7 @@ def _describe(problem: Any, model: type[BaseModel]) -> str:
         text = str(problem["ctx"]["error"])
     else:
         wanted = {"tuple_type": "should be a list", "model_type": "should be a table of keys and values"}
-        text = wanted.get(kind, problem["msg"].removeprefix("Input ").replace("Tuple", "the list"))
+        text = wanted.get(kind, str(problem["msg"]).removeprefix("Input ").replace("Tuple", "the list"))
         text = f"{text.replace(' after validation', '')}, got {given if len(given) <= 60 else given[:57] + '...'}"
     return f"{place}: {text}" if place else text
 

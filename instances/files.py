@@ -2,36 +2,70 @@
 
 import codecs
 import json
+import logging
 import os
 import secrets
+import unicodedata
 from pathlib import Path
 from typing import Any
 
 from .errors import InputError
 
+_log = logging.getLogger(__name__)
+
 
 def read_bytes(path: Path, max_bytes: int) -> bytes:
     try:
         with path.open("rb") as stream:
-            content = b"" if os.fstat(stream.fileno()).st_size > max_bytes else stream.read(max_bytes + 1)
-            too_large = len(content) > max_bytes or stream.read(1)
+            size, pieces = os.fstat(stream.fileno()).st_size, []
+            # A pipe has no size, and so is read piece by piece.
+            while size <= max_bytes and (piece := stream.read(max(size, 2**20))):
+                pieces.append(piece)
+                size = sum(map(len, pieces))
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    if too_large:
+    if size > max_bytes:
         raise InputError(f"{path}: is larger than the limit of {max_bytes // 2**20} MiB")
-    return content
+    return b"".join(pieces)
 
 
 def read_text(path: Path, max_bytes: int) -> str:
-    """Read UTF-8, UTF-16 or Windows-1252, with any line ending."""
-    content = read_bytes(path, max_bytes)
-    marked = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    for encoding in ["utf-16"] if marked else ["utf-8-sig", "cp1252"]:
-        try:
-            return content.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
-        except UnicodeDecodeError:
-            continue
-    raise InputError(f"{path}: is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+    return decode(read_bytes(path, max_bytes), path)
+
+
+def decode(content: bytes, path: Path) -> str:
+    """Decode UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ending."""
+    try:
+        text = content.decode(_encoding(content))
+    except UnicodeDecodeError:
+        text = "\0" if _encoding(content) != "utf-8-sig" else _decode_code_page(content, path)
+    if "\0" in text:
+        raise InputError(f"{path}: is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+    if "\r" in text:  # A program on Windows that writes CRLF to a text stream ends its lines with CR CR LF.
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    # Files that were joined have a byte-order mark inside, and macOS may store accents apart from their letters.
+    return unicodedata.normalize("NFC", text.replace("\n\ufeff", "\n"))
+
+
+def _encoding(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    zeros = [byte == 0 for byte in content[:4]]
+    if zeros in ([False, True] * 2, [True, False] * 2):
+        return "utf-16-be" if zeros[0] else "utf-16-le"
+    return "utf-8-sig"
+
+
+def _decode_code_page(content: bytes, path: Path) -> str:
+    """No file says which code page it has. The numbers are the same in all, so only names can come out wrong."""
+    text = content.decode("utf-8-sig", "surrogateescape")
+    if "\0" not in text:
+        _log.warning(
+            "note: %r is not UTF-8, and is read as Windows-1252; if names look wrong, save it as UTF-8", str(path)
+        )
+    return text.translate({0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)})
 
 
 def read_json(path: Path, max_bytes: int) -> Any:
@@ -52,7 +86,7 @@ def read_json(path: Path, max_bytes: int) -> Any:
 
 def write_file(path: Path, content: str | bytes, *, replace: bool = False) -> None:
     """Write a file whole or not at all. Unless `replace` is set, an existing one is refused."""
-    draft = path.with_name(f".{secrets.token_hex(8)}.part")
+    draft = path.parent / f".{secrets.token_hex(8)}.part"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,8 @@ from .files import read_json, read_text, write_file
 from .limits import MAX_INSTANCE_BYTES
 from .schema import Instance
 from .suite import bundled_instance_path
+
+_NUMBER_LIST = re.compile(r"\[\n((?: +[-+.e\d]+,\n)+)\]")
 
 
 def instance_from_dict(data: Any, source: str = "instance") -> Instance:
@@ -36,7 +39,16 @@ def load_instance(source: str | os.PathLike[str]) -> Instance:
     return instance_from_dict(data, str(path))
 
 
+def instance_toml(instance: Instance, *, ascii_only: bool = False) -> str:
+    """The text of an instance file. With `ascii_only`, it survives any terminal's encoding and any redirection."""
+    data = instance.to_dict()
+    # A table for each call, and lists of numbers on one line, as a person would write them.
+    calls = ["\n" + tomli_w.dumps({"calls": call}).replace("[calls]", "[[calls]]", 1) for call in data.pop("calls")]
+    text = _NUMBER_LIST.sub(lambda found: f"[{' '.join(found[1].split())[:-1]}]", tomli_w.dumps(data) + "".join(calls))
+    return re.sub(r"[^\n -~]", lambda found: f"\\U{ord(found[0]):08X}", text) if ascii_only else text
+
+
 def save_instance(instance: Instance, path: str | os.PathLike[str]) -> None:
     """Write JSON if the name ends in `.json`, and TOML otherwise. An existing file is refused."""
-    path, data = Path(path), instance.to_dict()
-    write_file(path, json.dumps(data, indent=2) + "\n" if path.suffix.lower() == ".json" else tomli_w.dumps(data))
+    as_json = Path(path).suffix.lower() == ".json"
+    write_file(Path(path), json.dumps(instance.to_dict(), indent=2) + "\n" if as_json else instance_toml(instance))

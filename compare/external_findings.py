@@ -1,0 +1,84 @@
+"""What can be wrong with the rows of a result file, and what the user is told."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .result_files import Results
+
+Mask = NDArray[np.bool_]
+
+_CAUSES = 'see "When your figures differ from ours" in docs/result-files.md'
+_DIGITS = "save numbers with twelve (12) significant digits or more"
+# For each kind: what is the matter with such rows, and what to do.
+KINDS = {
+    "infeasible": ("an infeasible schedule", "A schedule must meet Eqs. 23 to 25 to within 1e-6"),
+    "wrong_figures": ("figures that its schedule does not give", f"Your model differs from ours: {_CAUSES}"),
+    "rounding": (
+        "a difference that rounding explains",
+        f"Good schedules sit on a jump, where a rounded time can add late calls or break Eq. 23: {_DIGITS}",
+    ),
+    "beats_front": (
+        "a point that beats the front's proven bounds",
+        f"No schedule of our model does that, so your model differs from ours: {_CAUSES}",
+    ),
+    "front_is_wrong": (
+        "a feasible schedule that beats the front's bounds in our own simulator",
+        "The reference front is wrong: solve it again, and report this if it stays",
+    ),
+    "outside_scope": ("a point outside the front's scope", "Score against the whole front, or leave such points out"),
+    "rounded_past_front": ("a point that is ahead of the front only by rounding", f"For exact scores, {_DIGITS}"),
+    "coarse_unreliability": ("an unreliability that several counts of late calls round to", f"Please {_DIGITS}"),
+    "impossible_unreliability": (
+        "an unreliability that no count of late calls rounds to",
+        f"Your model counts other arrivals than ours: {_CAUSES}",
+    ),
+}
+_EXAMPLES = 5
+_LISTED_LINES = 1000
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The rows of one table that have the same fault, with the reason for the first few."""
+
+    source: str
+    kind: str
+    rows: Mask = field(repr=False)
+    lines: tuple[int, ...]
+    examples: Mapping[int, str]
+
+    @property
+    def count(self) -> int:
+        return int(self.rows.sum())
+
+    @property
+    def message(self) -> str:
+        matter, advice = KINDS[self.kind]
+        return f"{self.source}: {'1 row has' if self.count == 1 else f'{self.count:,} rows have'} {matter}. {advice}."
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "file": self.source,
+            "kind": self.kind,
+            "count": self.count,
+            "message": self.message,
+            "lines": list(self.lines),
+            "examples": [{"line": line, "reason": reason} for line, reason in self.examples.items()],
+        }
+
+    def __str__(self) -> str:
+        return "\n".join([self.message, *(f"  line {line}: {reason}" for line, reason in self.examples.items())])
+
+
+def findings(results: Results, reason: Callable[[int], str], **rows_by_kind: Mask) -> list[Finding]:
+    """A finding for each kind that has rows. `reason` describes the row of an index."""
+    found = []
+    for kind, rows in rows_by_kind.items():
+        if indices := np.flatnonzero(rows)[:_LISTED_LINES].tolist():
+            examples = {results.lines[index]: reason(index) for index in indices[:_EXAMPLES]}
+            found.append(Finding(results.source, kind, rows, tuple(results.lines[i] for i in indices), examples))
+    return found

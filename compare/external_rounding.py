@@ -1,0 +1,76 @@
+"""How far a saved number may lie from the one it was rounded from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..instances.numerals import significant_digits
+
+Floats = NDArray[np.float64]
+
+# Past these decimals, rounding is far below the simulator's margin.
+_MOST_DECIMALS = 10
+# A round figure such as 50,000,000 is taken to have this many digits, not one.
+_LEAST_DIGITS = 3
+_FLOAT_NOISE = 1e-12
+
+
+@dataclass(frozen=True)
+class Shares:
+    """Unreliabilities as read, and the fewest and most late calls that round to each: none if `fewest > most`."""
+
+    values: Floats
+    fewest: NDArray[np.int64]
+    most: NDArray[np.int64]
+
+
+def read_shares(values: Floats, texts: Sequence[str], arrivals: int) -> Shares:
+    """Read each unreliability as `m / (K N)` where only one such fraction rounds to it, and else as it stands."""
+    digits = {text: significant_digits(text) for text in set(texts)}
+    written = np.fromiter(map(digits.__getitem__, texts), float, len(texts))
+    half = np.where(values > 0, 0.5 * 10 ** (_digits_before_point(values) - written), 0.5)
+
+    def counts(slack: Floats) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        low, high = (values - slack - _FLOAT_NOISE) * arrivals, (values + slack + _FLOAT_NOISE) * arrivals
+        return np.ceil(np.maximum(low, 0)).astype(np.int64), np.floor(high).astype(np.int64)
+
+    fewest, most = counts(half)
+    # Many programs drop trailing zeros, so 0.3 may have the precision of the 0.22 below it.
+    finer_fewest, finer_most = counts(np.minimum(half, half.min(initial=0.5)))
+    exact = np.abs(values - np.round(values * arrivals) / arrivals) < _FLOAT_NOISE
+    narrowed = (finer_fewest <= finer_most) & (fewest < most)
+    fewest, most = np.where(narrowed, finer_fewest, fewest), np.where(narrowed, finer_most, most)
+    # Nobody rounds an unreliability to whole numbers or tenths, so such a fraction is meant as it stands.
+    meant = exact & (half.min(initial=0.5) > 0.01)
+    fewest, most = (np.where(meant, np.round(values * arrivals).astype(np.int64), end) for end in (fewest, most))
+    return Shares(np.where(fewest == most, fewest / arrivals, values), fewest, most)
+
+
+def figure_slack(values: Floats) -> Floats:
+    """Half a unit of each figure's last digit that is not zero."""
+    before = _digits_before_point(values)
+    coarsest = int(min(0, _LEAST_DIGITS - before.max(initial=0)))
+    return np.where(values == 0, 0, 0.5 * 10.0 ** -np.maximum(_decimals(values, coarsest), _LEAST_DIGITS - before))
+
+
+def schedule_slack(speed_knots: Floats, transit_hours: Floats) -> tuple[Floats, Floats]:
+    """The same for schedules. A row was saved to so many decimals or digits, as its longest cell shows."""
+    decimals, before = _decimals(transit_hours, 0), _digits_before_point(transit_hours)
+    most_decimals, most_digits = decimals.max(axis=1), (decimals + before).max(axis=1)
+    hours = 0.5 * 10.0 ** -np.minimum(most_decimals[:, None], most_digits[:, None] - before)
+    own = _decimals(speed_knots, 0)
+    # A whole speed beside finer transit times was chosen, not rounded.
+    return 0.5 * 10.0 ** -np.where(own == 0, most_decimals, own), hours
+
+
+def _digits_before_point(values: Floats) -> Floats:
+    return np.floor(np.log10(np.maximum(np.abs(values), 1e-300)) + _FLOAT_NOISE) + 1
+
+
+def _decimals(values: Floats, coarsest: int) -> NDArray[np.int8]:
+    decimals = np.full(values.shape, _MOST_DECIMALS, dtype=np.int8)
+    for count in range(_MOST_DECIMALS - 1, coarsest - 1, -1):
+        decimals[np.round(values, count) == values] = count
+    return decimals

@@ -1,0 +1,172 @@
+"""The schedules of a result file, simulated again and held against the figures that it states."""
+
+import itertools
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..formulation import Point, Schedule, Simulator
+from ..formulation.schedule import MARGIN_HOURS, WEEK_HOURS, transit_floor_hours, violations
+from ..formulation.simulator import Outcomes
+from ..instances import InputError, Instance
+from .external_findings import Finding, Mask, findings
+from .external_rounding import figure_slack, read_shares, schedule_slack
+from .result_files import Floats, Results, Schedules
+
+# Figures agree within this share, beyond their own rounding. It is the default gap of a front.
+_SAME = 1e-6
+# What the rounding of a schedule may do to cost and CO2 without a word being said.
+_NEGLIGIBLE = 1e-4
+_BATCH = 20_000
+
+Ranges = dict[str, tuple[Floats, Floats]]
+
+
+@dataclass(frozen=True)
+class Simulated:
+    """An entry for each row. The outcomes of infeasible rows mean nothing, and `confirmed` rows have no finding."""
+
+    outcomes: Outcomes
+    feasible: Mask
+    confirmed: Mask
+    findings: tuple[Finding, ...]
+
+    def rows(self, lines: list[int]) -> Iterator[tuple[int, str, Point | None]]:
+        """Each row's line, "ok" or the kind of its finding, and its point if it is feasible."""
+        for index, line in enumerate(lines):
+            status = next((finding.kind for finding in self.findings if finding.rows[index]), "ok")
+            yield line, status, self.outcomes.point(index) if self.feasible[index] else None
+
+
+def simulate_again(instance: Instance, results: Results) -> Simulated:
+    schedules, simulator = results.schedules, Simulator(instance)
+    if schedules is None:
+        raise InputError(f"{results.source}: has no schedules")
+    feasible = are_feasible(instance, schedules)
+    outcomes = _simulate(simulator, schedules)
+    stated = _stated_ranges(instance, results, outcomes)
+    confirmed = feasible & _overlap(stated, _ranges(stated, [outcomes]), len(feasible))
+    explained = np.zeros_like(confirmed)
+    for rows in _batches(~confirmed):
+        explained[rows] = _rounding_explains(simulator, schedules[rows], _rows_of(stated, rows))
+    # Off the jumps, a rounded schedule gives nearly the stated figures, and ours are scored in their place.
+    nearly = {name: ends for name, ends in _ranges(stated, [outcomes], _NEGLIGIBLE).items() if "delay" not in name}
+    confirmed |= feasible & explained & _overlap(stated, nearly, len(feasible))
+
+    def reason(index: int) -> str:
+        if not feasible[index]:
+            return "; ".join(violations(instance, _schedule(schedules, index))[:3])
+        return "; ".join(_differences(results, stated, outcomes, index))
+
+    unexplained = ~confirmed & ~explained
+    found = findings(
+        results,
+        reason,
+        infeasible=unexplained & ~feasible,
+        wrong_figures=unexplained & feasible,
+        rounding=~confirmed & explained,
+    )
+    return Simulated(outcomes, feasible, confirmed, tuple(found))
+
+
+def are_feasible(
+    instance: Instance, schedules: Schedules, knots: Floats | float = 0, hours: Floats | None = None
+) -> Mask:
+    """`violations` for many schedules at once, whose speeds and times may each be off by `knots` and `hours`."""
+    vessels, speed, transit = schedules.vessels, schedules.speed_knots, schedules.transit_hours
+    (fewest, most), (slowest, fastest) = instance.fleet.vessels, instance.ship.planned_range_knots
+    longest, spare = (transit, 0) if hours is None else (transit + hours, hours.sum(axis=1))
+    floor = transit_floor_hours(instance, np.clip(speed + knots, slowest - MARGIN_HOURS, fastest + MARGIN_HOURS))
+    return (
+        (vessels == np.clip(np.round(vessels), fewest, most))
+        & (np.abs(transit.sum(axis=1) - WEEK_HOURS * vessels) <= MARGIN_HOURS + spare)  # Eq. 23
+        & (speed + knots >= slowest - MARGIN_HOURS)
+        & (speed - knots <= fastest + MARGIN_HOURS)  # Eq. 24
+        & (longest >= floor - MARGIN_HOURS).all(axis=1)  # Eq. 25
+    )
+
+
+def _simulate(simulator: Simulator, schedules: Schedules) -> Outcomes:
+    """The fleet size and the speed of an infeasible row are moved to where they can be simulated."""
+    slowest, fastest = simulator.instance.ship.planned_range_knots
+    return simulator.population(
+        np.clip(schedules.vessels, *simulator.instance.fleet.vessels).astype(np.int64),
+        np.clip(schedules.speed_knots, slowest - MARGIN_HOURS, fastest + MARGIN_HOURS),
+        schedules.transit_hours,
+    )
+
+
+def _stated_ranges(instance: Instance, results: Results, outcomes: Outcomes) -> Ranges:
+    """What each stated figure may have been before it was rounded."""
+    stated: Ranges = {}
+    for name, values in results.figures.items():
+        if name == "unreliability":
+            shares = read_shares(values, results.unreliability_texts, instance.arrivals)
+            stated[name] = shares.fewest / instance.arrivals, shares.most / instance.arrivals
+        elif name == "late_calls":
+            stated[name] = values, values
+        else:
+            slack = _SAME * np.abs(values) + (10 * MARGIN_HOURS if name == "final_delay_hours" else 0)
+            differs = np.abs(values - getattr(outcomes, name)) > slack  # Only for these is the rounding worked out.
+            slack[differs] += figure_slack(values[differs])
+            stated[name] = values - slack, values + slack
+    return stated
+
+
+def _rounding_explains(simulator: Simulator, schedules: Schedules, stated: Ranges) -> Mask:
+    """Whether the schedules that round to these may be feasible and give the stated figures.
+
+    Delay only falls as times and the top speed grow, so the corners bracket the late calls, and nearly so the fuel.
+    """
+    knots, hours = schedule_slack(schedules.speed_knots, schedules.transit_hours)
+    corners = [
+        _simulate(
+            simulator,
+            Schedules(
+                schedules.vessels, schedules.speed_knots + faster * knots, schedules.transit_hours + longer * hours
+            ),
+        )
+        for faster, longer in [(0, 0), *itertools.product((-1, 1), repeat=2)]
+    ]
+    possible = are_feasible(simulator.instance, schedules, knots, hours)
+    return possible & _overlap(stated, _ranges(stated, corners), len(knots))
+
+
+def _ranges(names: Mapping[str, object], outcomes: list[Outcomes], share: float = 0.0) -> Ranges:
+    """The least and the greatest of each figure, with `share` more room for all but the late calls."""
+    ranges: Ranges = {}
+    for name in names:
+        values = np.array([getattr(outcome, name) for outcome in outcomes])
+        room = 0 if name in ("unreliability", "late_calls") else share
+        ranges[name] = values.min(axis=0) * (1 - room), values.max(axis=0) * (1 + room)
+    return ranges
+
+
+def _overlap(stated: Ranges, simulated: Ranges, size: int) -> Mask:
+    agree = np.ones(size, dtype=bool)
+    for name, (least, greatest) in simulated.items():
+        agree &= np.maximum(stated[name][0], least) <= np.minimum(stated[name][1], greatest)
+    return agree
+
+
+def _rows_of(ranges: Ranges, rows: NDArray[np.intp]) -> Ranges:
+    return {name: (low[rows], high[rows]) for name, (low, high) in ranges.items()}
+
+
+def _batches(rows: Mask) -> Iterator[NDArray[np.intp]]:
+    indices = np.flatnonzero(rows)
+    return (indices[start : start + _BATCH] for start in range(0, len(indices), _BATCH))
+
+
+def _schedule(schedules: Schedules, index: int) -> Schedule:
+    vessels = schedules.vessels[index].item()
+    whole = int(vessels) if vessels.is_integer() and abs(vessels) < 1e9 else vessels
+    return Schedule(whole, schedules.speed_knots[index].item(), tuple(schedules.transit_hours[index].tolist()))
+
+
+def _differences(results: Results, stated: Ranges, outcomes: Outcomes, index: int) -> Iterator[str]:
+    for name, (low, high) in stated.items():
+        if not low[index] <= (ours := getattr(outcomes, name)[index]) <= high[index]:
+            yield f"{name} is {results.figures[name][index]:.12g} in the file and {ours:.12g} when simulated"

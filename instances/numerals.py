@@ -1,0 +1,74 @@
+"""Numbers as people write them: with a decimal point or comma, thousands separators, a dollar or a percent sign."""
+
+import functools
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic_core import SchemaValidator, ValidationError, core_schema
+
+POINT, COMMA = ".", ","
+# One mark before three digits is a decimal mark in some countries, and parts thousands in others.
+TWO_READINGS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+
+_SPACES = " \u00a0\u2009\u202f"
+_GROUPERS = f"{_SPACES}'\u2019"
+_DECORATION = f"{_SPACES}\t$%"
+# Several times faster than `float` on numbers of 17 digits, and rounded correctly as well.
+_FLOATS = SchemaValidator(core_schema.list_schema(core_schema.float_schema(allow_inf_nan=False), fail_fast=True))
+
+
+class NotANumberError(ValueError):
+    def __init__(self, index: int) -> None:
+        self.index = index
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The mark of the first cell that can be read in only one way, if there is such a cell."""
+    for cell in cells:
+        if POINT in cell or COMMA in cell:
+            marks = [mark for mark in (POINT, COMMA) if not _misfit(mark, True).match(cell.strip())]
+            if len(marks) == 1:
+                return marks[0]
+    return None
+
+
+def has_two_readings(cell: str) -> bool:
+    return bool(TWO_READINGS.fullmatch(cell.strip(_DECORATION)))
+
+
+def parse_numbers(cells: Sequence[str], mark: str, *, percent: bool = False) -> NDArray[np.float64]:
+    """Finite numbers, or `NotANumberError` with the place of the first cell that is none."""
+    if mark == POINT:
+        try:
+            return np.fromiter(_FLOATS.validate_python(cells), float, len(cells))
+        except ValidationError:
+            pass
+    # The column is checked and cleaned as one text, as a million cells one by one would take too long.
+    text = "\n".join(map(str.strip, cells))
+    if text.count("\n") >= len(cells):
+        raise NotANumberError(next(index for index, cell in enumerate(cells) if "\n" in cell.strip()))
+    if misfit := _misfit(mark, percent).search(text):
+        raise NotANumberError(text.count("\n", 0, misfit.start()))
+    for needless in f"{_GROUPERS}${COMMA if mark == POINT else POINT}":
+        text = text.replace(needless, "")
+    plain = text.replace(COMMA, POINT).replace("%", "e-2").replace("\u2212", "-").split("\n")
+    try:
+        return np.fromiter(_FLOATS.validate_python(plain), float, len(cells))
+    except ValidationError as error:  # Too large for a float.
+        raise NotANumberError(int(error.errors()[0]["loc"][0])) from None
+
+
+def significant_digits(cell: str) -> int:
+    """How many digits a number was written with, trailing zeros included."""
+    return sum(map(str.isdigit, cell.lower().partition("e")[0].lstrip(f"0+-.,{_DECORATION}")))
+
+
+@functools.cache
+def _misfit(mark: str, percent: bool) -> re.Pattern[str]:
+    """Matches at the start of each line that is not a number with this decimal mark."""
+    grouper = f"[{_GROUPERS}{COMMA if mark == POINT else POINT}]"
+    digits = rf"(?:\d++(?:[{mark}]\d*+)?|[{mark}]\d++|[1-9]\d{{0,2}}(?:{grouper}\d{{3}})++(?:[{mark}]\d*+)?)"
+    ending = rf"(?:[eE][-+]?\d++|[{_SPACES}]?[${'%' if percent else ''}])?"
+    return re.compile(rf"^(?![-+\u2212]?(?:\$[{_SPACES}]?)?{digits}{ending}$)", re.ASCII | re.MULTILINE)

@@ -1,0 +1,117 @@
+"""Where a table starts in a file, what separates its cells, and what its columns are called."""
+
+import csv
+import itertools
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from .errors import InputError
+from .sheets import Sheet
+
+# Runs of white space, and the separator of a table with one column, which no line contains.
+SPACES, ONE_COLUMN = " ", "\x1f"
+_SEARCHED_LINES = 200
+_FIGURE = re.compile(r"[-+\u2212$]*([.,]?\d.*|nan|inf|infinity|n/?a|#n/a)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`columns` has the place of each name in the header. Without a header, `titles` are the cells above the data."""
+
+    separator: str
+    first_line: int
+    width: int
+    titles: tuple[str, ...]
+    columns: Mapping[str, int]
+    commented_header: bool = False
+
+
+def plain_title(title: str) -> str:
+    """A column's title without its case, spaces and punctuation: "CO₂ (tonnes)" and "co2_tonnes" are the same."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", title).casefold()))
+
+
+def spellings(**titles: str) -> dict[str, str]:
+    """Map each name, and its other titles, to the name."""
+    return {plain_title(title): name for name, others in titles.items() for title in [name, *others.split()]}
+
+
+def split_line(line: str, separator: str) -> list[str]:
+    """The cells of a line, without the empty ones at its end."""
+    if '"' in line:
+        line = line.strip().replace("\t", " ") if separator == SPACES else line
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    else:
+        cells = line.split(None if separator == SPACES else separator)
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def find_layout(sheet: Sheet, names: Mapping[str, str]) -> Layout | None:
+    """The header is the line with the most known titles. Failing that, the table starts with its first figures."""
+    filled = ((index, line) for index, line in enumerate(sheet.lines) if line.strip(" \t,;"))
+    lines = list(itertools.islice(filled, _SEARCHED_LINES))
+    bare = _bare(lines)
+    headed = _headed(sheet, lines, names)
+    # A title such as "Cost" above three bare columns is no header.
+    if headed and bare and headed.width == 1 and bare.width > 2 and not sheet.lines[bare.first_line].startswith('"'):
+        return bare
+    return headed or bare
+
+
+def _headed(sheet: Sheet, lines: list[tuple[int, str]], names: Mapping[str, str]) -> Layout | None:
+    best, found = (0, 0.0), None
+    for index, line in lines:
+        for separator in ("\t",) if sheet.name else ("\t", ";", ",", "|", SPACES):
+            titles = split_line(line.lstrip("#% ") if separator == SPACES else line, separator)
+            known = sum(plain_title(title) in names for title in titles)
+            if separator == SPACES and (known < 2 or 2 * known <= len(titles)):
+                continue  # Prose.
+            if known and (rank := (known, known / len(titles))) > best:
+                best, found = (
+                    rank,
+                    (index, line, separator if separator in line or len(titles) > 1 else ONE_COLUMN, titles),
+                )
+    if not found:
+        return None
+    index, line, separator, titles = found
+    columns: dict[str, int] = {}
+    for place, title in enumerate(titles):
+        if (name := names.get(plain_title(title))) and columns.setdefault(name, place) != place:
+            raise InputError(
+                f"{sheet.source}: line {index + 1}: the columns {titles[columns[name]]!r} and {title!r} "
+                f"both stand for {name}; keep one"
+            )
+    separator = "\t" if sheet.name else separator
+    return Layout(separator, index + 1, len(titles), tuple(titles), columns, line.startswith("# "))
+
+
+def _bare(lines: list[tuple[int, str]]) -> Layout | None:
+    for place, (index, line) in enumerate(lines):
+        separator = _bare_separator(line)
+        cells = split_line(line, separator)
+        if not _is_data(cells):
+            continue
+        above = split_line(lines[place - 1][1], separator) if place and not lines[place - 1][1].startswith("#") else []
+        return Layout(separator, index, len(cells), tuple(above) if len(above) == len(cells) else (), {})
+    return None
+
+
+def _is_data(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    if not filled or re.match(r"[#%](?!N/?[AV]|[A-Z/0]+[!?]|#+$)", filled[0]):
+        return False
+    return 2 * sum(bool(_FIGURE.fullmatch(cell)) for cell in filled) > len(filled)
+
+
+def _bare_separator(line: str) -> str:
+    for separator in "\t;|":
+        if separator in line.strip():
+            return separator
+    # In "1,5 2,5 0,1" the commas are decimal marks.
+    unquoted = re.sub(r'"[^"]*"', "x", line)
+    return "," if "," in unquoted and not re.fullmatch(r"\s*(\S*[^\s,]\s+){2,}[^\s,]\S*\s*", unquoted) else SPACES

@@ -1,0 +1,203 @@
+"""The one reader of users' tables: CSV, bare columns and xlsx, as people and their programs save them."""
+
+import csv
+import itertools
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import InputError
+from .numerals import COMMA, POINT, NotANumberError, decimal_mark, has_two_readings, parse_numbers
+from .sheets import Sheet, read_sheets
+from .table_layout import SPACES, Layout, find_layout, plain_title, split_line
+
+# Rows are converted in batches, so that a large file's cells never exist as strings all at once.
+_BATCH = 2000
+_SPREADSHEET_ERROR = re.compile(r"#(N/?[AVD]|[A-Z/0]+[!?])")
+_SUMMARIES = frozenset(
+    spelling
+    for word in ("total", "total:", "totals", "grand total", "sum", "average", "mean")
+    for spelling in (word, word.upper(), word.title(), word.capitalize())
+)
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """What a file may leave open: its decimal mark, and which sheet of a workbook is meant."""
+
+    decimal: str | None = None
+    sheet: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, POINT, COMMA):
+            raise InputError(f"the decimal mark must be '.' or ',', got {self.decimal!r}")
+
+
+@dataclass
+class Rows:
+    """A table's content by column. `gaps` and `repeated_headers` hold the index of the row that follows each."""
+
+    source: str
+    lines: list[int] = field(default_factory=list)
+    numbers: dict[str, NDArray[np.float64]] = field(default_factory=dict)
+    texts: dict[str, list[str]] = field(default_factory=dict)
+    gaps: list[int] = field(default_factory=list)
+    repeated_headers: list[int] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def refuse(self, index: int, name: str, problem: str) -> NoReturn:
+        raise InputError(f"{self.source}: line {self.lines[index]}: {name}: {problem}")
+
+    def require(self, name: str, allowed: NDArray[np.bool_], wanted: str) -> None:
+        """Refuse the first number of a column that is not allowed."""
+        if not allowed.all():
+            index = int(allowed.argmin())
+            self.refuse(index, name, f"must be {wanted}, got {self.numbers[name][index]:.15g}")
+
+
+@dataclass(frozen=True)
+class Table:
+    sheet: Sheet
+    layout: Layout
+    decimal: str | None
+
+    def read(
+        self,
+        numbers: Mapping[str, int],
+        texts: Mapping[str, int],
+        *,
+        shares: Collection[str] = (),
+        blanks: bool = False,
+    ) -> Rows:
+        """Read the columns at these places. `shares` may be percentages. With `blanks`, a missing number is NaN."""
+        rows = Rows(self.sheet.source, texts={name: [] for name in texts})
+        parts: dict[str, list[NDArray[np.float64]]] = {name: [np.empty(0)] for name in numbers}
+        mark, start, records = self.decimal, 0, self._records(rows, blanks)
+        while batch := list(itertools.islice(records, _BATCH)):
+            columns = list(zip(*batch, strict=True))
+            cells = {name: columns[place] for name, place in numbers.items()}
+            mark = mark or self._decimal_mark(rows, start, cells)
+            for name, column in cells.items():
+                parts[name].append(_numbers(rows, start, name, column, mark or POINT, name in shares, blanks))
+            for name, place in texts.items():
+                rows.texts[name].extend(map(str.strip, columns[place]))
+            start += len(batch)
+        rows.numbers = {name: np.concatenate(parts.pop(name)) for name in numbers}
+        return rows
+
+    def _decimal_mark(self, rows: Rows, start: int, cells: Mapping[str, Sequence[str]]) -> str | None:
+        if mark := decimal_mark(itertools.chain(*cells.values())):
+            return mark
+        for name, column in cells.items():
+            marked = (index for index, cell in enumerate(column) if POINT in cell or COMMA in cell)
+            for index in (index for index in marked if has_two_readings(column[index])):
+                cell = column[index].strip()
+                if self.layout.separator == COMMA or (self.layout.separator == SPACES and POINT in cell):
+                    return POINT
+                rows.refuse(
+                    start + index,
+                    name,
+                    f"{cell!r} is ambiguous, as nothing in the file shows whether its mark is the decimal mark or "
+                    "a thousands separator; give the decimal mark with --decimal . or --decimal ,",
+                )
+        return None
+
+    def _records(self, rows: Rows, blanks: bool) -> Iterator[list[str]]:
+        """The rows of data, each as wide as the header. Their lines, and what lies between them, go into `rows`."""
+        layout, width = self.layout, self.layout.width
+        header = [plain_title(title) for title in layout.titles]
+        unusual = _SUMMARIES | {"", *layout.titles[:1]}
+        for line, cells in self._split():
+            first = cells[0].strip() if cells else ""
+            if len(cells) != width or first in unusual or first[0] == "#":
+                while cells and not cells[-1].strip() and len(cells) > width:
+                    cells.pop()
+                first = next(filter(None, map(str.strip, cells)), "")
+                if not first or self._is_comment(first, cells):
+                    rows.gaps.append(len(rows.lines))
+                    continue
+                if first in layout.titles and [plain_title(cell) for cell in cells] == header:
+                    rows.repeated_headers.append(len(rows.lines))
+                    continue
+                if first in _SUMMARIES:
+                    rows.notes.append(f"{rows.source}: line {line}: is left out, as it starts with {first!r}")
+                    continue
+                if len(cells) > width or (len(cells) < width and (not blanks or layout.separator == SPACES)):
+                    self._refuse_width(line, len(cells))
+                cells += [""] * (width - len(cells))
+            rows.lines.append(line)
+            yield cells
+
+    def _is_comment(self, first: str, cells: list[str]) -> bool:
+        if first[0] != "#" or _SPREADSHEET_ERROR.fullmatch(first):
+            return False
+        return first.startswith("# ") or self.layout.separator == SPACES or not 1 < len(cells) == self.layout.width
+
+    def _split(self) -> Iterator[tuple[int, list[str]]]:
+        separator, before = self.layout.separator, self.layout.first_line
+        lines = itertools.islice(self.sheet.lines, before, None)
+        for number, line in (numbered := enumerate(lines, before + 1)):
+            if '"' not in line or line.startswith("# "):
+                yield number, line.split(None if separator == SPACES else separator)
+                continue
+            try:
+                if separator == SPACES:
+                    yield number, split_line(line, separator)
+                elif line.count('"') % 2 == 0:
+                    yield number, next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+                else:  # A quoted cell may go on in the next lines, but a stray quote must not swallow them.
+                    rest = (f"{text}\n" for _, text in itertools.chain([(number, line)], numbered))
+                    yield number, next(csv.reader(rest, delimiter=separator, skipinitialspace=True, strict=True))
+            except csv.Error as error:
+                raise InputError(
+                    f"{self.sheet.source}: line {number}: a quotation mark is not closed: {error}"
+                ) from None
+
+    def _refuse_width(self, line: int, cells: int) -> NoReturn:
+        width = self.layout.width
+        model = "the header" if self.layout.columns else f"line {self.layout.first_line + 1}"
+        cause = "a cell is missing" if cells < width else "there is a cell too many"
+        if cells > width and self.layout.separator == COMMA:
+            cause += ", or a number has a comma and no quotation marks"
+        raise InputError(f"{self.sheet.source}: line {line}: has {cells} cells, and {model} has {width}: {cause}")
+
+
+def _numbers(
+    rows: Rows, start: int, name: str, cells: Sequence[str], mark: str, percent: bool, blanks: bool
+) -> NDArray[np.float64]:
+    missing = [not cell.strip() for cell in cells] if blanks else None
+    try:
+        if missing is None:
+            return parse_numbers(cells, mark, percent=percent)
+        return np.where(missing, np.nan, parse_numbers([cell.strip() or "0" for cell in cells], mark, percent=percent))
+    except NotANumberError as error:
+        cell = cells[error.index].strip()
+        other = decimal_mark([cell])
+        problem = f"must be a finite number without a unit, got {cell[:60]!r}" if cell else "is missing"
+        if other and other != mark:
+            problem = f"{cell[:60]!r} has the decimal mark {other!r}, but the file's is {mark!r}"
+        rows.refuse(start + error.index, name, problem)
+
+
+def open_tables(path: Path, names: Mapping[str, str], wanted: str, options: TableOptions) -> list[Table]:
+    """The table of a text file, or of each sheet that has one. `names` maps plain titles to column names."""
+    layouts = [(sheet, find_layout(sheet, names)) for sheet in read_sheets(path, options.sheet)]
+    tables = [Table(sheet, layout, options.decimal) for sheet, layout in layouts if layout]
+    if not tables:
+        raise InputError(f"{path}: holds no table; it needs {wanted}")
+    return tables
+
+
+def open_table(path: Path, names: Mapping[str, str], wanted: str, options: TableOptions) -> Table:
+    """The one table of a file. In a workbook, a sheet with a known header goes before those without."""
+    tables = open_tables(path, names, wanted, options)
+    tables = [table for table in tables if table.layout.columns] or tables
+    if len(tables) > 1:
+        sheets = ", ".join(repr(table.sheet.name) for table in tables)
+        raise InputError(f"{path}: has a table in each of the sheets {sheets}; choose one with --sheet")
+    return tables[0]
