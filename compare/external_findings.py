@@ -16,7 +16,7 @@ _DIGITS = "save numbers with twelve (12) significant digits or more"
 # For each kind: what is the matter with such rows, and what to do.
 KINDS = {
     "infeasible": ("an infeasible schedule", "A schedule must meet Eqs. 23 to 25 to within 1e-6"),
-    "wrong_figures": ("figures that its schedule does not give", f"Your model differs from ours: {_CAUSES}"),
+    "wrong_figures": ("figures that its schedule does not give", f"Your model seems to differ from ours: {_CAUSES}"),
     "rounding": (
         "a difference that rounding explains",
         f"Good schedules sit on a jump, where a rounded time can add late calls or break Eq. 23: {_DIGITS}",

@@ -50,9 +50,9 @@ def read_shares(values: Floats, texts: Sequence[str], arrivals: int) -> Shares:
 
 def figure_slack(values: Floats) -> Floats:
     """Half a unit of each figure's last digit that is not zero."""
-    before = _digits_before_point(values)
-    coarsest = int(min(0, _LEAST_DIGITS - before.max(initial=0)))
-    return np.where(values == 0, 0, 0.5 * 10.0 ** -np.maximum(_decimals(values, coarsest), _LEAST_DIGITS - before))
+    coarsest = np.minimum(0, _LEAST_DIGITS - _digits_before_point(values))
+    decimals = np.maximum(_decimals(values, int(coarsest.min(initial=0))), coarsest)
+    return 0.5 * 10.0 ** -np.where(values == 0, _LEAST_DIGITS - 1, decimals)
 
 
 def schedule_slack(speed_knots: Floats, transit_hours: Floats) -> tuple[Floats, Floats]:
@@ -61,8 +61,8 @@ def schedule_slack(speed_knots: Floats, transit_hours: Floats) -> tuple[Floats, 
     most_decimals, most_digits = decimals.max(axis=1), (decimals + before).max(axis=1)
     hours = 0.5 * 10.0 ** -np.minimum(most_decimals[:, None], most_digits[:, None] - before)
     own = _decimals(speed_knots, 0)
-    # A whole speed beside finer transit times was chosen, not rounded.
-    return 0.5 * 10.0 ** -np.where(own == 0, most_decimals, own), hours
+    # A whole speed was more likely chosen than rounded.
+    return 0.5 * 10.0 ** -np.where(own == 0, np.maximum(most_decimals, 1), own), hours
 
 
 def _digits_before_point(values: Floats) -> Floats:

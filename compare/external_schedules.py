@@ -1,13 +1,14 @@
 """The schedules of a result file, simulated again and held against the figures that it states."""
 
-import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..formulation import Point, Schedule, Simulator
+from ..formulation.objectives import Accounts
 from ..formulation.schedule import MARGIN_HOURS, WEEK_HOURS, transit_floor_hours, violations
 from ..formulation.simulator import Outcomes
 from ..instances import InputError, Instance
@@ -20,6 +21,7 @@ _SAME = 1e-6
 # What the rounding of a schedule may do to cost and CO2 without a word being said.
 _NEGLIGIBLE = 1e-4
 _BATCH = 20_000
+_COUNTS = frozenset({"unreliability", "late_calls"})
 
 Ranges = dict[str, tuple[Floats, Floats]]
 
@@ -46,18 +48,23 @@ def simulate_again(instance: Instance, results: Results) -> Simulated:
         raise InputError(f"{results.source}: has no schedules")
     feasible = are_feasible(instance, schedules)
     outcomes = _simulate(simulator, schedules)
-    stated = _stated_ranges(instance, results, outcomes)
-    confirmed = feasible & _overlap(stated, _ranges(stated, [outcomes]), len(feasible))
-    explained = np.zeros_like(confirmed)
-    for rows in _batches(~confirmed):
+    stated, size = _stated_ranges(instance, results), len(feasible)
+    ours = {name: (getattr(outcomes, name),) * 2 for name in stated}
+    explained = np.zeros(size, dtype=bool)
+    for rows in _batches(~(feasible & _overlap(stated, ours, size))):
+        for name in stated.keys() - _COUNTS:
+            slack = figure_slack(results.figures[name][rows])
+            stated[name][0][rows] -= slack
+            stated[name][1][rows] += slack
         explained[rows] = _rounding_explains(simulator, schedules[rows], _rows_of(stated, rows))
     # Off the jumps, a rounded schedule gives nearly the stated figures, and ours are scored in their place.
-    nearly = {name: ends for name, ends in _ranges(stated, [outcomes], _NEGLIGIBLE).items() if "delay" not in name}
-    confirmed |= feasible & explained & _overlap(stated, nearly, len(feasible))
+    room = {name: 0 if name in _COUNTS else _NEGLIGIBLE for name in stated.keys() - {"final_delay_hours"}}
+    nearly = {name: (ours[name][0] * (1 - share), ours[name][1] * (1 + share)) for name, share in room.items()}
+    confirmed = feasible & (_overlap(stated, ours, size) | (explained & _overlap(stated, nearly, size)))
 
     def reason(index: int) -> str:
         if not feasible[index]:
-            return "; ".join(violations(instance, _schedule(schedules, index))[:3])
+            return "infeasible, as " + "; ".join(violations(instance, _schedule(schedules, index))[:3])
         return "; ".join(_differences(results, stated, outcomes, index))
 
     unexplained = ~confirmed & ~explained
@@ -98,8 +105,8 @@ def _simulate(simulator: Simulator, schedules: Schedules) -> Outcomes:
     )
 
 
-def _stated_ranges(instance: Instance, results: Results, outcomes: Outcomes) -> Ranges:
-    """What each stated figure may have been before it was rounded."""
+def _stated_ranges(instance: Instance, results: Results) -> Ranges:
+    """The values that agree with each stated figure."""
     stated: Ranges = {}
     for name, values in results.figures.items():
         if name == "unreliability":
@@ -109,8 +116,6 @@ def _stated_ranges(instance: Instance, results: Results, outcomes: Outcomes) -> 
             stated[name] = values, values
         else:
             slack = _SAME * np.abs(values) + (10 * MARGIN_HOURS if name == "final_delay_hours" else 0)
-            differs = np.abs(values - getattr(outcomes, name)) > slack  # Only for these is the rounding worked out.
-            slack[differs] += figure_slack(values[differs])
             stated[name] = values - slack, values + slack
     return stated
 
@@ -118,30 +123,24 @@ def _stated_ranges(instance: Instance, results: Results, outcomes: Outcomes) -> 
 def _rounding_explains(simulator: Simulator, schedules: Schedules, stated: Ranges) -> Mask:
     """Whether the schedules that round to these may be feasible and give the stated figures.
 
-    Delay only falls as times and the top speed grow, so the corners bracket the late calls, and nearly so the fuel.
+    Delay only falls as times and the top speed grow, so the two extremes bracket it and the late calls. They bracket
+    the fuel too, but for what a higher top speed burns itself.
     """
-    knots, hours = schedule_slack(schedules.speed_knots, schedules.transit_hours)
-    corners = [
-        _simulate(
-            simulator,
-            Schedules(
-                schedules.vessels, schedules.speed_knots + faster * knots, schedules.transit_hours + longer * hours
-            ),
-        )
-        for faster, longer in [(0, 0), *itertools.product((-1, 1), repeat=2)]
-    ]
-    possible = are_feasible(simulator.instance, schedules, knots, hours)
-    return possible & _overlap(stated, _ranges(stated, corners), len(knots))
-
-
-def _ranges(names: Mapping[str, object], outcomes: list[Outcomes], share: float = 0.0) -> Ranges:
-    """The least and the greatest of each figure, with `share` more room for all but the late calls."""
-    ranges: Ranges = {}
-    for name in names:
-        values = np.array([getattr(outcome, name) for outcome in outcomes])
-        room = 0 if name in ("unreliability", "late_calls") else share
-        ranges[name] = values.min(axis=0) * (1 - room), values.max(axis=0) * (1 + room)
-    return ranges
+    instance, speed, transit = simulator.instance, schedules.speed_knots, schedules.transit_hours
+    knots, hours = schedule_slack(speed, transit)
+    best, worst = (
+        _simulate(simulator, Schedules(schedules.vessels, speed + sign * knots, transit + sign * hours))
+        for sign in (1, -1)
+    )
+    accounts, burn = Accounts(instance), instance.ship.tonnes_per_nm
+    ratio = np.exp(np.abs(np.log(burn(best.speed_knots) / burn(worst.speed_knots))))
+    fuels = np.sort([best.sea_fuel_tonnes, worst.sea_fuel_tonnes], axis=0) * [1 / ratio, ratio]
+    ends: dict[str, Any] = {name: (getattr(best, name), getattr(worst, name)) for name in stated}
+    ends.update(
+        sea_fuel_tonnes=fuels, cost_usd=accounts.cost_usd(fuels, best.vessels), co2_tonnes=accounts.co2_tonnes(fuels)
+    )
+    reachable = _overlap(stated, {name: ends[name] for name in stated}, len(speed))
+    return reachable & are_feasible(instance, schedules, knots, hours)
 
 
 def _overlap(stated: Ranges, simulated: Ranges, size: int) -> Mask:

@@ -97,6 +97,9 @@ def _results(table: Table, instance: Instance, split_at_blanks: bool | None, nee
         rows.require(name, (values >= least) & (values <= _GREATEST), f"from {least:g} to {_GREATEST:g}")
     if layout.columns and (unused := [title for title in layout.titles if title and plain_title(title) not in _NAMES]):
         rows.notes.append(f"{rows.source}: these columns are not used: {', '.join(unused)}")
+    if layout.titles and not layout.columns:
+        title, order = " ".join(layout.titles), ", ".join(places)
+        rows.notes.append(f"{rows.source}: {title!r} is taken for a title, and the columns for {order}")
     sets = _sets(table, rows, split_at_blanks)
     return Results(
         source=rows.source,
@@ -111,21 +114,22 @@ def _results(table: Table, instance: Instance, split_at_blanks: bool | None, nee
 
 def _bare_places(table: Table, transit: list[str], need_schedules: bool) -> dict[str, int]:
     layout, schedule = table.layout, ["vessels", "speed_knots", *transit]
-    if layout.titles and layout.separator != SPACES:
+    width, titles = layout.width - layout.indent, [plain_title(title) for title in layout.titles]
+    if titles and (layout.separator != SPACES or any(_NAMES.get(title) in OBJECTIVES for title in titles)):
         raise InputError(f"{table.sheet.source}: has the columns {', '.join(layout.titles)}, but needs {_WANTED}")
     forms = [schedule, [*OBJECTIVES, *schedule], [*FIGURES, *schedule]]
     if not need_schedules:
         forms = [list(OBJECTIVES), *forms]
         # moocore's matrices end with the number of the set.
-        first = split_line(table.sheet.lines[layout.first_line], layout.separator)
-        if layout.width == 4 and _SHARE.fullmatch(first[2]) and _WHOLE.fullmatch(first[3]):
+        first = split_line(table.sheet.lines[layout.first_line], layout.separator)[layout.indent :]
+        if width == 4 and _SHARE.fullmatch(first[2]) and _WHOLE.fullmatch(first[3]):
             forms.insert(0, [*OBJECTIVES, "set"])
     for names in forms:
-        if len(names) == layout.width:
-            return {name: place for place, name in enumerate(names)}
+        if len(names) == width:
+            return {name: place for place, name in enumerate(names, layout.indent)}
     objectives = "" if need_schedules else "3 (cost, CO2, unreliability), or "
     raise InputError(
-        f"{table.sheet.source}: line {layout.first_line + 1}: has {layout.width} columns and no header, but needs "
+        f"{table.sheet.source}: line {layout.first_line + 1}: has {width} columns and no header, but needs "
         f"{objectives}{len(schedule)} (vessels, speed and {len(transit)} transit times), or a header with {_WANTED}"
     )
 

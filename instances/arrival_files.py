@@ -1,5 +1,6 @@
 """A user's daily counts of ship arrivals, from a table."""
 
+import dataclasses
 import datetime
 from collections import Counter
 from pathlib import Path
@@ -8,7 +9,7 @@ import numpy as np
 
 from .errors import InputError
 from .limits import MAX_DAILY_ARRIVALS, MAX_DAYS
-from .table_layout import plain_title, spellings
+from .table_layout import ONE_COLUMN, Layout, plain_title, spellings, split_line
 from .tables import Rows, Table, TableOptions, open_table
 
 _NAMES = spellings(
@@ -28,6 +29,7 @@ def read_daily_counts(path: Path, column: str | None, options: TableOptions) -> 
         names = {title: name for title, name in _NAMES.items() if name in ("date", "frequency")}
         names[plain_title(column)] = "arrivals"
     table = open_table(path, names, _WANTED, options)
+    table = _upright(table)
     places = _places(table, column)
     dates = {"date": places.pop("date")} if "date" in places else {}
     rows = table.read(places, dates)
@@ -48,6 +50,19 @@ def read_daily_counts(path: Path, column: str | None, options: TableOptions) -> 
     return np.repeat(counts, days).tolist(), rows.notes
 
 
+def _upright(table: Table) -> Table:
+    """Counts that stand side by side on the file's only line become a column."""
+    layout, lines = table.layout, [line for line in table.sheet.lines[table.layout.first_line :] if line.strip()]
+    if layout.columns or len(lines) > 1 or layout.width < 3:
+        return table
+    sheet = dataclasses.replace(
+        table.sheet,
+        source=f"{table.sheet.source}, with its cells as lines",
+        lines=split_line(lines[0], layout.separator),
+    )
+    return Table(sheet, Layout(ONE_COLUMN, 0, 1, (), {}), table.decimal)
+
+
 def _places(table: Table, column: str | None) -> dict[str, int]:
     layout, places = table.layout, dict(table.layout.columns)
     if "count" in places:  # Beside the arrivals, it counts days.
@@ -56,8 +71,8 @@ def _places(table: Table, column: str | None) -> dict[str, int]:
         places.pop("frequency", None)
     if column is None and "arrivals" not in places:
         dated = layout.width == 2 and not places and _is_date(table.read({}, {"first": 0}).texts["first"][0])
-        if layout.width == 1 and not places:
-            places = {"arrivals": 0}
+        if layout.width - layout.indent == 1 and not places:
+            places = {"arrivals": layout.indent}
         elif dated or (layout.width == 2 and "date" in places):
             places = {"date": places.get("date", 0), "arrivals": 1 - places.get("date", 0)}
     if "arrivals" not in places:

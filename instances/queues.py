@@ -50,7 +50,8 @@ class Queue(Record):
         if any(singles) if self.ship_types else not all(singles):
             raise ValueError("give either arrivals_per_day and service_days, or ship_types")
         _, load, servers = self._one_queue()
-        if self.capacity is None and load >= servers:
+        # 100 × 0.57 is 57, although the floats' product is just below it.
+        if self.capacity is None and load >= servers * (1 - 4 * math.ulp(1.0)):
             raise ValueError(
                 f"the occupancy (arrivals_per_day × service_days / berths) is {load / servers:.6g}, "
                 "but a queue without a capacity needs it below 1: give a capacity or more berths"
@@ -72,7 +73,7 @@ class Queue(Record):
     def figures(self) -> QueueFigures:
         """Sum the state probabilities, as the paper's closed forms divide by zero at an occupancy of 1."""
         arrivals, load, servers = self._one_queue()
-        if load == 0:
+        if load == 0 or arrivals == 0:
             return QueueFigures(0.0, 1.0, 0.0, 0.0, 0.0)
         ships = np.arange((self.capacity or servers) + 1)
         # Eqs. 2 and 7, in logarithms: 200! and 1.5^5000 overflow.

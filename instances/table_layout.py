@@ -2,6 +2,7 @@
 
 import csv
 import itertools
+import operator
 import re
 import unicodedata
 from collections.abc import Mapping
@@ -13,6 +14,7 @@ from .sheets import Sheet
 # Runs of white space, and the separator of a table with one column, which no line contains.
 SPACES, ONE_COLUMN = " ", "\x1f"
 _SEARCHED_LINES = 200
+_PLAIN_NUMBER = re.compile(r"[-+.\deE]+")
 _FIGURE = re.compile(r"[-+\u2212$]*([.,]?\d.*|nan|inf|infinity|n/?a|#n/a)", re.IGNORECASE)
 
 
@@ -26,6 +28,8 @@ class Layout:
     titles: tuple[str, ...]
     columns: Mapping[str, int]
     commented_header: bool = False
+    # Without a header: the empty columns to the left of the data, which count in `width`.
+    indent: int = 0
 
 
 def plain_title(title: str) -> str:
@@ -55,7 +59,7 @@ def find_layout(sheet: Sheet, names: Mapping[str, str]) -> Layout | None:
     """The header is the line with the most known titles. Failing that, the table starts with its first figures."""
     filled = ((index, line) for index, line in enumerate(sheet.lines) if line.strip(" \t,;"))
     lines = list(itertools.islice(filled, _SEARCHED_LINES))
-    bare = _bare(lines)
+    bare = _bare(sheet, lines)
     headed = _headed(sheet, lines, names)
     # A title such as "Cost" above three bare columns is no header.
     if headed and bare and headed.width == 1 and bare.width > 2 and not sheet.lines[bare.first_line].startswith('"'):
@@ -90,14 +94,16 @@ def _headed(sheet: Sheet, lines: list[tuple[int, str]], names: Mapping[str, str]
     return Layout(separator, index + 1, len(titles), tuple(titles), columns, line.startswith("# "))
 
 
-def _bare(lines: list[tuple[int, str]]) -> Layout | None:
+def _bare(sheet: Sheet, lines: list[tuple[int, str]]) -> Layout | None:
     for place, (index, line) in enumerate(lines):
-        separator = _bare_separator(line)
+        separator = "\t" if sheet.name else _bare_separator(line)
         cells = split_line(line, separator)
         if not _is_data(cells):
             continue
         above = split_line(lines[place - 1][1], separator) if place and not lines[place - 1][1].startswith("#") else []
-        return Layout(separator, index, len(cells), tuple(above) if len(above) == len(cells) else (), {})
+        below = (split_line(text, separator) for _, text in lines[place:])
+        indent = min(len(list(itertools.takewhile(operator.not_, row))) for row in below)
+        return Layout(separator, index, len(cells), tuple(above) if len(above) == len(cells) else (), {}, indent=indent)
     return None
 
 
@@ -109,6 +115,8 @@ def _is_data(cells: list[str]) -> bool:
 
 
 def _bare_separator(line: str) -> str:
+    if all(map(_PLAIN_NUMBER.fullmatch, line.split())) and re.search(r"\d +(?!\d{3}\b)[-+.\d]", line):
+        return SPACES  # Aligned by a mix of spaces and tabs: these spaces do not part thousands.
     for separator in "\t;|":
         if separator in line.strip():
             return separator
