@@ -47,14 +47,13 @@ class Sample:
     convergence: Floats
     evaluations_to_reach: Floats
     extra_fuel: dict[str, Floats]
-    cpu_seconds: Floats
     final_sets: list[Floats]
     failures: Counter[str]
     beating_runs: int
 
     @property
     def runs(self) -> int:
-        return len(self.cpu_seconds)
+        return len(self.convergence)
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,6 @@ class Standing:
     runs: int
     failures: Counter[str]
     beating_runs: int
-    median_cpu_seconds: float
     summaries: dict[str, Summary]
 
 
@@ -89,7 +87,7 @@ def measure(case: Case, runs: Iterable[Run], budgets: NDArray[np.int64]) -> Samp
     """Measure the runs of one algorithm, if there are any. A failed run has an empty set, and scores worst."""
     scorer, targets = Scorer(case.front), fuel_targets(case.front)
     points = np.array([[getattr(point, name) for name in OBJECTIVES] for point in ordered_points(case.front)])
-    scores, curves, reached, fuels, seconds, sets = [], [], [], [], [], []
+    scores, curves, reached, fuels, sets = [], [], [], [], []
     algorithm, failures, beating = None, Counter[str](), 0
     for run in runs:
         algorithm = run.algorithm
@@ -98,7 +96,6 @@ def measure(case: Case, runs: Iterable[Run], budgets: NDArray[np.int64]) -> Samp
         reached.append(evaluations_to_reach(run, points))
         both = (run.final, run.improvements)
         fuels.append([extra_fuel(seen.vessels, seen.late_calls, seen.sea_fuel_tonnes, targets) for seen in both])
-        seconds.append(run.cpu_seconds)
         if len(sets) < KEPT_SETS:
             sets.append(non_dominated(run.final.objectives))
         failures.update([run.message] if run.failed else [])
@@ -111,7 +108,6 @@ def measure(case: Case, runs: Iterable[Run], budgets: NDArray[np.int64]) -> Samp
         convergence=np.array(curves),
         evaluations_to_reach=np.array(reached),
         extra_fuel=dict(zip(SETS, np.swapaxes(fuels, 0, 1), strict=True)),
-        cpu_seconds=np.array(seconds),
         final_sets=sets,
         failures=failures,
         beating_runs=beating,
@@ -125,7 +121,6 @@ def analyse(case: Case, samples: Sequence[Sample]) -> Findings:
             runs=sample.runs,
             failures=sample.failures,
             beating_runs=sample.beating_runs,
-            median_cpu_seconds=float(np.median(sample.cpu_seconds)),
             summaries={column: describe(sample.scores[column]) for column in columns},
         )
         for sample in samples

@@ -43,6 +43,11 @@ _STYLE = {
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-7, 12),
     "grid.color": "#e6e6e6",
+    # The grid shows where the ticks are, and their marks are slow to draw.
+    "xtick.bottom": False,
+    "ytick.left": False,
+    "xtick.major.size": 1,
+    "ytick.major.size": 1,
     "xtick.labelsize": 8,
     "ytick.labelsize": 8,
     "legend.frameon": False,
@@ -131,6 +136,11 @@ def legend(figure: Figure, handles: Sequence[Artist], names: Sequence[str]) -> N
     # The space keeps a name that starts with an underscore, which matplotlib would take as one to leave out.
     labels = [f" {label(name)}" for name in names]
     figure.legend(handles, labels, loc="upper center", ncols=_legend_columns(names), handletextpad=0.3)
+
+
+def footnote(figure: Figure, text: str) -> None:
+    """Small print, for what must stay with a figure that is taken out of the page."""
+    figure.text(0.003, 0.003, text, size=6.5, va="bottom")
 
 
 def publish(figure: Figure, folder: Path, name: str, caption: str, *, replace: bool = False) -> Picture:

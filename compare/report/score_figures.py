@@ -86,14 +86,15 @@ def ranks_figure(ranking: Ranking) -> tuple[Figure, str]:
     axes.set(xlim=(1, count), ylim=(half + depth - 0.4, 0), xticks=range(1, count + 1), yticks=[])
     axes.spines[["left", "bottom"]].set_visible(False)
     axes.spines["top"].set_visible(True)
-    axes.xaxis.tick_top()
+    axes.tick_params(top=True, labeltop=True, labelbottom=False, length=4)
     axes.grid(False)
     overhang = 0.03 * (count - 1)
     for place, (name, rank) in enumerate(ranks.items()):
         left = place < half
         end, height = (1 - overhang, depth + place) if left else (count + overhang, depth + count - 1 - place)
         axes.plot([rank, rank, end], [0, height, height], color=INK, linewidth=0.8, clip_on=False)
-        axes.text(end, height, f" {label(name)} ({rank:.2f}) ", ha="right" if left else "left", va="center")
+        start, side = (end - overhang / 3, "right") if left else (end + overhang / 3, "left")
+        axes.text(start, height, f"{label(name)} ({rank:.2f})", ha=side, va="center")
     for index, group in enumerate(ranking.groups):
         ends = [ranks[group[0]] - overhang / 3, ranks[group[-1]] + overhang / 3]
         axes.plot(ends, [0.45 * (index + 1)] * 2, color=INK, linewidth=3, clip_on=False, solid_capstyle="butt")

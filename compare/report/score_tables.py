@@ -20,12 +20,15 @@ def case_fields(case: Case) -> dict[str, Any]:
     return {"instance": case.label, "reference_certified": case.front.certified, "scope": scope}
 
 
-def instance_name(row: Row) -> str:
-    marks = filter(None, ["" if row["reference_certified"] else "uncertified", row["scope"]])
-    return row["instance"] + (f" ({text})" if (text := "; ".join(marks)) else "")
+def front_marks(row: Row) -> str:
+    return "; ".join(filter(None, ["" if row["reference_certified"] else "uncertified", row["scope"]]))
 
 
-INSTANCE = Column("Instance", instance_name, is_text=True)
+def _instance_name(row: Row) -> str:
+    return row["instance"] + (f" ({marks})" if (marks := front_marks(row)) else "")
+
+
+INSTANCE = Column("Instance", _instance_name, is_text=True)
 
 
 def file_name(subject: str, which: str) -> str:
@@ -40,7 +43,6 @@ def summary_table(studied: Sequence[Findings], which: str) -> Table:
             "set": which,
             "runs": standing.runs,
             "failed_runs": standing.failures.total(),
-            "median_cpu_seconds": standing.median_cpu_seconds,
             **{
                 f"{indicator.key}_{part}": value
                 for indicator in INDICATORS
@@ -96,11 +98,7 @@ def tests_table(studied: Sequence[Findings], which: str, indicators: Sequence[In
 def medians_table(studied: Sequence[Findings], algorithms: Sequence[str], which: str, indicator: Indicator) -> Table:
     """Instances by algorithms. Bold marks the best median, and each that it does not beat in the test."""
     key, form = SETS[which] + indicator.key, ratio if indicator == HYPERVOLUME else distance
-    bold = {}
-    for findings in studied:
-        best = max(findings.standings, key=lambda name: merit(findings.median(name, key), indicator.higher_is_better))  # noqa: B023
-        beaten = {name for test in findings.tests[key] if test.winner == best for name in (test.first, test.second)}
-        bold[findings.case.label] = {best} | (findings.standings.keys() - beaten)
+    bold = {findings.case.label: _unbeaten(findings, key, indicator) for findings in studied}
     rows = [
         {
             **case_fields(findings.case),
@@ -123,6 +121,13 @@ def medians_table(studied: Sequence[Findings], algorithms: Sequence[str], which:
     )
     columns = [INSTANCE, number("Points", "front_points"), *map(column, algorithms)]
     return Table(file_name(indicator.key.replace("_", "-"), which), caption, columns, rows)
+
+
+def _unbeaten(findings: Findings, key: str, indicator: Indicator) -> set[str]:
+    best = max(
+        findings.standings, key=lambda name: merit(findings.median(name, key), indicator.higher_is_better).item()
+    )
+    return {name for name in findings.standings if name == best or findings.test(key, best, name).winner != best}
 
 
 def ranks_table(rankings: Mapping[tuple[str, Indicator], Ranking]) -> Table:

@@ -9,12 +9,12 @@ from ..study.records import Case
 from ..study.store import Study
 from ..text import file_stem
 from .answer import case_answer
-from .figures import look, publish, styled
+from .figures import footnote, look, publish, styled
 from .front_figures import View, attainment_figure, fronts_figure
 from .page import render
 from .point_tables import front_table, fuel_rows, fuel_table, reach_rows, reach_table, side_by_side
 from .score_figures import boxes_figure, convergence_figure
-from .score_tables import INSTANCE, case_fields, instance_name, summary_table, tests_table
+from .score_tables import INSTANCE, case_fields, front_marks, summary_table, tests_table
 from .tables import Row, Table
 from .timetables import timetables
 from .wording import counted
@@ -41,8 +41,7 @@ def write_section(study: Study, case: Case, folder: Path, replace: bool) -> Sect
         return None
     samples = [sample for sample, _ in series]
     findings, names, view = analyse(case, samples), [sample.algorithm for sample in samples], View(case.front, series)
-    # A figure that is taken out of the page must still say what it was scored against.
-    marks = instance_name(case_fields(case))
+    marks = front_marks(case_fields(case))
     with styled():
         drawn = {
             "fronts": fronts_figure(view, series),
@@ -52,8 +51,8 @@ def write_section(study: Study, case: Case, folder: Path, replace: bool) -> Sect
         }
         pictures = {}
         for kind, (figure, caption) in drawn.items():
-            if marks != case.label:
-                figure.text(0.003, 0.003, "Reference front:" + marks.removeprefix(case.label), size=6, va="bottom")
+            if marks:
+                footnote(figure, f"Reference front: {marks}")
             pictures[kind] = publish(figure, folder, f"{file_stem(case.label)}-{kind}", caption, replace=replace)
     fuel, reach = {which: fuel_rows(case, samples, which) for which in SETS}, reach_rows(case, samples)
     sizes = {"call": len(case.instance.calls), "voyage": case.instance.voyages, "point": len(case.front.points)}

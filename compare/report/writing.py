@@ -1,23 +1,22 @@
 """Writing a study's report: `report.html`, `figures/` and `tables/`."""
 
-import multiprocessing
 import os
-import signal
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...instances import InputError
+from ...instances import InputError, ShipfrontError
 from ...instances.files import refuse_existing, write_file
 from ..analysis import HYPERVOLUME, IGD_PLUS, INDICATORS, SETS, Findings, Indicator
 from ..statistics import Ranking, rank
+from ..study.dispatch import Progress, Step, dispatching
+from ..study.processes import Lost
 from ..study.store import Study
 from ..text import visible
 from .answer import study_answer, warnings
-from .figures import publish, styled
+from .figures import footnote, publish, styled
 from .page import render
 from .point_tables import front_table, fuel_table, reach_table
 from .score_figures import ranks_figure
@@ -26,8 +25,8 @@ from .sections import Section, write_section
 from .tables import Table, save_table
 from .wording import listed
 
-# Starting a process costs about as much as drawing this many cases.
-_CASES_PER_WORKER = 3
+# Starting a process costs about as much as drawing two cases.
+_LEAST_CASES_FOR_PROCESSES = 5
 
 
 @dataclass(frozen=True)
@@ -45,21 +44,12 @@ class Report:
         return {"report": str(self.path), **words, **self._document}
 
 
-@dataclass(frozen=True)
-class Step:
-    done: int
-    total: int
-
-    def __str__(self) -> str:
-        return f"report: {self.done} of {self.total} instances"
-
-
 def write_report(
     study: Study,
     folder: str | os.PathLike[str] | None = None,
     *,
     workers: int | None = 1,
-    progress: Callable[[Step], None] | None = None,
+    progress: Progress | None = None,
 ) -> Report:
     """Write the report into the study's folder, in place of the last one, or into another folder that has none.
 
@@ -70,11 +60,7 @@ def write_report(
     if not replace:
         for name in ("report.html", "figures", "tables"):
             refuse_existing(target / name)
-    sections = []
-    for done, section in enumerate(_sections(study, target, replace, workers), 1):
-        sections += [section] if section else []
-        if progress:
-            progress(Step(done, len(study.cases)))
+    sections = _sections(study, target, replace, workers, progress)
     if not sections:
         raise InputError(f"{study.folder}: nothing to report: no instance has both a run and a front with points")
     studied, settings = [section.findings for section in sections], study.settings
@@ -91,6 +77,8 @@ def write_report(
     if ranking:
         with styled():
             figure, caption = ranks_figure(ranking)
+            if not all(findings.case.front.certified for findings in studied):
+                footnote(figure, "Some reference fronts are uncertified")
             diagram = publish(figure, target, "ranks", caption, replace=replace)
     answer = study_answer(studied, ranking)
     page = render(
@@ -103,19 +91,21 @@ def write_report(
         "ranking": vars(ranking) if ranking else None,
     }
     # A name or a run's message may hold a line break, which must not forge a line of the terminal's summary.
-    words = (tuple(map(visible, sentences)) for sentences in (answer, cautions))
-    return Report(target / "report.html", next(words), next(words), tables["summary-final"], document)
+    said, warned = tuple(map(visible, answer)), tuple(map(visible, cautions))
+    return Report(target / "report.html", said, warned, tables["summary-final"], document)
 
 
-def _sections(study: Study, folder: Path, replace: bool, workers: int | None) -> Iterator[Section | None]:
-    write = partial(write_section, study, folder=folder, replace=replace)
-    processes = min(workers or os.cpu_count() or 1, len(study.cases) // _CASES_PER_WORKER)
-    if processes < 2:
-        yield from map(write, study.cases)
-        return
-    context, deaf = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
-    with ProcessPoolExecutor(processes, context, initializer=signal.signal, initargs=deaf) as pool:
-        yield from pool.map(write, study.cases)
+def _sections(
+    study: Study, folder: Path, replace: bool, workers: int | None, progress: Progress | None
+) -> list[Section]:
+    cases = study.cases
+    jobs = ((case.label, partial(write_section, study, case, folder, replace)) for case in cases)
+    with dispatching(workers if len(cases) >= _LEAST_CASES_FOR_PROCESSES else 1, None, progress) as dispatcher:
+        results = dict(dispatcher.results(jobs, Step("instances drawn", 0, len(cases))))
+    for label, result in results.items():
+        if isinstance(result, Lost):
+            raise ShipfrontError(f"{label}: the report could not be drawn: {result.reason}. The runs are kept")
+    return [results[case.label] for case in cases if results[case.label]]
 
 
 def _rankings(studied: Sequence[Findings], algorithms: Sequence[str]) -> dict[tuple[str, Indicator], Ranking]:

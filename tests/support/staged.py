@@ -47,7 +47,7 @@ def staged_run(case, algorithm, seed, points, *, evaluations=None, message=""):
 
 @dataclass(frozen=True)
 class StagedStudy:
-    """What a report reads of a study. `found` gives, for each algorithm, how many of the front's points each run has."""
+    """What a report reads of a study. `found` has, by algorithm, how many of the front's points each run has."""
 
     folder: Path
     cases: tuple[Case, ...]
