@@ -27,7 +27,7 @@ def _print_versions(asked: bool) -> None:
     if asked:
         from ..formulation.versions import solver_versions
 
-        for name, version in solver_versions(optional=True).items():
+        for name, version in solver_versions(scip=True).items():
             print(name, version)
         raise typer.Exit
 

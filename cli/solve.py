@@ -1,3 +1,138 @@
+"""`solve` and `verify`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
 import typer
 
+from .options import AsJson, InstanceName, Speed, TimeLimit, Vessels, Workers
+from .output import FAILED, STOPPED, note, print_json, print_table, progress_bar, say
+
+if TYPE_CHECKING:
+    from ..formulation import Front
+
 app = typer.Typer()
+_SHOWN_GAPS = 10
+
+
+@app.command()
+def solve(
+    instance: InstanceName,
+    vessels: Vessels = None,
+    speed: Speed = None,
+    max_late: Annotated[int | None, typer.Option(metavar="M", help="Allow at most this many late calls.")] = None,
+    gap: Annotated[float, typer.Option(metavar="G", help="The relative gap in sea fuel, 1e-8 to 0.1.")] = 1e-6,
+    time_limit: TimeLimit = None,
+    workers: Workers = None,
+    reductions: Annotated[
+        bool, typer.Option(help="Without them, each fleet size is proven alone on all voyages: a slow cross-check.")
+    ] = True,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write front.json, front.csv and front.pf here.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Prove the Pareto front of an instance."""
+    from .. import formulation
+    from ..formulation.front_files import check_can_save
+    from ..formulation.stopping import SOLVER_FAILED
+    from ..instances import load_instance
+
+    problem = load_instance(instance)
+    if out:
+        check_can_save(out)
+    with progress_bar() as bar:
+        row = bar.add_task("starting", total=None)
+        front = formulation.solve(
+            problem,
+            formulation.Scope(vessels, speed, max_late),
+            gap=gap,
+            time_limit=time_limit,
+            workers=workers,
+            reductions=reductions,
+            progress=lambda step: bar.update(row, description=str(step), completed=step.done, total=step.total),
+        )
+    try:
+        if out:
+            formulation.save_front(front, out)
+    finally:  # A full disk must not cost the result.
+        if as_json:
+            print_json(front.to_dict())
+        else:
+            _print_front(front)
+    if front.stopped:
+        note(f"not certified: {front.stopped.replace('_', ' ', 1)}")
+        raise typer.Exit(FAILED if front.stopped.startswith(SOLVER_FAILED) else STOPPED)
+
+
+def _print_front(front: "Front") -> None:
+    print_table(
+        ["ships", "late calls", "unreliability", "cost (USD)", "CO2 (t)", "sea fuel (t)", "knots", "final delay (h)"],
+        [
+            [
+                point.vessels,
+                point.late_calls,
+                f"{point.unreliability:.1%}",
+                f"{point.cost_usd:,.0f}",
+                f"{point.co2_tonnes:,.1f}",
+                f"{point.sea_fuel_tonnes:,.3f}",
+                f"{point.speed_knots:.3f}",
+                f"{point.final_delay_hours:,.1f}",
+            ]
+            for point in front.points
+        ],
+    )
+    say(f"\n{_summary(front)}")
+    for gap in front.open_gaps[:_SHOWN_GAPS]:
+        say(f"  open: {gap}")
+    if len(front.open_gaps) > _SHOWN_GAPS:
+        say(f"  and {len(front.open_gaps) - _SHOWN_GAPS} more, which --json and --out give")
+
+
+def _summary(front: "Front") -> str:
+    points = f"{len(front.points)} point{'s' * (len(front.points) != 1)}"
+    state = f"certified to a gap of {front.gap:g}" if front.certified else "NOT certified"
+    return f"{front.instance}: {points}, {state} (scope: {front.scope})"
+
+
+@app.command()
+def verify(
+    instance: InstanceName,
+    front_file: Annotated[Path, typer.Argument(metavar="FRONT.json", help="A front that `solve` wrote.")],
+    reprove: Annotated[
+        bool, typer.Option("--reprove", help="Also prove each bound again with SCIP, on all voyages (scip extra).")
+    ] = False,
+    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="Stop --reprove after this long.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Recheck a front: its points, and that its bounds leave room for no other."""
+    from .. import formulation
+    from ..instances import load_instance
+
+    problem, front = load_instance(instance), formulation.load_front(front_file)
+    faults, undecided = formulation.verify(problem, front), ()
+    if not faults and not front.certified:
+        faults = ["its points are right, but the front is not certified", *map(str, front.open_gaps[:_SHOWN_GAPS])]
+    if reprove and not faults:
+        with progress_bar() as bar:
+            row = bar.add_task("SCIP", total=len(front.bounds))
+            result = formulation.reprove(problem, front, time_limit=time_limit, progress=lambda: bar.advance(row))
+        faults, undecided = list(result.faults), result.undecided
+    passed = not faults and not undecided
+    if as_json:
+        print_json(
+            {
+                "verified": passed,
+                "reproved": passed and reprove,
+                "certified": front.certified and not faults,
+                "scope": vars(front.scope),
+                "faults": faults,
+                "undecided": undecided,
+            }
+        )
+    elif passed:
+        say(f"{_summary(front)}: verified{', and each bound proven again by SCIP' * reprove}")
+    for problem_found in (*faults, *undecided):
+        note(f"{front_file}: {problem_found}")
+    if not passed:
+        raise typer.Exit(FAILED if faults else STOPPED)

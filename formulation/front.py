@@ -29,7 +29,7 @@ class Bound(Record):
 
 
 class OpenGap(Record):
-    """Counts of late calls at which a fleet size could still add a point, and its best fuel there so far."""
+    """Counts of late calls at which a fleet size could still add a point: one that burns less than `best_tonnes`."""
 
     vessels: Count
     late_from: Count
@@ -37,6 +37,11 @@ class OpenGap(Record):
     bound_tonnes: Number
     best_tonnes: Number | None
     gap: Number | None
+
+    def __str__(self) -> str:
+        late = f"{self.late_from}" + (f" to {self.late_to}" if self.late_to > self.late_from else "")
+        found = "no schedule is known" if self.gap is None else f"the points leave a gap of {100 * self.gap:.3g}%"
+        return f"with {self.vessels} ships and {late} late calls the bound is {self.bound_tonnes:.10g} t, and {found}"
 
 
 class Front(Record):

@@ -47,13 +47,22 @@ def front_json(front: Front) -> str:
     return "{\n" + ",\n".join(f' "{key}": {text(value)}' for key, value in front.to_dict().items()) + "\n}\n"
 
 
+def check_can_save(folder: str | os.PathLike[str]) -> None:
+    """Refuse a folder that holds a front or cannot take one. Better before a long proof than after it."""
+    for name in FILE_NAMES:
+        refuse_existing(Path(folder, name))
+    target = Path(folder).absolute()
+    nearest = next(path for path in (target, *target.parents) if os.path.lexists(path))
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise InputError(f"{folder}: cannot be written: {nearest} is not a writable folder")
+
+
 def save_front(front: Front, folder: str | os.PathLike[str]) -> None:
     """Write the three files, or none of them. Existing ones are refused."""
     calls = len(front.points[0].transit_hours) if front.points else 0
     bare = "".join(" ".join(map(str, row)) + "\n" for row in front.objectives.tolist())
     paths, written = [Path(folder, name) for name in FILE_NAMES], []
-    for path in paths:
-        refuse_existing(path)
+    check_can_save(folder)
     try:
         for path, content in zip(paths, (front_json(front), points_csv(front.points, calls), bare), strict=True):
             write_file(path, content)

@@ -19,14 +19,21 @@ class Accounts:
     def _heavy_tonnes(self, sea_fuel_tonnes: Any) -> Any:
         return self._per_year * (sea_fuel_tonnes + self._anchor_tonnes)
 
+    @property
+    def usd_per_sea_tonne(self) -> float:
+        return self._instance.prices.heavy_usd_per_tonne * self._per_year
+
+    def hire_usd(self, vessels: Any) -> Any:
+        fleet = self._instance.fleet
+        return 365 * fleet.charter_usd_per_day * (vessels if fleet.billed_vessels is None else fleet.billed_vessels)
+
     def cost_usd(self, sea_fuel_tonnes: Any, vessels: Any) -> Any:
         """Eq. 14."""
-        fleet, prices = self._instance.fleet, self._instance.prices
-        billed = vessels if fleet.billed_vessels is None else fleet.billed_vessels
+        prices = self._instance.prices
         return (
             prices.heavy_usd_per_tonne * self._heavy_tonnes(sea_fuel_tonnes)
             + prices.diesel_usd_per_tonne * self._diesel_tonnes
-            + 365 * fleet.charter_usd_per_day * billed
+            + self.hire_usd(vessels)
         )
 
     def co2_tonnes(self, sea_fuel_tonnes: Any) -> Any:

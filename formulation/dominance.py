@@ -1,0 +1,60 @@
+"""Which points matter. For a fleet size and a count of late calls, that is a question of sea fuel alone."""
+
+import bisect
+import math
+from collections.abc import Iterable
+
+from ..instances import Instance
+from .objectives import Accounts
+from .schedule import Point
+
+
+class Staircase:
+    """The least of some fuels, each of which holds from a count of late calls on. It starts at infinity."""
+
+    def __init__(self, steps: Iterable[tuple[int, float]]) -> None:
+        self.late_calls, self.tonnes = [-1], [math.inf]
+        for late_calls, tonnes in sorted(steps):
+            if tonnes < self.tonnes[-1]:
+                self.late_calls.append(late_calls)
+                self.tonnes.append(tonnes)
+
+    def at(self, late_calls: int) -> float:
+        return self.tonnes[bisect.bisect_right(self.late_calls, late_calls) - 1]
+
+    def first_at_or_below(self, tonnes: float) -> float:
+        """The fewest late calls at which it is no higher than this; infinite if it never is."""
+        step = bisect.bisect_left(self.tonnes, -tonnes, key=lambda height: -height)
+        return self.late_calls[step] if step < len(self.tonnes) else math.inf
+
+
+class Dominance:
+    def __init__(self, instance: Instance) -> None:
+        self._accounts, self._fuel_emits = Accounts(instance), instance.co2_per_fuel > 0
+
+    def cutoff_tonnes(self, point: Point, vessels: int) -> float:
+        """The sea fuel from which a fleet of `vessels` is neither cheaper nor cleaner than the point."""
+        saved_hire = self._accounts.hire_usd(point.vessels) - self._accounts.hire_usd(vessels)
+        if price := self._accounts.usd_per_sea_tonne:
+            by_cost = point.sea_fuel_tonnes + saved_hire / price
+        else:
+            by_cost = math.inf if saved_hire > 0 else 0.0
+        return max(by_cost, point.sea_fuel_tonnes if self._fuel_emits else 0.0)
+
+    def cutoffs(self, points: Iterable[Point], vessels: int) -> Staircase:
+        return Staircase((point.late_calls, self.cutoff_tonnes(point, vessels)) for point in points)
+
+    def covers(self, point: Point, other: Point, tolerance: float = 0.0) -> bool:
+        """Whether the point is as good as the other in all objectives, with fuels this close counted as equal."""
+        if point.late_calls > other.late_calls:
+            return False
+        return other.sea_fuel_tonnes >= self.cutoff_tonnes(point, other.vessels) * (1 - tolerance)
+
+    def front(self, points: Iterable[Point], tolerance: float) -> list[Point]:
+        """The non-dominated points. Of two with equal fuel, the more punctual and then the smaller fleet stays."""
+        kept: list[Point] = []
+        for point in sorted(points, key=lambda point: (point.late_calls, point.vessels, point.sea_fuel_tonnes)):
+            if not any(self.covers(earlier, point, tolerance) for earlier in kept):
+                # No tolerance here: what an earlier point stood in for must stay covered.
+                kept = [earlier for earlier in kept if not self.covers(point, earlier)] + [point]
+        return sorted(kept, key=lambda point: (point.vessels, point.late_calls))

@@ -1,0 +1,121 @@
+"""A linear program that stays loaded in HiGHS, whose answers are checked before they count as bounds."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..instances.errors import require
+from .dynamics import Floats
+from .stopping import SolverError
+
+highspy: Any = require("highspy", purpose="Proving a front", package="highspy")
+Indices = NDArray[np.int32]
+
+_OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",  # It would discard the basis, and gives no ray.
+    "solver": "simplex",
+    # The simulator's margin of 1e-6 hours has to absorb these, added up along a voyage.
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+}
+_SLICE_SECONDS = 0.25
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """A lower bound, and where it is reached. An infeasible program has an infinite bound and no values."""
+
+    bound: float
+    values: Floats
+
+
+class LinearProgram:
+    """Minimise `cost · x` over columns with finite bounds. The matrix is also kept here, as triplets."""
+
+    def __init__(self, cost: Floats, low: Floats, high: Floats, check_stop: Callable[[], None]) -> None:
+        self.cost, self.low, self.high, self._check_stop = cost, low.copy(), high.copy(), check_stop
+        self.row_low, self.row_high = np.empty(0), np.empty(0)
+        self.rows, self.columns, self.entries = np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0)
+        self._duals = np.empty(0)
+        self._highs = highspy.Highs()
+        for name, value in _OPTIONS.items():
+            self._accept(self._highs.setOptionValue(name, value))
+        self._accept(self._highs.addVars(len(cost), low, high))
+        self._accept(self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost))
+
+    def add_rows(self, low: Floats, high: Floats, lengths: Indices, columns: Indices, entries: Floats) -> None:
+        starts, first = np.cumsum(lengths) - lengths, len(self.row_low)
+        self._accept(self._highs.addRows(len(low), low, high, len(entries), starts, columns, entries))
+        self.row_low, self.row_high = np.concatenate([self.row_low, low]), np.concatenate([self.row_high, high])
+        self.rows = np.concatenate([self.rows, np.repeat(np.arange(first, first + len(low)), lengths)])
+        self.columns, self.entries = np.concatenate([self.columns, columns]), np.concatenate([self.entries, entries])
+
+    def drop_rows(self, dropped: NDArray[np.bool_]) -> None:
+        self._accept(self._highs.deleteRows(int(dropped.sum()), np.flatnonzero(dropped)))
+        kept = ~dropped[self.rows]
+        self.rows = (np.cumsum(~dropped) - 1)[self.rows[kept]]
+        self.columns, self.entries = self.columns[kept], self.entries[kept]
+        self.row_low, self.row_high = self.row_low[~dropped], self.row_high[~dropped]
+
+    def set_column_bounds(self, low: Floats, high: Floats) -> None:
+        changed = np.flatnonzero((low != self.low) | (high != self.high))
+        self.low, self.high = low, high
+        self._accept(self._highs.changeColsBounds(len(changed), changed, low[changed], high[changed]))
+
+    def set_row_bounds(self, row: int, low: float, high: float) -> None:
+        if self.row_low[row] != low or self.row_high[row] != high:
+            self.row_low[row], self.row_high[row] = low, high
+            self._accept(self._highs.changeRowBounds(row, low, high))
+
+    def set_entry(self, position: int, value: float) -> None:
+        if self.entries[position] != value:
+            self.entries[position] = value
+            self._accept(self._highs.changeCoeff(int(self.rows[position]), int(self.columns[position]), value))
+
+    def activities(self, values: Floats) -> Floats:
+        return np.bincount(self.rows, self.entries * values[self.columns], len(self.row_low))
+
+    def solve(self) -> Relaxation:
+        """Solve from the last basis, or failing that afresh. Any other end than a proof raises `SolverError`."""
+        for _ in range(2):
+            status = self._run()
+            if status == highspy.HighsModelStatus.kOptimal:
+                solution = self._highs.getSolution()
+                return Relaxation(
+                    self._dual_bound(np.array(solution.row_dual), self.cost), np.array(solution.col_value)
+                )
+            if status == highspy.HighsModelStatus.kInfeasible:
+                _, found, ray = self._highs.getDualRay()
+                if found and self._dual_bound(np.array(ray), 0.0) > 0:
+                    return Relaxation(math.inf, np.empty(0))
+            self._highs.clearSolver()
+        raise SolverError(f"HiGHS proved nothing of a master problem: {self._highs.modelStatusToString(status)}")
+
+    def _run(self) -> Any:
+        """Run in slices, between which a limit or Ctrl-C is noticed. HiGHS's clock adds up all its runs."""
+        while True:
+            self._check_stop()
+            limit = self._highs.getRunTime() + _SLICE_SECONDS
+            self._highs.setOptionValue("time_limit", limit)
+            self._highs.run()
+            status = self._highs.getModelStatus()
+            if status != highspy.HighsModelStatus.kTimeLimit or self._highs.getRunTime() < limit:
+                return status
+
+    def _dual_bound(self, duals: Floats, cost: Floats | float) -> float:
+        """Weak duality holds for any multipliers, so this bound does not rest on HiGHS's tolerances."""
+        sides = np.where(duals > 0, self.row_low, self.row_high)
+        usable = np.isfinite(sides)
+        duals = duals * usable
+        reduced = cost - np.bincount(self.columns, self.entries * duals[self.rows], len(self.low))
+        return float(duals[usable] @ sides[usable] + reduced @ np.where(reduced > 0, self.low, self.high))
+
+    @staticmethod
+    def _accept(status: Any) -> None:
+        if status == highspy.HighsStatus.kError:
+            raise SolverError("HiGHS refused a change to the master problem")

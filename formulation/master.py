@@ -1,0 +1,141 @@
+"""The master problem: the Pyomo model's linear constraints, with tangents in place of the fuel curve."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from pyomo.core import Var
+from pyomo.repn.standard_repn import generate_standard_repn
+
+from .dynamics import Floats
+from .fuel import LegFuel
+from .legs import Legs
+from .linear import Indices, LinearProgram
+from .model import sailing_model
+from .region import BEHIND, ON_TIME, Region
+from .rows import linear_row
+from .schedule import Schedule
+
+_FIRST_TANGENTS = 4
+# Tangents a leg: with more than the first figure the slack ones go, but for the newest.
+_MOST_TANGENTS, _NEWEST_TANGENTS = 6, 1
+
+
+class Master:
+    """Read from the Pyomo model once, then only changed: a region sets its bounds, and tangents come and go.
+
+    The constraints with a big-M are left out. Once a region decides a binary, they are bounds on a delay or
+    a spare time, and until then they add next to nothing to those bounds.
+    """
+
+    def __init__(self, legs: Legs, check_stop: Callable[[], None]) -> None:
+        self.legs, model = legs, sailing_model(legs)
+        variables = list(model.component_data_objects(Var))
+        self._column = {id(variable): column for column, variable in enumerate(variables)}
+        self.vessels, self.pace = self._column[id(model.vessels)], self._column[id(model.pace)]
+        self.drift = self._column[id(model.drift_hours)] if legs.folded else None
+        self.transit, self.buffer = self._columns(model.transit_hours), self._columns(model.buffer_hours)
+        self.delay, self.behind = self._columns(model.delay_hours), self._columns(model.behind)
+        self.spare, self.sailing = self._columns(model.spare_hours), self._columns(model.sailing_hours)
+        self.fuel = self._columns(model.leg_fuel_tonnes)
+        self.curve = LegFuel(legs.instance, np.tile(legs.distance_nm, legs.voyages))
+        self._low, self._high = np.array([variable.bounds for variable in variables], dtype=float).T
+        cost, objective = np.zeros(len(variables)), generate_standard_repn(model.least_sea_fuel.expr)
+        cost[[self._column[id(variable)] for variable in objective.linear_vars]] = objective.linear_coefs
+        self.weights = cost[self.fuel]
+        self.program = LinearProgram(cost, self._low, self._high, check_stop)
+        # Eq. 25 comes first, so that its rows have the numbers of the calls.
+        for constraint in (model.transit_floor, model.weekly_service, model.buffer, model.arrival, model.sailing_time):
+            self._add_constraints(constraint)
+        if legs.folded:
+            self._add_constraints(model.drift)
+            self._add_window_rows()
+        self.model_rows = len(self.program.row_low)
+        for share in np.linspace(0, 1, _FIRST_TANGENTS):
+            self.add_tangents(share * self._low[self.sailing] + (1 - share) * self._high[self.sailing])
+        self._lasting_rows = len(self.program.row_low)
+        self._queue, self._port = np.array(legs.queue_hours), np.array(legs.port_hours)
+        self._call = np.arange(legs.count) % legs.calls
+
+    def _columns(self, variable: Any) -> Indices:
+        return np.array([self._column[id(member)] for member in variable.values()], dtype=np.int32)
+
+    def _add_constraints(self, constraints: Any) -> None:
+        rows = [linear_row(constraint) for constraint in constraints.values()]
+        self.program.add_rows(
+            np.array([row.low for row in rows]),
+            np.array([row.high for row in rows]),
+            np.array([len(row.variables) for row in rows]),
+            np.array([self._column[id(variable)] for row in rows for variable in row.variables]),
+            np.array([entry for row in rows for entry in row.entries], dtype=float),
+        )
+
+    def _add_window_rows(self) -> None:
+        """Two rows a call, `delay + voyages × drift`: for its last voyage within the window, and its first late one."""
+        count = 2 * self.legs.calls
+        self._first_window_row, self._first_window_entry = len(self.program.row_low), len(self.program.entries)
+        columns = np.column_stack([np.repeat(self.delay[self.legs.calls : -1], 2), np.full(count, self.drift)])
+        free = np.full(count, math.inf)
+        self.program.add_rows(-free, free, np.full(count, 2), columns.ravel(), np.ones(2 * count))
+
+    def restrict(self, region: Region) -> None:
+        legs, program, low, high = self.legs, self.program, self._low.copy(), self._high.copy()
+        behind = np.array(region.behind)
+        low[self.vessels] = high[self.vessels] = region.vessels
+        low[self.pace], high[self.pace] = region.pace_low, region.pace_high
+        low[self.buffer], high[self.buffer] = region.buffer_low, region.buffer_high
+        low[self.delay], high[self.delay] = region.delay_low, region.delay_high
+        low[self.behind], high[self.behind] = behind == BEHIND, behind != ON_TIME
+        high[self.delay[behind == ON_TIME]] = 0
+        earliest = low[self.delay[:-1]] + self._queue * low[self.behind[:-1]] + self._port
+        high[self.spare] = np.maximum(high[self.buffer][self._call] - earliest, 0) * (behind[1:] != BEHIND)
+        for call, on_floor in enumerate(region.on_floor):
+            floor = program.row_low[call]
+            program.set_row_bounds(call, floor, floor if on_floor else math.inf)
+        if self.drift is not None:
+            low[self.drift], high[self.drift] = region.drift_low, min(region.drift_high, high[self.drift])
+            self._restrict_windows(region)
+        # Rounding can leave two bounds crossed by a hair.
+        program.set_column_bounds(np.minimum(low, high), np.maximum(low, high))
+
+    def _restrict_windows(self, region: Region) -> None:
+        legs = self.legs
+        for call in range(legs.calls):
+            j, window = legs.calls + call, legs.window_hours[call]
+            fewest, most = region.punctual_low[j], region.punctual_high[j]
+            drifts = region.drift_high > 0
+            # The first voyage of the stretch is bounded by its delay alone.
+            rows = (
+                (fewest - 1, -math.inf, window) if drifts and fewest > 1 else None,
+                (most, window, math.inf) if drifts and 0 < most < legs.repeats[j] else None,
+            )
+            for slot, row in enumerate(rows, 2 * call):
+                if row:
+                    self.program.set_entry(self._first_window_entry + 2 * slot + 1, row[0])
+                self.program.set_row_bounds(self._first_window_row + slot, *(row[1:] if row else (-math.inf, math.inf)))
+
+    def fuel_tonnes(self, values: Floats) -> float:
+        """The true fuel at these sailing times, which the tangents understate."""
+        return float(self.weights @ self.curve.tonnes(values[self.sailing]))
+
+    def add_tangents(self, hours: Floats, chosen: Any = slice(None)) -> None:
+        slope = self.curve.slope(hours)[chosen]
+        intercept = self.curve.tonnes(hours)[chosen] - slope * hours[chosen]
+        columns = np.column_stack([self.fuel[chosen], self.sailing[chosen]]).ravel()
+        entries = np.column_stack([np.ones_like(slope), -slope]).ravel()
+        self.program.add_rows(intercept, np.full_like(slope, math.inf), np.full(len(slope), 2), columns, entries)
+
+    def cut_off(self, values: Floats) -> None:
+        """Add tangents where a solution understates the fuel most. Slack ones make room: they only cost time."""
+        program, hours = self.program, values[self.sailing]
+        if len(program.row_low) > self._lasting_rows + _MOST_TANGENTS * self.legs.count:
+            slack = program.activities(values) - program.row_low > 1e-7
+            slack[: self._lasting_rows] = False
+            slack[-self.legs.count * _NEWEST_TANGENTS :] = False
+            program.drop_rows(slack)
+        error = self.weights * (self.curve.tonnes(hours) - values[self.fuel])
+        self.add_tangents(hours, error >= 0.02 * error.max())
+
+    def schedule(self, values: Floats) -> Schedule:
+        return self.legs.schedule(values[self.vessels], values[self.pace], values[self.transit])

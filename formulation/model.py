@@ -1,0 +1,192 @@
+"""The optimisation problem as a Pyomo MINLP: Eqs. 14 to 27.
+
+Times are relative to the timetable (Eqs. 17 and 18), and the planned top speed enters as its pace `1 / s_v`.
+That makes every constraint linear but the fuel of a leg. Voyages `k` and calls `i` count from 1.
+"""
+
+from typing import Any
+
+import pyomo.core as pyo
+
+from ..instances import Instance
+from .fuel import LegFuel, why_not_convex
+from .legs import Legs
+from .objectives import Accounts
+from .schedule import WEEK_HOURS, Schedule
+from .scope import Scope
+
+
+def build_model(instance: Instance, scope: Scope | None = None) -> Any:
+    """The MINLP over all voyages. Its objective is the sea fuel, with at most `max_late` late calls.
+
+    `max_late` is a mutable parameter, and `cost_usd`, `co2_tonnes` and `unreliability` are expressions.
+    """
+    legs = Legs(instance, scope or Scope(), fold=False)
+    model = sailing_model(legs)
+    _add_late_calls(model, legs)
+    if why_not_convex(instance):
+        _forbid_hurrying(model, legs)
+    accounts = Accounts(instance)
+    model.cost_usd = pyo.Expression(expr=accounts.cost_usd(model.sea_fuel_tonnes, model.vessels), doc="Eq. 14")
+    model.co2_tonnes = pyo.Expression(expr=accounts.co2_tonnes(model.sea_fuel_tonnes), doc="Eq. 15")
+    model.unreliability = pyo.Expression(expr=model.late_calls / instance.arrivals, doc="Eq. 16")
+    return model
+
+
+def fix_schedule(model: Any, schedule: Schedule) -> None:
+    """Fix the decisions of a model. Solving it then gives the schedule's objectives."""
+    model.vessels.fix(schedule.vessels)
+    model.pace.fix(1 / schedule.speed_knots, skip_validation=True)
+    for call, hours in zip(model.calls, schedule.transit_hours, strict=True):
+        model.transit_hours[call].fix(hours, skip_validation=True)
+
+
+def sailing_model(legs: Legs) -> Any:
+    """All of the model but the count of late calls, on the voyages that `legs` spells out."""
+    model: Any = pyo.ConcreteModel(name="shipfront")
+    model.calls = pyo.RangeSet(legs.calls)
+    model.legs = pyo.Set(initialize=[(j // legs.calls + 1, j % legs.calls + 1) for j in range(legs.count)])
+    model.arrivals = pyo.Set(initialize=[*model.legs, (legs.voyages + 1, 1)], doc="With the last return")
+    _add_timetable(model, legs)
+    _add_delays(model, legs)
+    _add_fuel(model, legs)
+    if legs.folded:
+        model.drift_hours = pyo.Var(bounds=(0, model.delay_hours[3, 1].ub))
+        model.drift = pyo.Constraint(
+            expr=model.drift_hours == model.delay_hours[3, 1] - model.delay_hours[2, 1],
+            doc="Eq. 19: each later voyage starts this much further behind",
+        )
+    return model
+
+
+def _position(legs: Legs, k: int, i: int) -> int:
+    return (k - 1) * legs.calls + i - 1
+
+
+def _following(legs: Legs, k: int, i: int) -> tuple[int, int]:
+    """Eqs. 17 and 19: a voyage ends where the next begins."""
+    return (k, i + 1) if i < legs.calls else (k + 1, 1)
+
+
+def _add_timetable(model: Any, legs: Legs) -> None:
+    fleet, (slowest, fastest) = legs.scope.fleet_sizes(legs.instance), legs.scope.planned_range_knots(legs.instance)
+    distance, handling = legs.distance_nm, legs.handling_hours
+    floors = [hours + miles * legs.floor_pace(1 / fastest) for hours, miles in zip(handling, distance, strict=True)]
+    slack = max(0.0, WEEK_HOURS * fleet[-1] - sum(floors))
+
+    def buffer_range(_: Any, i: int) -> tuple[float, float]:
+        return legs.least_buffer_hours(i - 1, 1 / slowest), legs.least_buffer_hours(i - 1, 1 / fastest) + slack
+
+    model.vessels = pyo.Var(domain=pyo.PositiveIntegers, bounds=(fleet[0], fleet[-1]), doc="n, Eq. 27")
+    model.pace = pyo.Var(bounds=(1 / fastest, 1 / slowest), doc="1 / s_v, Eq. 24")
+    model.transit_hours = pyo.Var(model.calls, bounds=lambda _, i: (0, floors[i - 1] + slack), doc="τ, Eq. 27")
+    model.buffer_hours = pyo.Var(model.calls, bounds=buffer_range)
+    model.weekly_service = pyo.Constraint(
+        expr=sum(model.transit_hours.values()) == WEEK_HOURS * model.vessels, doc="Eq. 23: a ship calls every week"
+    )
+    model.transit_floor = pyo.Constraint(
+        model.calls,
+        rule=lambda m, i: m.transit_hours[i] - distance[i - 1] * legs.floor_pace(m.pace) >= handling[i - 1],
+        doc="Eq. 25: a transit time covers the handling and the leg at full speed",
+    )
+    model.buffer = pyo.Constraint(
+        model.calls,
+        rule=lambda m, i: m.buffer_hours[i] == m.transit_hours[i] - distance[i - 1] * m.pace,
+        doc="Eq. 18: what the timetable allows beyond the leg at the planned top speed",
+    )
+
+
+def _add_delays(model: Any, legs: Legs) -> None:
+    # Delay only grows as buffers shrink, so sailing with the least buffers gives each big-M.
+    most_delay, most_spare = [0.0], []
+    for j, (queue, in_port) in enumerate(zip(legs.queue_hours, legs.port_hours, strict=True)):
+        least, most = model.buffer_hours[j % legs.calls + 1].bounds
+        most_delay.append(max(0.0, (most_delay[j] + queue if most_delay[j] else 0) + in_port - least))
+        most_spare.append(max(0.0, most - in_port))
+
+    def arrival(m: Any, k: int, i: int) -> Any:
+        j = _position(legs, k, i)
+        departure = m.delay_hours[k, i] + legs.queue_hours[j] * m.behind[k, i] + legs.port_hours[j]
+        return m.delay_hours[_following(legs, k, i)] - m.spare_hours[k, i] == departure - m.buffer_hours[i]
+
+    model.delay_hours = pyo.Var(model.arrivals, bounds=lambda _, k, i: (0, most_delay[_position(legs, k, i)]))
+    model.spare_hours = pyo.Var(model.legs, bounds=lambda _, k, i: (0, most_spare[_position(legs, k, i)]))
+    model.behind = pyo.Var(model.arrivals, domain=pyo.Binary)
+    model.first_arrival = pyo.Constraint(expr=model.behind[1, 1] == 0, doc="Eq. 19: the first arrival is on time")
+    model.arrival = pyo.Constraint(
+        model.legs, rule=arrival, doc="Eqs. 20 and 22: a ship that is behind queues; it then has time to spare, or not"
+    )
+    model.delay_means_behind = pyo.Constraint(
+        model.arrivals,
+        rule=lambda m, k, i: m.delay_hours[k, i] <= m.delay_hours[k, i].ub * m.behind[k, i],
+        doc="Eq. 22: any delay puts the ship behind",
+    )
+    model.behind_means_top_speed = pyo.Constraint(
+        model.legs,
+        rule=lambda m, k, i: m.spare_hours[k, i] <= m.spare_hours[k, i].ub * (1 - m.behind[_following(legs, k, i)]),
+        doc="Eq. 20: a ship that will be behind has no time to spare",
+    )
+
+
+def _add_fuel(model: Any, legs: Legs) -> None:
+    instance, distance = legs.instance, legs.distance_nm
+    slowest, fastest = instance.ship.speed_knots[0], legs.scope.planned_range_knots(instance)[1]
+    a, b, c = instance.ship.fuel_tonnes_per_nm
+    most_per_nm = max(a * speed**2 for speed in (slowest, fastest)) + max(b * slowest, b * fastest) + c
+    model.sailing_hours = pyo.Var(
+        model.legs, bounds=lambda _, k, i: (distance[i - 1] / fastest, distance[i - 1] / slowest), doc="d / s, Eq. 21"
+    )
+    model.leg_fuel_tonnes = pyo.Var(model.legs, bounds=lambda _, k, i: (0, 2 * distance[i - 1] * most_per_nm))
+    # Least fuel takes all the time that this allows, down to the least speed.
+    model.sailing_time = pyo.Constraint(
+        model.legs,
+        rule=lambda m, k, i: m.sailing_hours[k, i] <= distance[i - 1] * m.pace + m.spare_hours[k, i],
+        doc="Eqs. 20 and 21: a ship sails below the planned top speed only with time to spare",
+    )
+    model.leg_fuel = pyo.Constraint(
+        model.legs,
+        rule=lambda m, k, i: (
+            m.leg_fuel_tonnes[k, i] >= LegFuel(instance, distance[i - 1]).tonnes(m.sailing_hours[k, i])
+        ),
+        doc="Eq. 26: the fuel of a leg",
+    )
+    model.sea_fuel_tonnes = pyo.Expression(
+        expr=sum(repeats * fuel for repeats, fuel in zip(legs.repeats, model.leg_fuel_tonnes.values(), strict=True))
+    )
+    model.least_sea_fuel = pyo.Objective(expr=model.sea_fuel_tonnes, doc="Eqs. 14 and 15 both rise with it")
+
+
+def _add_late_calls(model: Any, legs: Legs) -> None:
+    def window(m: Any, k: int, i: int) -> Any:
+        delay, hours = m.delay_hours[k, i], legs.window_hours[i - 1]
+        return delay <= min(hours, delay.ub) * m.behind[k, i] + max(0, delay.ub - hours) * m.late[k, i]
+
+    model.late = pyo.Var(model.legs, domain=pyo.Binary)
+    model.late_calls = pyo.Expression(expr=sum(model.late.values()))
+    model.max_late = pyo.Param(initialize=legs.scope.most_late(legs.instance), mutable=True)
+    model.window = pyo.Constraint(model.legs, rule=window, doc="Eq. 16: a delay past the window is late")
+    model.late_means_past_window = pyo.Constraint(
+        model.legs,
+        rule=lambda m, k, i: m.delay_hours[k, i] >= legs.window_hours[i - 1] * m.late[k, i],
+        doc="Eq. 16: no other is",
+    )
+    model.late_means_behind = pyo.Constraint(
+        model.legs, rule=lambda m, k, i: m.late[k, i] <= m.behind[k, i], doc="Eqs. 16 and 22: a late ship is behind"
+    )
+    model.epsilon = pyo.Constraint(expr=model.late_calls <= model.max_late, doc="Eq. 16 as the epsilon constraint")
+
+
+def _forbid_hurrying(model: Any, legs: Legs) -> None:
+    """Where sailing faster can save fuel, the objective no longer holds a ship to the speed of Eq. 20."""
+
+    def takes_its_time(m: Any, k: int, i: int) -> Any:
+        allowed = legs.distance_nm[i - 1] * m.pace + m.spare_hours[k, i]
+        return m.sailing_hours[k, i] >= allowed - m.spare_hours[k, i].ub * m.early[k, i]
+
+    def least_speed(m: Any, k: int, i: int) -> Any:
+        hours = m.sailing_hours[k, i]
+        return hours >= hours.lb + (hours.ub - hours.lb) * m.early[k, i]
+
+    model.early = pyo.Var(model.legs, domain=pyo.Binary)
+    model.takes_its_time = pyo.Constraint(model.legs, rule=takes_its_time, doc="Eq. 20: it arrives just in time")
+    model.early_means_least_speed = pyo.Constraint(model.legs, rule=least_speed, doc="Eq. 20: or is early at s_min")

@@ -1,0 +1,97 @@
+"""Outer approximation in one search tree (Quesada and Grossmann, 1992), which all steps of the sweep share.
+
+HiGHS bounds a region's fuel from below with tangents. Where its solution is a real schedule, Ipopt finds the best one
+with the same binaries, and the tangents there lift the bound to meet it. Anywhere else, the region is split.
+It needs a fuel curve that is convex and does not fall, and its time grows exponentially with the binaries that matter.
+"""
+
+from .branching import Branching
+from .dynamics import Floats
+from .ledger import Ledger, Task
+from .legs import Legs
+from .master import Master
+from .propagation import narrow
+from .region import Region
+from .schedule import violations
+from .simulator import Simulator
+from .stopping import Stop
+from .subproblem import solve_subproblem
+
+# Each round of tangents cuts the error to about a quarter. A region that outlasts these is closed as it stands.
+_MOST_ROUNDS = 60
+
+
+class Prover:
+    def __init__(self, task: Task, stop: Stop) -> None:
+        self._task, self._stop = task, stop
+        self._legs = Legs(task.instance, task.scope, fold=task.reductions)
+        self._master = Master(self._legs, stop.check)
+        self._branching, self._simulator = Branching(self._master), Simulator(task.instance)
+        self._dives = 0
+
+    def dive(self, ledger: Ledger) -> None:
+        """Follow the lowest region down, one half at a time, since each master then starts from its parent's basis."""
+        self._dives += 1
+        # Now and then, dive to the punctual side: a search that is stopped early should have points there too.
+        side = 1 if self._dives % 16 == 1 else 0
+        region = ledger.pop()
+        try:
+            while halves := self._examine(region, ledger):
+                ledger.push(halves[1 - side])
+                region = halves[side]
+        except BaseException:
+            ledger.push(region)
+            raise
+
+    def _examine(self, region: Region, ledger: Ledger) -> tuple[Region, Region] | None:
+        """Close the region, put it back, or return its halves."""
+        master = self._master
+        if not self._narrow(region, ledger):
+            return None
+        master.restrict(region)
+        polished = False
+        for _ in range(_MOST_ROUNDS):
+            relaxation = master.program.solve()
+            region.bound_tonnes = max(region.bound_tonnes, relaxation.bound)
+            cutoff = ledger.cutoffs(region.vessels).at(region.fewest_late)
+            if region.bound_tonnes >= cutoff:
+                break
+            values = relaxation.values
+            halves, promising = self._branching.split(region, values), master.fuel_tonnes(values) < cutoff
+            if halves and promising:
+                return halves
+            if not halves and promising:
+                self._offer(values, ledger)
+            if not halves and not polished:
+                if len(ledger) and ledger.lowest.bound_tonnes < region.bound_tonnes:
+                    ledger.push(region)  # It may yet be beaten, which would save the subproblem.
+                    return None
+                polished = True
+                self._polish(region, values, ledger)
+            master.cut_off(values)
+        ledger.close(region.vessels, region.fewest_late, region.bound_tonnes)
+        return None
+
+    def _narrow(self, region: Region, ledger: Ledger) -> bool:
+        """Impose the epsilon constraint: close the counts of late calls at which the bound already meets the cutoff."""
+        too_many = ledger.cutoffs(region.vessels).first_at_or_below(region.bound_tonnes)
+        too_many = int(min(too_many, ledger.most_late + 1))
+        ledger.close(region.vessels, max(too_many, region.fewest_late), region.bound_tonnes)
+        if too_many <= region.fewest_late:
+            return False
+        return narrow(region, self._legs, too_many - 1, reductions=self._task.reductions)
+
+    def _polish(self, region: Region, values: Floats, ledger: Ledger) -> None:
+        pattern = self._branching.pattern(region, values)
+        if narrow(pattern, self._legs, region.fewest_late, reductions=False):
+            self._master.restrict(pattern)
+            if (best := solve_subproblem(self._master, values, self._stop)) is not None:
+                self._offer(best, ledger)
+                self._master.add_tangents(best[self._master.sailing])
+            self._master.restrict(region)
+
+    def _offer(self, values: Floats, ledger: Ledger) -> None:
+        """Only the simulator's figures of a feasible schedule ever become a point."""
+        schedule = self._master.schedule(values)
+        if not violations(self._task.instance, schedule):
+            ledger.offer(self._simulator.point(schedule))

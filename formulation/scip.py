@@ -1,0 +1,84 @@
+"""One step of the sweep, solved by SCIP on the Pyomo model of all voyages. It shares no search code with `solve`."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any
+
+from pyomo.core import Constraint, Var
+
+from ..instances import Instance
+from ..instances.errors import require
+from .fuel import LegFuel, require_convex
+from .legs import Legs
+from .model import build_model
+from .rows import linear_row
+from .schedule import Schedule
+from .scope import Scope
+
+_OPTIONS = {
+    # SCIP does not see that the fuel is convex, and would branch on sailing times. `require_convex` has checked it.
+    "constraints/nonlinear/assumeconvex": True,
+    # At the default 1e-6, a big-M of 1,000 hours lets a ship be 0.001 hours behind and count as on time.
+    "numerics/feastol": 1e-8,
+    "limits/gap": 1e-7,
+}
+
+
+class Ending(Enum):
+    SOLVED = "solved"
+    NO_SCHEDULE = "no schedule"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True)
+class ScipResult:
+    ending: Ending
+    status: str
+    bound_tonnes: float
+    schedule: Schedule | None
+
+
+def solve_with_scip(
+    instance: Instance, scope: Scope, *, below_tonnes: float = math.inf, seconds: float = math.inf
+) -> ScipResult:
+    """The least sea fuel in a scope, among the schedules that burn less than `below_tonnes`."""
+    require_convex(instance)
+    model = build_model(instance, scope)
+    solver, columns = load_into_scip(model, instance)
+    solver.setParam("limits/time", min(max(seconds, 0), 1e20))
+    if math.isfinite(below_tonnes):
+        solver.setObjlimit(below_tonnes)
+    solver.optimize()
+    status, schedule = solver.getStatus(), None
+    if solver.getNSols():
+        decisions = (model.vessels, model.pace, *model.transit_hours.values())
+        vessels, pace, *transit = (solver.getVal(columns[id(variable)]) for variable in decisions)
+        schedule = Legs(instance, scope, fold=False).schedule(vessels, pace, transit)
+    endings = {"optimal": Ending.SOLVED, "gaplimit": Ending.SOLVED, "infeasible": Ending.NO_SCHEDULE}
+    return ScipResult(endings.get(status, Ending.UNKNOWN), status, solver.getDualbound(), schedule)
+
+
+def load_into_scip(model: Any, instance: Instance) -> tuple[Any, dict[int, Any]]:
+    """A SCIP model, and its variables by the `id` of Pyomo's."""
+    scip: Any = require("pyscipopt", purpose="A second proof", package="pyscipopt")
+    solver, columns = scip.Model(), {}
+    solver.hideOutput()
+    solver.setParams(_OPTIONS)
+    for variable in model.component_data_objects(Var):
+        low, high = (variable.value, variable.value) if variable.fixed else variable.bounds
+        columns[id(variable)] = solver.addVar(lb=low, ub=high, vtype="I" if variable.is_integer() else "C")
+    for constraint in model.component_data_objects(Constraint, active=True):
+        if constraint.parent_component() is model.leg_fuel:
+            leg = constraint.index()
+            curve = LegFuel(instance, instance.calls[leg[1] - 1].distance_nm)
+            fuel, hours = columns[id(model.leg_fuel_tonnes[leg])], columns[id(model.sailing_hours[leg])]
+            solver.addCons(fuel >= curve.tonnes(hours))
+        else:
+            row = linear_row(constraint)
+            terms = zip(row.entries, row.variables, strict=True)
+            total = scip.quicksum(entry * columns[id(variable)] for entry, variable in terms)
+            sides = (side if math.isfinite(side) else None for side in (row.low, row.high))
+            solver.addCons(scip.ExprCons(total, *sides))
+    solver.setObjective(scip.quicksum(columns[id(fuel)] for fuel in model.leg_fuel_tonnes.values()))
+    return solver, columns

@@ -1,0 +1,47 @@
+"""Proving a front's bounds again, with another solver and none of the reductions."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..instances import Instance
+from .front import DEFAULT_GAP, Front
+from .scip import Ending, solve_with_scip
+from .scope import Scope
+from .simulator import Simulator
+from .stopping import Stop
+
+
+@dataclass(frozen=True)
+class Reproof:
+    """The bounds that a schedule refutes, and those that SCIP could neither confirm nor refute."""
+
+    faults: tuple[str, ...]
+    undecided: tuple[str, ...]
+
+
+def reprove(
+    instance: Instance, front: Front, *, time_limit: float | None = None, progress: Callable[[], None] | None = None
+) -> Reproof:
+    """Have SCIP look below each bound of a front that has passed `verify`. This is slow past some 25 arrivals."""
+    stop, simulator, faults, undecided = Stop(time_limit), Simulator(instance), [], []
+    for done, bound in enumerate(front.bounds):
+        if stop.reason:
+            undecided.append(f"{len(front.bounds) - done} more bounds were not tried within the time limit")
+            break
+        scope = Scope(bound.vessels, front.scope.speed_knots, bound.late_to)
+        stated = math.inf if bound.sea_fuel_tonnes is None else bound.sea_fuel_tonnes
+        below = stated * (1 - max(front.gap, DEFAULT_GAP))
+        result = solve_with_scip(instance, scope, below_tonnes=below, seconds=stop.seconds_left)
+        point = simulator.point(result.schedule) if result.schedule else None
+        if point and point.late_calls <= bound.late_to and point.sea_fuel_tonnes < below:
+            faults.append(
+                f"the bound of {stated:.10g} t for {scope} is wrong: {point.schedule} burns {point.sea_fuel_tonnes:.10g} t"
+            )
+        elif result.status == "userinterrupt":
+            raise KeyboardInterrupt
+        elif result.ending is not Ending.NO_SCHEDULE and result.bound_tonnes < below:
+            undecided.append(f"SCIP did not decide the bound for {scope}: its status is {result.status}")
+        if progress:
+            progress()
+    return Reproof(tuple(faults), tuple(undecided))

@@ -1,0 +1,53 @@
+"""What can end a proof early: a time limit, Ctrl-C, or a solver that fails."""
+
+import contextlib
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+
+from ..instances import InputError, ShipfrontError
+
+TIME_LIMIT, INTERRUPTED, SOLVER_FAILED = "time_limit", "interrupted", "solver_failed"
+
+
+class SolverError(ShipfrontError):
+    """A solver gave no answer that we can rely on."""
+
+
+class StoppedError(Exception):
+    """Raised at a point where the search can be left with all its bounds valid."""
+
+
+class Stop:
+    def __init__(self, time_limit: float | None = None) -> None:
+        if time_limit is not None and not time_limit >= 0:
+            raise InputError(f"the time limit must be 0 seconds or more, got {time_limit}")
+        self._deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
+        self._interrupted = False
+
+    @property
+    def seconds_left(self) -> float:
+        return self._deadline - time.monotonic()
+
+    @property
+    def reason(self) -> str | None:
+        return INTERRUPTED if self._interrupted else TIME_LIMIT if self.seconds_left <= 0 else None
+
+    def check(self) -> None:
+        if reason := self.reason:
+            raise StoppedError(reason)
+
+    @contextlib.contextmanager
+    def catching_ctrl_c(self) -> Iterator[None]:
+        """Turn Ctrl-C into a flag: an exception between any two lines could lose a region, and so raise a bound."""
+        ours = threading.current_thread() is threading.main_thread()
+        if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+        signal.signal(signal.SIGINT, lambda *_: setattr(self, "_interrupted", True))
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
