@@ -23,6 +23,8 @@ class MOGWO(ArrayAlgorithm):
     The archive is as large as the pack, unless `archive_size` is given.
     A cell's weight is `count ** -leader_pressure` for leading, and `count ** deletion_pressure` for leaving a full
     archive. The grid has `divisions` cells an objective, over the archive's range widened by `inflation` on each side.
+    `A` is a vector, as printed. With `scalar_steps` it is one number for two of the three leaders, as in most copies
+    of the authors' MATLAB code.
     """
 
     def __init__(
@@ -33,6 +35,7 @@ class MOGWO(ArrayAlgorithm):
         inflation: float = 0.1,
         leader_pressure: float = 4.0,
         deletion_pressure: float = 2.0,
+        scalar_steps: bool = False,
         **kwargs: Any,
     ) -> None:
         super().__init__(pop_size, **kwargs)
@@ -43,17 +46,17 @@ class MOGWO(ArrayAlgorithm):
             raise InputError("inflation, leader_pressure and deletion_pressure must be from 0 to 20")
         self.archive_size, self.divisions, self.inflation = archive_size, divisions, inflation
         self.leader_pressure, self.deletion_pressure = leader_pressure, deletion_pressure
+        self.scalar_steps = scalar_steps
 
     def _propose(self, latest: Solutions, archive: Solutions) -> Floats:
         chosen = draw_members(self._cells(archive), -self.leader_pressure, len(latest.X), _LEADERS, self.random_state)
         leaders = archive.X[chosen.T]
         a = 2 * (1 - self.termination.perc)
         distance = abs(2 * self.random_state.random(leaders.shape) * leaders - latest.X)  # D = |C leader - x|
-        return (leaders - self._steps(a, leaders.shape) * distance).mean(axis=0).clip(*self.problem.bounds())
-
-    def _steps(self, a: float, shape: tuple[int, ...]) -> Floats:
-        """`A`, drawn anew for each leader, wolf and variable."""
-        return 2 * a * self.random_state.random(shape) - a
+        steps = 2 * a * self.random_state.random(leaders.shape) - a  # A
+        if self.scalar_steps:
+            steps[1:] = steps[1:, :, :1]
+        return (leaders - steps * distance).mean(axis=0).clip(*self.problem.bounds())
 
     def _select(self, candidates: Solutions) -> Solutions:
         archive = candidates.non_dominated(keep_ties=True)

@@ -1,12 +1,10 @@
 """One run of one algorithm: seeded, held to its budget, recorded, and never raising the algorithm's errors."""
 
 import contextlib
-import random
 import sys
 import threading
 import time
 import traceback
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +17,7 @@ from .driver import drive
 from .grid import draw_members
 from .problem import ScheduleProblem
 from .recording import Improvements, Recorder
+from .seeding import seeded_globals
 from .watchdog import Stalled, watchdog
 
 DEFAULT_PATIENCE_SECONDS = 120.0
@@ -54,7 +53,7 @@ class Trial:
     def run(self) -> Findings:
         recorder = Recorder(self.instance)
         problem = self._problem(recorder)
-        with _ONE_AT_A_TIME, _seeded_globals(self.seed), contextlib.redirect_stdout(sys.stderr):
+        with _ONE_AT_A_TIME, seeded_globals(self.seed), contextlib.redirect_stdout(sys.stderr):
             _load_compiled_code(problem)
             started = time.process_time()
             try:
@@ -109,19 +108,6 @@ def _final_set(problem: ScheduleProblem, x: np.ndarray, recorder: Recorder) -> O
     if (final.sea_fuel_tonnes < recorder.least_tonnes(final.vessels, final.late_calls)).any():
         raise ShipfrontError("it returned solutions that it had not evaluated within its budget")
     return final
-
-
-@contextlib.contextmanager
-def _seeded_globals(seed: int) -> Iterator[None]:
-    """Seed the global generators, which users' algorithms often draw from, and put them back afterwards."""
-    python_state, numpy_state = random.getstate(), np.random.get_state()
-    random.seed(seed)
-    np.random.seed(seed)
-    try:
-        yield
-    finally:
-        random.setstate(python_state)
-        np.random.set_state(numpy_state)
 
 
 def _load_compiled_code(problem: ScheduleProblem) -> None:

@@ -16,23 +16,30 @@ _DRAFT = f".{'[0-9a-f]' * 16}.part"
 
 
 @contextlib.contextmanager
-def claim(folder: Path) -> Iterator[Manifest]:
-    """Lock the folder, and give its manifest. The system frees the lock when the process ends, however it does."""
-    if not os.path.lexists(folder / FILE_NAME):
-        for name in _OUR_FILES + _OUR_FOLDERS:
-            if os.path.lexists(folder / name):
-                raise InputError(f"{folder}: holds no study, and its {name} is not overwritten; choose another folder")
-    lock = FileLock(folder / ".study.lock", blocking=False)
+def locked(folder: Path) -> Iterator[None]:
+    """Make the folder, and keep other processes out. The system frees the lock when ours ends, however it does."""
+    lock = FileLock(folder / ".shipfront.lock", blocking=False)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         lock.acquire()
     except Timeout:
-        raise InputError(
-            f"{folder}: another process is working on this study; wait, or choose another folder"
-        ) from None
+        raise InputError(f"{folder}: another process is working in it; wait, or choose another folder") from None
     except OSError as error:
         raise InputError(f"{folder}: cannot be written as a folder: {error.strerror}") from None
     try:
+        yield
+    finally:
+        lock.release()
+
+
+@contextlib.contextmanager
+def claim(folder: Path) -> Iterator[Manifest]:
+    """Lock the folder, and give its manifest. A new study may share it with any files but those that it would write."""
+    if not os.path.lexists(folder / FILE_NAME):
+        for name in _OUR_FILES + _OUR_FOLDERS:
+            if os.path.lexists(folder / name):
+                raise InputError(f"{folder}: holds no study, and its {name} is not overwritten; choose another folder")
+    with locked(folder):
         if not os.path.lexists(folder / FILE_NAME):
             write_manifest(folder, Manifest())
         manifest = read_manifest(folder)
@@ -40,5 +47,3 @@ def claim(folder: Path) -> Iterator[Manifest]:
             for draft in (folder / name).rglob(_DRAFT):  # What a killed process was writing.
                 draft.unlink()
         yield manifest
-    finally:
-        lock.release()

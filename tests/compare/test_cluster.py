@@ -1,0 +1,34 @@
+import shutil
+
+import pytest
+from known import ROOT
+from staged import known_case
+
+from shipfront.compare import Settings, Task, run_study
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_scores_of_one_process(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    psutil = pytest.importorskip("psutil")
+    case, file = known_case("three-calls"), tmp_path / "mine.py"
+    shutil.copy(ROOT / "tests" / "support" / "own_algorithms.py", file)
+    settings = Settings(("mogwo", f"{file}:slow", f"{file}:global_state"), runs=6, population=10, generations=5)
+    tasks, killed = [Task(case.instance, front=case.front)], []
+    alone = run_study(tasks, tmp_path / "alone", settings, workers=1)
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "n_workers": 2, "threads_per_worker": 2}
+    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
+
+        def interfere(step):
+            file.unlink(missing_ok=True)  # The workers must not need it.
+            if step.done == 4:
+                busy = next(address for address, keys in client.processing().items() if keys)
+                [nanny] = [each for each in cluster.workers.values() if each.worker_address == busy]
+                killed.append(step.total - step.done)
+                psutil.Process(nanny.pid).kill()
+
+        spread = run_study(
+            tasks, tmp_path / "spread", settings, scheduler=cluster.scheduler_address, progress=interfere
+        )
+    assert killed == [14]
+    assert (spread.folder / "scores.csv").read_bytes() == (alone.folder / "scores.csv").read_bytes()
+    assert not any(run.failed for run in spread.runs())
