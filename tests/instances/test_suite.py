@@ -1,0 +1,83 @@
+import itertools
+import json
+
+import pytest
+from known import ROOT
+
+from shipfront.formulation import Scope, bundled_front, verify
+from shipfront.instances import load_instance
+from shipfront.instances.suite import bundled_names
+from shipfront.instances.suite.lanes import LEGS
+from shipfront.instances.suite.recipes import build_suite
+
+NAMES = bundled_names()
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_each_bundled_instance_has_a_certified_whole_front_that_verifies(name):
+    instance = load_instance(name)
+    front = bundled_front(instance)
+    assert instance.name == name and front.certified and front.scope == Scope()
+    assert verify(instance, front) == []
+
+
+def test_a_name_keeps_its_meaning():
+    """A new instance adds a line to this file. No line is ever changed or removed."""
+    published = json.loads((ROOT / "tests" / "data" / "suite-hashes.json").read_text())
+    assert {name: load_instance(name).content_hash for name in NAMES} == published
+
+
+def test_the_recipes_give_the_bundled_instances():
+    assert {instance.name: instance for instance in build_suite()} == {name: load_instance(name) for name in NAMES}
+
+
+def test_the_suite_has_many_fronts_that_are_rich_and_not_only_drifting():
+    lateness = [bundled_front(load_instance(name)).objectives[:, 2] for name in NAMES]
+    assert len(lateness) >= 30
+    assert sum(len(shares) >= 10 for shares in lateness) >= 20
+    assert sum(((shares > 0.1) & (shares < 0.6)).sum() >= 5 for shares in lateness) >= 10
+
+
+def test_the_congestion_family_is_one_loop_with_ever_longer_queues():
+    family = [load_instance(name) for name in NAMES if name.startswith("congestion")]
+    assert len(family) == 5
+    for calm, busy in itertools.pairwise(family):
+        assert (calm.queue_hours < busy.queue_hours).all() and (calm.port_hours == busy.port_hours).all()
+
+
+@pytest.mark.parametrize("lane", LEGS)
+def test_the_legs_of_a_real_lane_are_searoutes(lane):
+    pytest.importorskip("searoute")
+    from shipfront.instances.ports import find_port, sea_distance_nm
+
+    ports = [find_port(code) for code, _ in LEGS[lane]]
+    measured = [sea_distance_nm(*leg) for leg in itertools.pairwise([*ports, ports[0]])]
+    assert measured == pytest.approx([distance for _, distance in LEGS[lane]], abs=0.5)
+
+
+def test_the_list_gives_each_instance_with_its_size_and_front(shipfront):
+    entries = shipfront("instances", "list", "--json").json["instances"]
+    assert [entry["name"] for entry in entries] == NAMES and all(entry["certified"] for entry in entries)
+    paper = next(entry for entry in entries if entry["name"] == "wen2024")
+    assert (paper["calls"], paper["voyages"], paper["points"]) == (9, 10, 1)
+    assert [line.split()[0] for line in shipfront("instances", "list").out.splitlines()[2:]] == NAMES
+
+
+def test_show_describes_a_bundled_instance_and_its_front(shipfront):
+    out = shipfront("instances", "show", "wen2024").out
+    assert all(fact in out for fact in ("Dutch Harbor", "12,585", "303.0", "5 are always billed", "is certified"))
+    shown = shipfront("instances", "show", "demo", "--json").json
+    assert len(shown["front"]["points"]) == shown["points"] > 3
+
+
+def test_a_changed_copy_does_not_get_the_bundled_front(shipfront, tmp_path):
+    path = tmp_path / "demo.json"
+    path.write_text(json.dumps(load_instance("demo").to_dict() | {"voyages": 7, "description": "[red]\x1b[2J"}))
+    shown = shipfront("instances", "show", path, "--json").json
+    assert (shown["front"], shown["points"], shown["certified"]) == (None, None, False)
+    assert r"[red]\x1b[2J" in shipfront("instances", "show", path).out
+
+
+def test_a_mistyped_name_gets_a_suggestion(shipfront):
+    ran = shipfront("instances", "show", "wen2042")
+    assert ran.status == 2 and "did you mean wen2024" in ran.err
