@@ -3,6 +3,7 @@
 import base64
 import functools
 import io
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -121,10 +122,19 @@ def panels(
     return [figure.add_axes((x / width, y / height, wide / width, high / height)) for x, y in corners]
 
 
-def label(name: str) -> str:
-    """A user's name, short enough for a figure, and with what the font cannot draw spelled out."""
-    text = "".join(c if ord(c) in _drawable() else ascii(c)[1:-1] for c in visible(name))
-    return text if len(text) <= _LONGEST_LABEL else f"{text[:11]}…{text[12 - _LONGEST_LABEL :]}"
+def labels(names: Sequence[str]) -> list[str]:
+    """Users' names, short enough for a figure but still distinct, and with what the font cannot draw spelled out."""
+    texts = ["".join(c if ord(c) in _drawable() else ascii(c)[1:-1] for c in visible(name)) for name in names]
+    short = [text if len(text) <= _LONGEST_LABEL else f"{text[:11]}…{text[12 - _LONGEST_LABEL :]}" for text in texts]
+
+    def distinct(text: str, shortened: str) -> str:
+        alike = sorted(other for other, its in zip(texts, short, strict=True) if its == shortened)
+        if len(alike) == 1:
+            return shortened
+        start = max(len(os.path.commonprefix(alike)) - 8, 6)
+        return f"{text[:6]}…{text[start : start + 15]}… ({alike.index(text) + 1})"
+
+    return list(map(distinct, texts, short))
 
 
 def legend_inches(names: Sequence[str]) -> float:
@@ -134,8 +144,8 @@ def legend_inches(names: Sequence[str]) -> float:
 
 def legend(figure: Figure, handles: Sequence[Artist], names: Sequence[str]) -> None:
     # The space keeps a name that starts with an underscore, which matplotlib would take as one to leave out.
-    labels = [f" {label(name)}" for name in names]
-    figure.legend(handles, labels, loc="upper center", ncols=_legend_columns(names), handletextpad=0.3)
+    texts = [f" {text}" for text in labels(names)]
+    figure.legend(handles, texts, loc="upper center", ncols=_legend_columns(names), handletextpad=0.3)
 
 
 def footnote(figure: Figure, text: str) -> None:
@@ -156,7 +166,7 @@ def publish(figure: Figure, folder: Path, name: str, caption: str, *, replace: b
 
 
 def _legend_columns(names: Sequence[str]) -> int:
-    return min(len(names), int(WIDTH_INCHES / (0.65 + 0.072 * max(len(label(name)) for name in names))))
+    return min(len(names), int(WIDTH_INCHES / (0.65 + 0.072 * max(map(len, labels(names))))))
 
 
 @functools.cache

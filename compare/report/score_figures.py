@@ -6,13 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator, PercentFormatter
+from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator, PercentFormatter
 from numpy.typing import NDArray
 
 from ..analysis import FOUND, HYPERVOLUME, IGD_PLUS
 from ..measures import BEST
 from ..statistics import LEVEL, Ranking, quantiles
-from .figures import INK, label, legend, legend_inches, new_figure, panels
+from .figures import INK, labels, legend, legend_inches, new_figure, panels
 from .front_figures import Series
 from .point_tables import TOLERANCE_NAMES
 from .wording import p_value
@@ -34,7 +34,7 @@ def convergence_figure(series: Series, budgets: NDArray[np.int64]) -> tuple[Figu
     for index, (sample, look) in enumerate(series):
         line: dict[str, Any] = look.line() | {"markevery": (index % 4, 4) if len(budgets) > 8 else 1}
         low, median, high = quantiles(sample.convergence, [0.25, 0.5, 0.75])
-        first.fill_between(budgets, low, high, color=look.colour, alpha=0.15, linewidth=0)
+        first.fill_between(budgets, low, high, color=look.colour, alpha=0.25 / np.sqrt(len(series) + 1), linewidth=0)
         first.plot(budgets, median, **line)
         for tolerance, axes in enumerate(others):
             reached = np.sort(sample.evaluations_to_reach[:, tolerance], axis=None)
@@ -54,7 +54,7 @@ def convergence_figure(series: Series, budgets: NDArray[np.int64]) -> tuple[Figu
 
 
 def boxes_figure(series: Series) -> tuple[Figure, str]:
-    names = [label(sample.algorithm) for sample, _ in series]
+    names = labels([sample.algorithm for sample, _ in series])
     figure = new_figure(1.0 + 0.36 * max(len(series), 2))
     every = panels(figure, len(_BOXES), left=0.3 + 0.075 * max(map(len, names)), top=0.5, bottom=0.35, between=0.35)
     infinite = False
@@ -89,12 +89,12 @@ def ranks_figure(ranking: Ranking) -> tuple[Figure, str]:
     axes.tick_params(top=True, labeltop=True, labelbottom=False, length=4)
     axes.grid(False)
     overhang = 0.03 * (count - 1)
-    for place, (name, rank) in enumerate(ranks.items()):
+    for place, (name, rank) in enumerate(zip(labels(list(ranks)), ranks.values(), strict=True)):
         left = place < half
         end, height = (1 - overhang, depth + place) if left else (count + overhang, depth + count - 1 - place)
         axes.plot([rank, rank, end], [0, height, height], color=INK, linewidth=0.8, clip_on=False)
         start, side = (end - overhang / 3, "right") if left else (end + overhang / 3, "left")
-        axes.text(start, height, f"{label(name)} ({rank:.2f})", ha=side, va="center")
+        axes.text(start, height, f"{name} ({rank:.2f})", ha=side, va="center")
     for index, group in enumerate(ranking.groups):
         ends = [ranks[group[0]] - overhang / 3, ranks[group[-1]] + overhang / 3]
         axes.plot(ends, [0.45 * (index + 1)] * 2, color=INK, linewidth=3, clip_on=False, solid_capstyle="butt")
@@ -136,7 +136,9 @@ def _box(axes: Axes, row: int, scores: NDArray[np.float64], colour: str) -> None
 
 def _evaluations_axis(axes: Axes, budgets: NDArray[np.int64]) -> None:
     axes.set(xscale="log", xlabel="Evaluations", xlim=(budgets[0] / 1.15, budgets[-1] * 1.15))
-    if budgets[-1] < 30 * budgets[0]:
-        axes.set_xticks(np.unique(budgets[[0, len(budgets) // 2, -1]]))
+    if budgets[-1] < 3 * budgets[0]:
+        axes.xaxis.set_major_locator(FixedLocator(np.unique(budgets[[0, -1]]).tolist()))
+    elif budgets[-1] < 30 * budgets[0]:
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
     axes.xaxis.set_minor_locator(NullLocator())

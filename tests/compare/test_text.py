@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from shipfront.compare.report.figures import labels
 from shipfront.compare.report.wording import excess, ratio, share
 from shipfront.compare.text import csv_text, file_stem, latex_text
 
@@ -27,6 +28,12 @@ def test_file_stems_are_plain_and_differ_for_different_names_even_without_letter
     stems = {file_stem(name) for name in names}
     assert len(stems) == len(names)
     assert all(re.fullmatch("[a-z0-9_][a-z0-9_-]{0,70}", stem) and stem not in ("con", "nul") for stem in stems)
+
+
+def test_long_names_that_differ_only_in_the_middle_get_labels_that_show_how():
+    names = ["mogwo", *(f"nsga2(mutation_rate={rate}, crossover_rate=0.9)" for rate in (0.1, 0.2))]
+    short, first, second = labels(names)
+    assert short == "mogwo" and "=0.1" in first and "=0.2" in second and len(first) <= 28
 
 
 def test_rounding_never_shows_a_near_miss_as_the_front():
