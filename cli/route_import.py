@@ -37,9 +37,9 @@ def import_route(
     diesel_usd_per_tonne: Annotated[float, _option("The price of diesel.")] = 700,
     co2_per_fuel: Annotated[float, _option("Tonnes of CO2 from a tonne of fuel.")] = 3.17,
     wasted_hours: Annotated[float, _option("Time lost at each call before handling starts.")] = 0.8333,
-    handling_hours: Annotated[float, _option("For calls that give none.")] = 24,
-    window_hours: Annotated[float, _option("For calls that give none.")] = 4,
-    queue_hours: Annotated[float, _option("For calls that give no queue.")] = 0,
+    handling_hours: Annotated[float | None, _option("For calls without any. Default without the column: 24.")] = None,
+    window_hours: Annotated[float | None, _option("Likewise: 4.")] = None,
+    queue_hours: Annotated[float | None, _option("Likewise: 0.")] = None,
     transit_floor: Annotated[str, _option("The speed in Eq. 25: max_speed or planned_speed.", "WHICH")] = "max_speed",
     decimal: Decimal = None,
     sheet: SheetName = None,
@@ -73,8 +73,10 @@ def import_route(
         },
         "prices": {"heavy_usd_per_tonne": heavy_usd_per_tonne, "diesel_usd_per_tonne": diesel_usd_per_tonne},
     }
-    defaults = {"handling_hours": handling_hours, "window_hours": window_hours, "queue_hours": queue_hours}
-    route = read_route(table, defaults, TableOptions(decimal, sheet))
+    hours = {"handling_hours": handling_hours, "window_hours": window_hours, "queue_hours": queue_hours}
+    route = read_route(
+        table, {key: value for key, value in hours.items() if value is not None}, TableOptions(decimal, sheet)
+    )
     instance = route_instance(route, settings, f"the options for {table}")
     sizes = Scope().fleet_sizes(instance)
     for text in route.notes:

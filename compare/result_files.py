@@ -187,6 +187,8 @@ def _sets(table: Table, rows: Rows, split_at_blanks: bool | None) -> dict[str, N
         plain = not layout.columns or layout.separator == SPACES or layout.commented_header
         if split_at_blanks or (split_at_blanks is None and plain and not labels):
             starts |= gaps
+            if split_at_blanks is None:
+                rows.notes.append(f"{rows.source}: its blank lines part sets; if they do not, say --no-split-at-blanks")
         elif split_at_blanks is None and not labels:
             rows.notes.append(f"{rows.source}: is read as one set; if its empty rows part sets, say --split-at-blanks")
     if starts := sorted(start for start in starts if 0 < start < size):

@@ -28,6 +28,7 @@ _NAMES = spellings(
     berths="",
     capacity="queue_capacity",
 )
+DEFAULT_HOURS = {"handling_hours": 24.0, "window_hours": 4.0, "queue_hours": 0.0}
 _TEXTS = ("port", "unlocode", "model")
 _QUEUE = ("model", "arrivals_per_day", "service_days", "berths", "capacity")
 _STEMS = ("dist", "handling", "window", "queue", "overrun")
@@ -42,8 +43,8 @@ class Route:
     notes: tuple[str, ...]
 
 
-def read_route(path: Path, defaults: Mapping[str, float], options: TableOptions) -> Route:
-    """Read the calls. `defaults` has the handling, window and queue hours of those that give none."""
+def read_route(path: Path, given_hours: Mapping[str, float], options: TableOptions) -> Route:
+    """Read the calls. `given_hours` fills empty cells and absent columns; `DEFAULT_HOURS` only the latter."""
     table = open_table(path, _NAMES, _WANTED, options)
     ignored, columns = _ignored_columns(table), table.layout.columns
     texts = {name: place for name, place in columns.items() if name in _TEXTS}
@@ -55,15 +56,18 @@ def read_route(path: Path, defaults: Mapping[str, float], options: TableOptions)
     entries = [_entry(rows, index) for index in range(len(rows.lines))]
     _drop_return(rows, entries)
     _fill_distances(rows, entries)
+    defaults = {**DEFAULT_HOURS, **given_hours}
     calls, filled = [], dict.fromkeys(defaults, 0)
-    for line, entry in zip(rows.lines, entries, strict=False):
+    for index, entry in enumerate(entries):
         entry.setdefault("port", entry.pop("unlocode", None))
         if queue := {key: entry.pop(key) for key in _QUEUE if key in entry}:
             entry["queue"] = {"model": "M/M/c", **queue}
         for key, hours in defaults.items():
             if key not in entry and not (queue and key == "queue_hours"):
+                if key not in given_hours and (key in columns or (key == "queue_hours" and columns.keys() & _QUEUE)):
+                    rows.refuse(index, key, f"is missing; fill it in, or give --{key.replace('_', '-')} for such calls")
                 entry[key], filled[key] = hours, filled[key] + 1
-        calls.append(validate(Call, entry, f"{rows.source}: line {line}"))
+        calls.append(validate(Call, entry, f"{rows.source}: line {rows.lines[index]}"))
     rows.notes += [
         f"{key} is {defaults[key]:g} at the {count} calls without one" for key, count in filled.items() if count
     ]

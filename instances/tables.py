@@ -13,11 +13,12 @@ from numpy.typing import NDArray
 
 from .errors import InputError
 from .numerals import COMMA, POINT, NotANumberError, decimal_mark, has_two_readings, parse_numbers
+from .plain_rows import cells_at, plain_numbers, tidied
 from .sheets import Sheet, read_sheets
 from .table_layout import SPACES, Layout, find_layout, plain_title, split_line
 
 # Rows are converted in batches, so that a large file's cells never exist as strings all at once.
-_BATCH = 2000
+_BATCH = 500
 _SPREADSHEET_ERROR = re.compile(r"#(N/?[AVD]|[A-Z/0]+[!?])")
 _SUMMARIES = frozenset(
     spelling
@@ -77,18 +78,40 @@ class Table:
         """Read the columns at these places. `shares` may be percentages. With `blanks`, a missing number is NaN."""
         rows = Rows(self.sheet.source, texts={name: [] for name in texts})
         parts: dict[str, list[NDArray[np.float64]]] = {name: [np.empty(0)] for name in numbers}
-        mark, start, records = self.decimal, 0, self._records(rows, blanks)
-        while batch := list(itertools.islice(records, _BATCH)):
-            columns = list(zip(*batch, strict=True))
-            cells = {name: columns[place] for name, place in numbers.items()}
-            mark = mark or self._decimal_mark(rows, start, cells)
-            for name, column in cells.items():
-                parts[name].append(_numbers(rows, start, name, column, mark or POINT, name in shares, blanks))
-            for name, place in texts.items():
-                rows.texts[name].extend(map(str.strip, columns[place]))
-            start += len(batch)
+        mark, before = self.decimal, self.layout.first_line
+        numbered = enumerate(itertools.islice(self.sheet.lines, before, None), before + 1)
+        while batch := list(itertools.islice(numbered, _BATCH)):
+            lines, start = tidied([line for _, line in batch if line], self.layout), len(rows.lines)
+            if mark and (plain := self._plain(lines, numbers.values(), mark)):
+                empty = [index for index, (_, line) in enumerate(batch) if not line] if len(lines) < len(batch) else []
+                rows.gaps += [start + index - earlier for earlier, index in enumerate(empty)]
+                rows.lines += [number for number, line in batch if line]
+                values = {name: plain[place] for name, place in numbers.items()}
+                words = {name: cells_at(lines, self.layout, place) for name, place in texts.items()}
+            elif columns := list(zip(*self._records(self._split(iter(batch), numbered), rows, blanks), strict=True)):
+                cells = {name: columns[place] for name, place in numbers.items()}
+                mark = mark or self._decimal_mark(rows, start, cells)
+                values = {
+                    name: _numbers(rows, start, name, column, mark or POINT, name in shares, blanks)
+                    for name, column in cells.items()
+                }
+                words = {name: map(str.strip, columns[place]) for name, place in texts.items()}
+            else:
+                continue
+            for name in numbers:
+                parts[name].append(values[name])
+            for name in texts:
+                rows.texts[name].extend(words[name])
         rows.numbers = {name: np.concatenate(parts.pop(name)) for name in numbers}
         return rows
+
+    def _plain(self, lines: list[str], places: Collection[int], mark: str) -> dict[int, NDArray[np.float64]] | None:
+        plain = plain_numbers(lines, self.layout, places, mark) if places else None
+        if plain and min(places):
+            firsts = set(cells_at(lines, self.layout, 0))
+            if any(not first or first in _SUMMARIES or first[0] == "#" for first in firsts):
+                return None
+        return plain
 
     def _decimal_mark(self, rows: Rows, start: int, cells: Mapping[str, Sequence[str]]) -> str | None:
         if mark := decimal_mark(itertools.chain(*cells.values())):
@@ -107,12 +130,12 @@ class Table:
                 )
         return None
 
-    def _records(self, rows: Rows, blanks: bool) -> Iterator[list[str]]:
+    def _records(self, split: Iterator[tuple[int, list[str]]], rows: Rows, blanks: bool) -> Iterator[list[str]]:
         """The rows of data, each as wide as the header. Their lines, and what lies between them, go into `rows`."""
         layout, width = self.layout, self.layout.width
         header = [plain_title(title) for title in layout.titles]
         unusual = _SUMMARIES | {"", *layout.titles[:1]}
-        for line, cells in self._split():
+        for line, cells in split:
             first = cells[0].strip() if cells else ""
             if len(cells) != width or first in unusual or first[0] == "#":
                 while cells and not cells[-1].strip() and len(cells) > width:
@@ -138,10 +161,11 @@ class Table:
             return False
         return first.startswith("# ") or self.layout.separator == SPACES or not 1 < len(cells) == self.layout.width
 
-    def _split(self) -> Iterator[tuple[int, list[str]]]:
-        separator, before = self.layout.separator, self.layout.first_line
-        lines = itertools.islice(self.sheet.lines, before, None)
-        for number, line in (numbered := enumerate(lines, before + 1)):
+    def _split(
+        self, batch: Iterator[tuple[int, str]], later: Iterator[tuple[int, str]]
+    ) -> Iterator[tuple[int, list[str]]]:
+        separator = self.layout.separator
+        for number, line in batch:
             if '"' not in line or line.startswith("# "):
                 yield number, line.split(None if separator == SPACES else separator)
                 continue
@@ -151,7 +175,7 @@ class Table:
                 elif line.count('"') % 2 == 0:
                     yield number, next(csv.reader([line], delimiter=separator, skipinitialspace=True))
                 else:  # A quoted cell may go on in the next lines, but a stray quote must not swallow them.
-                    rest = (f"{text}\n" for _, text in itertools.chain([(number, line)], numbered))
+                    rest = (f"{text}\n" for _, text in itertools.chain([(number, line)], batch, later))
                     yield number, next(csv.reader(rest, delimiter=separator, skipinitialspace=True, strict=True))
             except csv.Error as error:
                 raise InputError(

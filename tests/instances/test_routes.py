@@ -10,7 +10,7 @@ from shipfront.instances import load_instance, ports
 ROUTE = [
     ["port", "distance_nm", "handling_hours", "queue_hours"],
     ["São Luís", 1178, 20.5, 6],
-    ["Port Said", 2900.5, "", 14],
+    ["Port Said", 2900.5, 12, 14],
     ["Manzanillo, Mexico", 450, 30, 0],
 ]
 
@@ -22,8 +22,13 @@ def imported(shipfront, tmp_path):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_of_a_route_gives_the_same_calls(imported, form):
-    calls = imported(FORMS[form](ROUTE), "--handling-hours", 12).json["calls"]
-    assert [[call[name] for name in ROUTE[0]] for call in calls] == [ROUTE[1], ["Port Said", 2900.5, 12, 14], ROUTE[3]]
+    assert [[call[name] for name in ROUTE[0]] for call in imported(FORMS[form](ROUTE)).json["calls"]] == ROUTE[1:]
+
+
+def test_an_empty_cell_is_filled_only_by_an_option(imported):
+    rows = "port,nm,handling_hours\nA,500,20\nB,500,\n"
+    assert "line 3: handling_hours: is missing" in imported(rows).err
+    assert [call["handling_hours"] for call in imported(rows, "--handling-hours", 9).json["calls"]] == [20, 9]
 
 
 def test_the_printed_instance_is_the_written_one(shipfront, tmp_path):
@@ -43,7 +48,7 @@ def test_the_default_fleet_runs_from_the_fewest_ships_to_slow_steaming(imported)
 
 def test_columns_can_give_a_queue_model(imported):
     rows = "port,distance,arrivals per day,service days,berths,capacity\nA,500,16,0.2,4,10\nB,500\n"
-    first, second = imported(rows).json["calls"]
+    first, second = imported(rows, "--queue-hours", 3).json["calls"]
     assert first["queue"] == {
         "model": "M/M/c",
         "arrivals_per_day": 16,
@@ -51,7 +56,7 @@ def test_columns_can_give_a_queue_model(imported):
         "berths": 4,
         "capacity": 10,
     }
-    assert second["queue_hours"] == 0
+    assert second["queue_hours"] == 3
 
 
 def test_a_closing_row_for_the_first_port_is_no_call(imported):

@@ -1,0 +1,67 @@
+"""The fast way through a large table: lines of plain numbers are parsed as one JSON list.
+
+That makes no string for each cell, which is most of the cost of reading. Lines that are in any way unusual are left
+to the general reader, which also words the errors.
+"""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic_core import SchemaValidator, ValidationError, core_schema
+
+from .numerals import COMMA, POINT
+from .table_layout import SPACES, Layout
+
+_NUMBERS = SchemaValidator(
+    core_schema.list_schema(core_schema.float_schema(allow_inf_nan=False, strict=True), fail_fast=True)
+)
+
+
+def tidied(lines: list[str], layout: Layout) -> list[str]:
+    """Without the padding of aligned columns, or a separator at the end of every line."""
+    if layout.separator == SPACES:
+        text = "\n".join(map(str.strip, lines)).replace("\t", " ")
+        while "  " in text:
+            text = text.replace("  ", " ")
+        return text.split("\n")
+    padded = lines and lines[0].count(layout.separator) == layout.width
+    return [line.removesuffix(layout.separator) for line in lines] if padded else lines
+
+
+def plain_numbers(
+    lines: Sequence[str], layout: Layout, places: Collection[int], mark: str
+) -> dict[int, NDArray[np.float64]] | None:
+    """The column at each place, or `None` unless every line is as wide as the header and plain between those places."""
+    separator, first, last = layout.separator, min(places), max(places)
+    if {line.count(separator) for line in lines} != {layout.width - 1}:
+        return None
+    if first or last < layout.width - 1:
+        if separator == SPACES or any('"' in line for line in lines):
+            return None
+        lines = [line.split(separator, first)[-1].rsplit(separator, layout.width - 1 - last)[0] for line in lines]
+    text = separator.join(lines)
+    if mark == COMMA:
+        if POINT in text or separator == COMMA:
+            return None
+        text = text.replace(COMMA, POINT)
+    if separator != COMMA:
+        if COMMA in text:
+            return None
+        text = text.replace(separator, COMMA)
+    try:
+        numbers = _NUMBERS.validate_json(f"[{text}]")
+    except ValidationError:
+        return None
+    if len(numbers) != len(lines) * (last - first + 1):  # A lone blank line is an empty list.
+        return None
+    columns = np.fromiter(numbers, float, len(numbers)).reshape(len(lines), -1).T
+    return {place: columns[place - first].copy() for place in places}
+
+
+def cells_at(lines: Sequence[str], layout: Layout, place: int) -> list[str]:
+    """One column of lines that `plain_numbers` has accepted, cut from the nearer end."""
+    separator, behind = layout.separator, layout.width - place
+    if place < behind:
+        return [line.split(separator, place + 1)[place].strip() for line in lines]
+    return [line.rsplit(separator, behind)[-behind].strip() for line in lines]
