@@ -134,7 +134,8 @@ class Simulator:
         transit, state = tuple(map(float, schedule.transit_hours)), [[0.0] for _ in range(4)]
         if len(transit) != self._calls:
             raise InputError(f"there are {len(transit)} transit times for {self._calls} calls")
-        sail([[hours] for hours in transit], [speed], *self._lists, state, log)
+        legs, stays, ship = self._lists
+        sail([[hours] for hours in transit], [speed], legs, stays, ship, state, log)
         (fuel,), (late,), (delay,), _ = state
         cost, co2, unreliability = self._objectives(vessels, fuel, late)
         return Point(cost, co2, unreliability, int(late), fuel, delay, vessels, speed, transit)

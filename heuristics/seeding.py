@@ -37,8 +37,8 @@ def _other_threads_diverted() -> Iterator[None]:
 
         return draw
 
-    vars(random).update({name: diverted(name) for name in shared})
+    random.__dict__.update({name: diverted(name) for name in shared})
     try:
         yield
     finally:
-        vars(random).update(shared)
+        random.__dict__.update(shared)
