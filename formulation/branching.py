@@ -17,7 +17,7 @@ class Branching:
         self._window, self._repeats = np.array(master.legs.window_hours), np.array(master.legs.repeats)
 
     def split(self, region: Region, values: Floats) -> tuple[Region, Region] | None:
-        """The worse half and the better one for punctuality; `None` if the solution is a schedule as good as claimed."""
+        """The less punctual half and the other; `None` if the solution is a schedule, and as good as claimed."""
         master, calls = self._master, self._legs.calls
         delay, behind = values[master.delay], np.array(region.behind)
         drift = 0.0 if master.drift is None else values[master.drift]

@@ -80,7 +80,7 @@ class Master:
         self.program.add_rows(-free, free, np.full(count, 2), columns.ravel(), np.ones(2 * count))
 
     def restrict(self, region: Region) -> None:
-        legs, program, low, high = self.legs, self.program, self._low.copy(), self._high.copy()
+        program, low, high = self.program, self._low.copy(), self._high.copy()
         behind = np.array(region.behind)
         low[self.vessels] = high[self.vessels] = region.vessels
         low[self.pace], high[self.pace] = region.pace_low, region.pace_high

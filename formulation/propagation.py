@@ -153,8 +153,8 @@ def _put_transits_on_their_floor(region: Region, legs: Legs) -> None:
             region.on_floor[call] = True
         # Steady and behind in the first voyage is always behind, and on the floor there is no catching up.
         elif legs.folded and behind[call] == UNDECIDED and behind[call + 1] == ON_TIME:
-            if legs.queue_hours[call] + legs.port_hours[call] >= legs.handling_hours[call]:
-                behind[call] = ON_TIME
+            stays_behind = legs.queue_hours[call] + legs.port_hours[call] >= legs.handling_hours[call]
+            behind[call] = ON_TIME if stays_behind else UNDECIDED
 
 
 def _relate_the_two_voyages(region: Region, legs: Legs) -> None:

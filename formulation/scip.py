@@ -22,6 +22,9 @@ _OPTIONS = {
     # At the default 1e-6, a big-M of 1,000 hours lets a ship be 0.001 hours behind and count as on time.
     "numerics/feastol": 1e-8,
     "limits/gap": 1e-7,
+    # These cuts take most of its time on this model, and save little.
+    "separating/aggregation/freq": -1,
+    "separating/gomory/freq": -1,
 }
 
 

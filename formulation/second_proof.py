@@ -35,9 +35,8 @@ def reprove(
         result = solve_with_scip(instance, scope, below_tonnes=below, seconds=stop.seconds_left)
         point = simulator.point(result.schedule) if result.schedule else None
         if point and point.late_calls <= bound.late_to and point.sea_fuel_tonnes < below:
-            faults.append(
-                f"the bound of {stated:.10g} t for {scope} is wrong: {point.schedule} burns {point.sea_fuel_tonnes:.10g} t"
-            )
+            burns = f"{point.schedule} burns {point.sea_fuel_tonnes:.10g} t"
+            faults.append(f"the bound of {stated:.10g} t for {scope} is wrong: {burns}")
         elif result.status == "userinterrupt":
             raise KeyboardInterrupt
         elif result.ending is not Ending.NO_SCHEDULE and result.bound_tonnes < below:

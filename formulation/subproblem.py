@@ -1,12 +1,11 @@
 """The convex subproblem with all binaries fixed, for Ipopt: the master's rows, and the true fuel curve."""
 
-import sys
 from typing import Any
 
 import numpy as np
 
-from ..instances.errors import require
 from .dynamics import Floats
+from .ipopt import import_cyipopt
 from .master import Master
 from .stopping import Stop
 
@@ -23,16 +22,14 @@ _OPTIONS = {
     "max_iter": 60,
 }
 _SOLVED, _SOLVED_ACCEPTABLY = 0, 1
-IPOPT_PACKAGE = "cyipopt-wheels==1.7.0.dev0" if sys.version_info < (3, 14) else "cyipopt"
 
 
 def solve_subproblem(master: Master, start: Floats, stop: Stop) -> Floats | None:
     """Minimise the fuel within the master's present bounds. `None` means no answer, and nothing more."""
-    cyipopt: Any = require("cyipopt", purpose="Proving a front", package=IPOPT_PACKAGE)
     problem = _Subproblem(master, start, stop)
     if not problem.has_freedom:
         return None
-    solver = cyipopt.Problem(len(problem.free), len(problem.row_low), problem, *problem.bounds)
+    solver = import_cyipopt().Problem(len(problem.free), len(problem.row_low), problem, *problem.bounds)
     for name, value in _OPTIONS.items():
         solver.add_option(name, value)
     solution, report = solver.solve(start[problem.free])

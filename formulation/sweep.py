@@ -20,7 +20,7 @@ from .schedule import WEEK_HOURS
 from .scope import Scope
 from .simulator import Simulator
 from .stopping import SOLVER_FAILED, Stop, StoppedError
-from .versions import package_versions, solver_versions
+from .versions import solver_versions
 from .workers import Workers
 
 # Far more than can be proven, but past it even reading the model in would overrun a time limit.
@@ -163,6 +163,5 @@ def _front(task: Task, ledger: Ledger, stopped: str | None) -> Front:
         bounds=tuple(bounds),
         open_gaps=gaps,
         stopped=stopped,
-        # Asking Ipopt for its version can take half a second, which a stopped search does not have.
-        solvers=package_versions() if stopped else solver_versions(),
+        solvers=solver_versions(),
     )

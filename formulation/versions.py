@@ -4,10 +4,13 @@ import contextlib
 import importlib
 from importlib import metadata
 
+from ..instances import MissingDependencyError
+from .ipopt import import_cyipopt
+
 _PACKAGES = ("shipfront", "pyomo", "highspy", "cyipopt", "cyipopt-wheels")
 
 
-def package_versions(*more: str) -> dict[str, str]:
+def _package_versions(*more: str) -> dict[str, str]:
     """Of those that are installed. Nothing is imported."""
     found = {}
     for package in (*_PACKAGES, *more):
@@ -18,16 +21,16 @@ def package_versions(*more: str) -> dict[str, str]:
 
 def solver_versions(*, scip: bool = False) -> dict[str, str]:
     """The packages' versions, and those of the solvers inside them."""
-    found = package_versions(*["pyscipopt"] * scip)
+    found = _package_versions(*["pyscipopt"] * scip)
     readers = {
-        "HiGHS": ("highspy", lambda module: module.Highs().version()),
-        "Ipopt": ("cyipopt", lambda module: ".".join(map(str, module.IPOPT_VERSION))),
+        "HiGHS": lambda: importlib.import_module("highspy").Highs().version(),
+        "Ipopt": lambda: ".".join(map(str, import_cyipopt().IPOPT_VERSION)),
     }
     if scip:
-        readers["SCIP"] = ("pyscipopt", lambda module: str(module.Model().version()))
-    for solver, (name, read) in readers.items():
+        readers["SCIP"] = lambda: str(importlib.import_module("pyscipopt").Model().version())
+    for solver, read in readers.items():
         try:
-            found[solver] = read(importlib.import_module(name))
-        except ImportError:
+            found[solver] = read()
+        except (ImportError, MissingDependencyError):
             found[solver] = "not installed"
     return found
