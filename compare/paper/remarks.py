@@ -1,5 +1,7 @@
 """What the printed numbers show by themselves, and how they stand to the proven optimum."""
 
+import itertools
+
 import moocore
 import numpy as np
 
@@ -8,7 +10,7 @@ from ..indicators import FOUND_WITHIN
 from .judging_runs import greatest_leads, leads_text
 from .plan import FLEET_SIZES, PRICES_USD, SPEEDS_KNOTS, Plan, Variant
 from .printed import LEAST_BY_PRICE, printed_table
-from .results import Results, least, objectives, pooled
+from .results import Pricing, Results, least, objectives, pooled
 
 
 def printed_remarks() -> list[str]:
@@ -41,11 +43,37 @@ def optimum_remarks(results: Results) -> list[str]:
     given_cost, given_co2 = LEAST_BY_PRICE[PRICES_USD[0]]
     given = {row.cell: row.cost_usd for row in printed_table(5) if row.least == "cost_usd"}
     excess = np.array([given[cell] / least(points, "cost_usd").cost_usd - 1 for cell, points in proven.items()])
+    settled = sum(len(points) == 1 and not points[0].late_calls for points in proven.values())
     return [
+        f"In {settled} of the {len(proven)} cells the exact front is a single point, with no late call.",
         f"The proven least cost is {cost:,.0f} dollars ({cost / given_cost - 1:+.2%} from the printed {given_cost:,}) "
         f"and the least CO2 {co2:,.0f} t ({co2 / given_co2 - 1:+.2%} from {given_co2:,}). The instance was fitted to "
         "totals that come from these very figures, so their agreement is no evidence.",
         f"Table 5's least costs lie from {excess.min():+.1%} to {excess.max():+.1%} from the proven ones, and below "
         f"them in {(excess < -FOUND_WITHIN).sum()} of {len(excess)} cells. No feasible schedule of our instance does "
-        "that. The paper's distances and port data differ from ours, and schedules that break Eq. 23 can be slower.",
+        "that. The paper's distances and port data differ from ours, and many of its schedules break Eq. 23.",
+    ]
+
+
+def price_remark(results: Results) -> str:
+    steps = [
+        f"from {fewer} to {more} ships at {price:,.0f} dollars a tonne"
+        for fewer, more, price in break_even_prices(results)
+    ]
+    return f"When hire follows the fleet, one more ship pays for itself {'; '.join(steps) or 'at no price'}."
+
+
+def break_even_prices(results: Results) -> list[tuple[int, int, float]]:
+    """Neighbouring fleet sizes, and the price of heavy fuel at which their cheapest schedules cost the same."""
+    costs = []
+    for price in (0, 1):  # The cost is linear in the price.
+        points = pooled(results.proven(Variant(), Pricing(price, hire_follows_fleet=True)))
+        sizes = sorted({point.vessels for point in points})
+        costs.append({size: min(point.cost_usd for point in points if point.vessels == size) for size in sizes})
+    hire = costs[0]
+    tonnes = {size: cost - hire[size] for size, cost in costs[1].items()}
+    return [
+        (fewer, more, (hire[more] - hire[fewer]) / (tonnes[fewer] - tonnes[more]))
+        for fewer, more in itertools.pairwise(hire)
+        if tonnes[more] < tonnes[fewer] * (1 - FOUND_WITHIN)
     ]

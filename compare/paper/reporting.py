@@ -1,7 +1,7 @@
 """The report of a reproduction: one page, with its tables as CSV and LaTeX and its figures as PDF."""
 
 import itertools
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -79,7 +79,8 @@ class Reproduction:
             | {"hire_follows_fleet": each.hire_follows_fleet, **vars(each.finding)}
             for each in self.judgements
         ]
-        columns = [words(key.replace("_", " ").capitalize(), key) for key in ("number", "draw", "hire_follows_fleet")]
+        hire = Column("Hire for", lambda row: "the whole fleet" if row["hire_follows_fleet"] else "five ships", True)
+        columns = [words("Claim", "number"), words("Draw", "draw"), hire]
         return Table("evidence", "The evidence.", [*columns, words("Verdict", "verdict"), words("", "evidence")], rows)
 
     def to_dict(self) -> dict[str, Any]:
@@ -93,14 +94,14 @@ def write_report(results: Results, folder: Path, versions: dict[str, str]) -> Re
     tables = [reproduction.verdict_table(), reproduction.evidence_table(), *data_tables.arrival_tables()]
     tables += [data_tables.port_table(), data_tables.queue_table()]
     figures: list[Picture] = []
-    notes: Sequence[str] = ()
+    notes: dict[str, Any] = {"printed_remarks": remarks.printed_remarks()}
     if "tables" in results.parts:
         tables += [result_tables.best_table(results, number) for number in (4, 5, 6)]
         for number in (7, 8):
             tables += [result_tables.top_table(results, number), result_tables.our_top_table(results, number)]
         tables += [result_tables.duel_table(results), result_tables.price_table(results)]
         figures += [pictures.algorithm_picture(results, folder), *pictures.price_pictures(results, folder)]
-        notes = remarks.optimum_remarks(results)
+        notes |= {"optimum_remarks": remarks.optimum_remarks(results), "price_remark": remarks.price_remark(results)}
     if "occupancy" in results.parts:
         tables.append(result_tables.occupancy_table(results))
         figures += pictures.occupancy_pictures(results, folder)
@@ -114,11 +115,10 @@ def write_report(results: Results, folder: Path, versions: dict[str, str]) -> Re
         badges=_BADGES,
         tables={table.name: table for table in tables},
         figures={figure.name: figure for figure in figures},
-        printed_remarks=remarks.printed_remarks(),
-        optimum_remarks=notes,
         fronts=sum(len(cells) for cells in results.fronts.values()),
         runs=sum(len(runs) for cells in results.runs.values() for runs in cells.values()),
         versions=versions,
+        **notes,
     )
     write_file(reproduction.path, page, replace=True)
     return reproduction

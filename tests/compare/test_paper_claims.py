@@ -8,6 +8,7 @@ from known import ROOT
 from shipfront.compare.paper import judging_fronts, judging_runs
 from shipfront.compare.paper.claims import CLAIMS
 from shipfront.compare.paper.plan import SINGLE, SINGLE_SHARED, Cell, Plan, Variant
+from shipfront.compare.paper.remarks import break_even_prices
 from shipfront.compare.paper.results import Pricing, Results, RunResult
 from shipfront.compare.paper.verdicts import DOES_NOT_HOLD, HOLDS, UNDECIDED
 from shipfront.formulation import Front, Schedule, evaluate
@@ -128,6 +129,11 @@ def test_congestion_is_judged_at_both_ends_of_the_front(punctual, cheapest, expe
         Variant(occupancy_percent=150): lambda cell: [point(cell, 31_300, punctual), point(cell, 30_300, cheapest)],
     }
     assert judging_fronts.congestion_hurts_reliability_most(results(fronts), 1, Pricing()).verdict == expected
+
+
+def test_a_ship_breaks_even_where_the_fuel_that_it_saves_is_worth_its_hire():
+    made_up = results({BASE: lambda cell: [point(cell, 30_000 - 3_500 * (cell.vessels > 5))]})
+    assert break_even_prices(made_up) == [(5, 6, pytest.approx(365 * 35_000 / (3_500 * 365 / 70)))]
 
 
 def test_the_docs_state_each_rule_as_the_code_does():

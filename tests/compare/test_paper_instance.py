@@ -1,6 +1,7 @@
 import itertools
 
 import pytest
+from pymoo.optimize import minimize
 
 from shipfront.compare.paper.data_tables import arrival_tables, queue_table
 from shipfront.compare.paper.plan import DRAWS, FLEET_SIZES, FULL, SINGLE, SINGLE_SHARED, SPEEDS_KNOTS, Cell, Variant
@@ -8,6 +9,7 @@ from shipfront.compare.paper.printed import printed_table
 from shipfront.compare.paper.remarks import printed_remarks
 from shipfront.compare.paper.results import Pricing, Results, objectives
 from shipfront.formulation import Scope, solve
+from shipfront.heuristics import MOGWO, ScheduleProblem, nsga2
 from shipfront.instances import InputError, load_instance
 
 
@@ -56,6 +58,15 @@ def test_pricing_a_cells_front_again_gives_the_front_that_solving_again_does():
     afresh = solve(pricing.applied_to(variant.instance), Scope(6, 18.0))
     assert len(afresh.points) > 1
     assert objectives(results.proven(variant, pricing)[cell]) == pytest.approx(afresh.objectives, rel=1e-6)
+
+
+@pytest.mark.parametrize("algorithm", [MOGWO, nsga2])
+def test_in_a_cell_a_run_finds_the_same_schedules_at_any_price_and_hire(algorithm):
+    def schedules(pricing):
+        problem = ScheduleProblem(pricing.applied_to(Variant().instance), vessels=7, speed_knots=20)
+        return minimize(problem, algorithm(pop_size=20), ("n_gen", 15), seed=1).X
+
+    assert schedules(Pricing(900, hire_follows_fleet=True)) == pytest.approx(schedules(Pricing()))
 
 
 def test_single_berths_have_the_ports_capacity_or_share_it_out():
