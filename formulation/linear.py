@@ -26,6 +26,11 @@ _OPTIONS = {
 _SLICE_SECONDS = 0.25
 
 
+def sparse_product(targets: Any, products: Floats, size: int) -> Floats:
+    """Add up the terms of a matrix times a vector, without the import of scipy."""
+    return np.asarray(np.bincount(targets, products, size), dtype=float)
+
+
 @dataclass(frozen=True)
 class Relaxation:
     """A lower bound, and where it is reached. An infeasible program has an infinite bound and no values."""
@@ -78,10 +83,11 @@ class LinearProgram:
             self._accept(self._highs.changeCoeff(int(self.rows[position]), int(self.columns[position]), value))
 
     def activities(self, values: Floats) -> Floats:
-        return np.bincount(self.rows, self.entries * values[self.columns], len(self.row_low))
+        return sparse_product(self.rows, self.entries * values[self.columns], len(self.row_low))
 
     def solve(self) -> Relaxation:
         """Solve from the last basis, or failing that afresh. Any other end than a proof raises `SolverError`."""
+        status = None
         for _ in range(2):
             status = self._run()
             if status == highspy.HighsModelStatus.kOptimal:
@@ -112,7 +118,7 @@ class LinearProgram:
         sides = np.where(duals > 0, self.row_low, self.row_high)
         usable = np.isfinite(sides)
         duals = duals * usable
-        reduced = cost - np.bincount(self.columns, self.entries * duals[self.rows], len(self.low))
+        reduced = cost - sparse_product(self.columns, self.entries * duals[self.rows], len(self.low))
         return float(duals[usable] @ sides[usable] + reduced @ np.where(reduced > 0, self.low, self.high))
 
     @staticmethod

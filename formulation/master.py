@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from pyomo.core import Var
-from pyomo.repn.standard_repn import generate_standard_repn
 
 from .dynamics import Floats
 from .fuel import LegFuel
@@ -14,7 +13,7 @@ from .legs import Legs
 from .linear import Indices, LinearProgram
 from .model import sailing_model
 from .region import BEHIND, ON_TIME, Region
-from .rows import linear_row
+from .rows import linear_row, linear_terms
 from .schedule import Schedule
 
 _FIRST_TANGENTS = 4
@@ -41,8 +40,9 @@ class Master:
         self.fuel = self._columns(model.leg_fuel_tonnes)
         self.curve = LegFuel(legs.instance, np.tile(legs.distance_nm, legs.voyages))
         self._low, self._high = np.array([variable.bounds for variable in variables], dtype=float).T
-        cost, objective = np.zeros(len(variables)), generate_standard_repn(model.least_sea_fuel.expr)
-        cost[[self._column[id(variable)] for variable in objective.linear_vars]] = objective.linear_coefs
+        cost = np.zeros(len(variables))
+        for variable, weight in linear_terms(model.least_sea_fuel.expr):
+            cost[self._column[id(variable)]] = weight
         self.weights = cost[self.fuel]
         self.program = LinearProgram(cost, self._low, self._high, check_stop)
         # Eq. 25 comes first, so that its rows have the numbers of the calls.
@@ -66,9 +66,9 @@ class Master:
         self.program.add_rows(
             np.array([row.low for row in rows]),
             np.array([row.high for row in rows]),
-            np.array([len(row.variables) for row in rows]),
-            np.array([self._column[id(variable)] for row in rows for variable in row.variables]),
-            np.array([entry for row in rows for entry in row.entries], dtype=float),
+            np.array([len(row.terms) for row in rows]),
+            np.array([self._column[id(variable)] for row in rows for variable, _ in row.terms]),
+            np.array([entry for row in rows for _, entry in row.terms], dtype=float),
         )
 
     def _add_window_rows(self) -> None:

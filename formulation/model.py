@@ -6,7 +6,7 @@ That makes every constraint linear but the fuel of a leg. Voyages `k` and calls 
 
 from typing import Any
 
-import pyomo.core as pyo
+import pyomo.core
 
 from ..instances import Instance
 from .fuel import LegFuel, why_not_convex
@@ -14,6 +14,9 @@ from .legs import Legs
 from .objectives import Accounts
 from .schedule import WEEK_HOURS, Schedule
 from .scope import Scope
+
+# Pyomo's components choose their class when they are made, which no type checker follows.
+pyo: Any = pyomo.core
 
 
 def build_model(instance: Instance, scope: Scope | None = None) -> Any:
@@ -30,20 +33,27 @@ def build_model(instance: Instance, scope: Scope | None = None) -> Any:
     model.cost_usd = pyo.Expression(expr=accounts.cost_usd(model.sea_fuel_tonnes, model.vessels), doc="Eq. 14")
     model.co2_tonnes = pyo.Expression(expr=accounts.co2_tonnes(model.sea_fuel_tonnes), doc="Eq. 15")
     model.unreliability = pyo.Expression(expr=model.late_calls / instance.arrivals, doc="Eq. 16")
+    # Exactly on a jump either value of a binary fits, and the fuel alone need not choose the simulator's.
+    tonnes_a_binary = max(fuel.ub for fuel in model.leg_fuel_tonnes.values())
+    binaries = model.late_calls + sum(model.behind.values())
+    model.as_simulated = pyo.Objective(expr=model.sea_fuel_tonnes + tonnes_a_binary * binaries)
+    model.as_simulated.deactivate()
     return model
 
 
 def fix_schedule(model: Any, schedule: Schedule) -> None:
-    """Fix the decisions of a model. Solving it then gives the schedule's objectives."""
+    """Fix the decisions of a model. Once it is solved, its expressions have the schedule's figures."""
     model.vessels.fix(schedule.vessels)
     model.pace.fix(1 / schedule.speed_knots, skip_validation=True)
     for call, hours in zip(model.calls, schedule.transit_hours, strict=True):
         model.transit_hours[call].fix(hours, skip_validation=True)
+    model.least_sea_fuel.deactivate()
+    model.as_simulated.activate()
 
 
 def sailing_model(legs: Legs) -> Any:
     """All of the model but the count of late calls, on the voyages that `legs` spells out."""
-    model: Any = pyo.ConcreteModel(name="shipfront")
+    model = pyo.ConcreteModel(name="shipfront")
     model.calls = pyo.RangeSet(legs.calls)
     model.legs = pyo.Set(initialize=[(j // legs.calls + 1, j % legs.calls + 1) for j in range(legs.count)])
     model.arrivals = pyo.Set(initialize=[*model.legs, (legs.voyages + 1, 1)], doc="With the last return")

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any
 
-from pyomo.core import Constraint, Var
+from pyomo.core import Constraint, Objective, Var
 
 from ..instances import Instance
 from ..instances.errors import require
 from .fuel import LegFuel, require_convex
 from .legs import Legs
 from .model import build_model
-from .rows import linear_row
+from .rows import Terms, linear_row, linear_terms
 from .schedule import Schedule
 from .scope import Scope
 
@@ -66,6 +66,10 @@ def load_into_scip(model: Any, instance: Instance) -> tuple[Any, dict[int, Any]]
     """A SCIP model, and its variables by the `id` of Pyomo's."""
     scip: Any = require("pyscipopt", purpose="A second proof", package="pyscipopt")
     solver, columns = scip.Model(), {}
+
+    def total(terms: Terms) -> Any:
+        return scip.quicksum(entry * columns[id(variable)] for variable, entry in terms)
+
     solver.hideOutput()
     solver.setParams(_OPTIONS)
     for variable in model.component_data_objects(Var):
@@ -79,9 +83,8 @@ def load_into_scip(model: Any, instance: Instance) -> tuple[Any, dict[int, Any]]
             solver.addCons(fuel >= curve.tonnes(hours))
         else:
             row = linear_row(constraint)
-            terms = zip(row.entries, row.variables, strict=True)
-            total = scip.quicksum(entry * columns[id(variable)] for entry, variable in terms)
             sides = (side if math.isfinite(side) else None for side in (row.low, row.high))
-            solver.addCons(scip.ExprCons(total, *sides))
-    solver.setObjective(scip.quicksum(columns[id(fuel)] for fuel in model.leg_fuel_tonnes.values()))
+            solver.addCons(scip.ExprCons(total(row.terms), *sides))
+    (objective,) = model.component_data_objects(Objective, active=True)
+    solver.setObjective(total(linear_terms(objective.expr)))
     return solver, columns

@@ -6,6 +6,7 @@ import numpy as np
 
 from .dynamics import Floats
 from .ipopt import import_cyipopt
+from .linear import sparse_product
 from .master import Master
 from .stopping import Stop
 
@@ -70,7 +71,7 @@ class _Subproblem:
         return gradient
 
     def constraints(self, x: Floats) -> Floats:
-        return np.bincount(self._rows, self._entries * x[self._columns], len(self.row_low))
+        return sparse_product(self._rows, self._entries * x[self._columns], len(self.row_low))
 
     def jacobianstructure(self) -> tuple[Any, Any]:
         return self._rows, self._columns

@@ -56,7 +56,10 @@ def tiny_instance(seed, *, steady=None, calls=(1, 4), voyages=(1, 2, 3, 3, 4)):
             "wasted_hours": one_of(0, 0.8333),
             "co2_per_fuel": 3.17,
             "transit_floor": floor,
-            "fleet": {"vessels": [needed, needed + one_of(0, 0, 1, 2)], "charter_usd_per_day": one_of(3000, 35000, 200000)}
+            "fleet": {
+                "vessels": [needed, needed + one_of(0, 0, 1, 2)],
+                "charter_usd_per_day": one_of(3000, 35000, 200000),
+            }
             | one_of({}, {}, {}, {"billed_vessels": 5}),
             "ship": speeds
             | {
@@ -87,7 +90,9 @@ def searched_outcomes(instance, vessels, seed, starts=(), rounds=25, size=400):
         else:
             parents = [list(best.values())[index] for index in random.integers(len(best), size=size)]
             reach = 10 ** random.uniform(-3, 2, (size, 1))
-            moves = reach * random.normal(size=(size, len(distance) + 1)) * (random.random((size, len(distance) + 1)) < 0.6)
+            moves = (
+                reach * random.normal(size=(size, len(distance) + 1)) * (random.random((size, len(distance) + 1)) < 0.6)
+            )
             speed = np.array([parent.speed_knots for parent in parents]) + moves[:, 0] / 10
             moves = moves[:, 1:]
             moves[np.arange(size), random.integers(len(distance), size=size)] -= moves.sum(axis=1)

@@ -1,0 +1,125 @@
+import itertools
+import os
+import signal
+import subprocess
+import sys
+
+import highspy
+import pytest
+from known import known_front, known_instance
+
+from shipfront.formulation import outer_approximation, solve, verify
+from shipfront.formulation.workers import Workers
+
+NAME = "four-calls-light"
+Status = highspy.HighsModelStatus
+
+
+def fail_after(monkeypatch, owner, name, calls, failure):
+    real, count = getattr(owner, name), itertools.count()
+    monkeypatch.setattr(owner, name, lambda *given: real(*given) if next(count) < calls else failure(real, *given))
+
+
+def erring(*_):
+    raise RuntimeError("out of memory")
+
+
+def assert_honest(front, name=NAME):
+    """It keeps its points, names its gaps, and none of its bounds is above the truth."""
+    assert not front.certified and front.points and front.open_gaps
+    assert verify(known_instance(name), front) == []
+    for vessels, steps in known_front(name)["by_fleet"].items():
+        for late, fuel in steps:
+            assert not front.is_beaten_by(int(vessels), late, fuel)
+
+
+@pytest.mark.parametrize("calls", [0, 1, 20, 80])
+@pytest.mark.parametrize(
+    "status", [Status.kTimeLimit, Status.kUnknown, Status.kSolveError, Status.kIterationLimit, Status.kInfeasible]
+)
+def test_a_master_that_ends_without_a_proof_leaves_the_front_uncertified(monkeypatch, calls, status):
+    fail_after(monkeypatch, highspy.Highs, "getModelStatus", calls, lambda *_: status)
+    front = solve(known_instance(NAME))
+    assert front.stopped.startswith("solver_failed")
+    assert_honest(front)
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "calls"),
+    [(highspy.Highs, "run", 0), (highspy.Highs, "run", 60), (outer_approximation, "solve_subproblem", 3)],
+)
+def test_a_solver_that_errs_leaves_the_front_uncertified(monkeypatch, owner, name, calls):
+    fail_after(monkeypatch, owner, name, calls, erring)
+    front = solve(known_instance(NAME))
+    assert front.stopped == "solver_failed: out of memory"
+    assert_honest(front)
+
+
+def test_wrong_multipliers_cannot_certify_a_front(monkeypatch):
+    def wrong(real, highs):
+        solution = real(highs)
+        solution.row_dual = [1.5 * value for value in solution.row_dual]
+        return solution
+
+    fail_after(monkeypatch, highspy.Highs, "getSolution", 0, wrong)
+    assert_honest(solve(known_instance("three-calls"), time_limit=3), "three-calls")
+
+
+def test_tangents_alone_close_the_bounds_when_ipopt_has_no_answer(monkeypatch):
+    monkeypatch.setattr(outer_approximation, "solve_subproblem", lambda *_: None)
+    front = solve(known_instance(NAME))
+    assert front.certified
+    known = [point["sea_fuel_tonnes"] for point in known_front(NAME)["points"]]
+    assert [point.sea_fuel_tonnes for point in front.points] == pytest.approx(known, rel=1e-6)
+
+
+def test_a_time_limit_of_nothing_still_gives_points():
+    front = solve(known_instance(NAME), time_limit=0)
+    assert front.stopped == "time_limit"
+    assert_honest(front)
+
+
+@pytest.mark.parametrize("calls", [0, 15, 90])
+def test_ctrl_c_gives_what_is_known(monkeypatch, calls):
+    def interrupted(real, highs):
+        os.kill(os.getpid(), signal.SIGINT)
+        return real(highs)
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        fail_after(monkeypatch, highspy.Highs, "run", calls, interrupted)
+        front = solve(known_instance(NAME))
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert front.stopped == "interrupted"
+    assert_honest(front)
+
+
+def test_a_worker_that_dies_with_a_loan_loses_no_region(monkeypatch):
+    lend, exchange, killed = Workers._lend, Workers.exchange, []
+
+    def lend_and_kill(workers, pipe):
+        lend(workers, pipe)
+        killed.append(workers._processes[0].kill())
+
+    monkeypatch.setattr(Workers, "_lend", lend_and_kill)
+    monkeypatch.setattr(Workers, "exchange", lambda self, seconds: exchange(self, seconds if killed else 30))
+    front = solve(known_instance("five-calls-varying"), workers=2)
+    assert killed and front.certified
+    known = [point["sea_fuel_tonnes"] for point in known_front("five-calls-varying")["points"]]
+    assert [point.sea_fuel_tonnes for point in front.points] == pytest.approx(known, rel=1e-6)
+
+
+def test_a_proof_loads_neither_scipy_nor_numba_and_leaves_cyipopt_whole():
+    script = f"""
+import sys
+from known import known_instance
+from shipfront.formulation import solve
+assert solve(known_instance({NAME!r})).certified
+assert not {{"scipy", "numba", "pymoo", "matplotlib"}} & set(sys.modules)
+import cyipopt
+assert abs(cyipopt.minimize_ipopt(lambda x: (x[0] - 2) ** 2, [0.0]).x[0] - 2) < 1e-5
+"""
+    support = sys.modules["known"].__file__.removesuffix("known.py")
+    subprocess.run([sys.executable, "-c", script], cwd=support, check=True)
