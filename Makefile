@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint test-wheel test-oldest
 
 demo: .venv/.product
 	$(BIN)/shipfront compare demo --runs 5 --generations 500 --out results/demo
@@ -13,6 +13,12 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright
+
+test-wheel:
+	PYTHON=$(PYTHON) bash .ci/wheel
+
+test-oldest:
+	PYTHON=$(PYTHON) bash .ci/oldest
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

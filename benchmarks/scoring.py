@@ -4,13 +4,12 @@ Run `python benchmarks/scoring.py [POINTS]`.
 """
 
 import io
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
+from timing import timed_python, timed_shipfront
 
 from shipfront.formulation import Scope, Simulator
 from shipfront.formulation.schedule import WEEK_HOURS, point_columns, transit_floor_hours
@@ -39,12 +38,6 @@ def table(rows: np.ndarray, form: str, separator: str) -> str:
     return stream.getvalue()
 
 
-def seconds(*arguments: str) -> float:
-    start = time.perf_counter()
-    subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
-    return time.perf_counter() - start
-
-
 def main(size: int) -> None:
     instance = load_instance(INSTANCE)
     points, repeats = random_points(instance, min(size, BLOCK)), max(1, size // BLOCK)
@@ -62,9 +55,9 @@ def main(size: int) -> None:
         path = Path(folder, "points.csv")
         for name, (first, body, separator) in files.items():
             path.write_text(first + body * repeats)
-            ours = seconds("-m", "shipfront.cli", "score", INSTANCE, str(path))
+            ours = timed_shipfront("score", INSTANCE, path).seconds
             load = f"import numpy; numpy.loadtxt({str(path)!r}, delimiter={separator!r}, skiprows={len(first) and 1})"
-            baseline = f"{seconds('-c', load):.1f}" if separator else "cannot read it"
+            baseline = f"{timed_python('-c', load).seconds:.1f}" if separator else "cannot read it"
             print(f"| {name} | {path.stat().st_size / 1e6:.0f} | {ours:.1f} | {baseline} |")
 
 

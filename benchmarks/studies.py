@@ -1,29 +1,25 @@
 """How the whole `compare` command scales with workers and with runs, in wall time and the largest process's memory."""
 
 import argparse
-import os
-import subprocess
-import sys
 import tempfile
-import time
+from concurrent.futures import ThreadPoolExecutor
+
+from timing import timed_python, timed_shipfront
+
+_BUSY_LOOP = "import numpy as np\nx = np.ones(100)\nfor _ in range(500_000): (x * x).sum()"
 
 
 def measure(runs, workers, generations):
     with tempfile.TemporaryDirectory() as folder:
         options = {"runs": runs, "workers": workers, "generations": generations, "out": folder}
-        command = [
-            sys.executable,
-            "-m",
-            "shipfront.cli",
-            "compare",
-            "demo",
-            *(f"--{k}={v}" for k, v in options.items()),
-        ]
-        started = time.perf_counter()
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        assert status == 0, f"{' '.join(command)} failed"
-        return time.perf_counter() - started, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        return timed_shipfront("compare", "demo", *(f"--{name}={value}" for name, value in options.items()))
+
+
+def machine_speedup():
+    """What two unrelated processes get done here against one: the most that two workers can."""
+    alone = timed_python("-c", _BUSY_LOOP).seconds
+    with ThreadPoolExecutor(2) as pool:
+        return sum(alone / run.seconds for run in pool.map(lambda _: timed_python("-c", _BUSY_LOOP), range(2)))
 
 
 def main():
@@ -31,13 +27,14 @@ def main():
     parser.add_argument("--runs", type=int, default=20, help="of MOGWO and of NSGA-II, in the larger study")
     parser.add_argument("--generations", type=int, default=1000)
     given = parser.parse_args()
-    print("| Runs of each | Workers | Seconds | Memory, MiB | Against the first row |\n| --- | --- | --- | --- | --- |")
-    baseline = None
+    print("| Runs of each | Workers | Seconds | MiB | Against the first row |\n| --- | --- | --- | --- | --- |")
+    first = None
     for runs, workers in [(given.runs, 2), (given.runs, 1), (max(given.runs // 10, 1), 2)]:
-        seconds, memory = measure(runs, workers, given.generations)
-        baseline = baseline or (seconds, memory)
-        ratios = f"{seconds / baseline[0]:.2f} of the time, {memory / baseline[1]:.2f} of the memory"
-        print(f"| {runs} | {workers} | {seconds:.1f} | {memory:.0f} | {ratios} |", flush=True)
+        run = measure(runs, workers, given.generations)
+        first = first or run
+        ratios = f"{run.seconds / first.seconds:.2f} of the time, {run.mebibytes / first.mebibytes:.2f} of the memory"
+        print(f"| {runs} | {workers} | {run.seconds:.1f} | {run.mebibytes:.0f} | {ratios} |", flush=True)
+    print(f"\nTwo unrelated processes do {machine_speedup():.2f} times the work of one on this machine.")
 
 
 if __name__ == "__main__":

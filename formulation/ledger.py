@@ -5,6 +5,7 @@ import itertools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..instances import Instance
 from .dominance import Dominance, Staircase
@@ -28,6 +29,14 @@ class Task:
         return max(self.gap / 50, 2e-9)
 
 
+class OpenRegion(NamedTuple):
+    bound_tonnes: float
+    order: int
+    vessels: int
+    fewest_late: int
+    packed: bytes
+
+
 class Ledger:
     """At any time, every schedule in scope is matched by one in an open region or is covered by a closed bound."""
 
@@ -36,7 +45,7 @@ class Ledger:
         self.most_late = task.scope.most_late(task.instance)
         self.points: dict[tuple[int, int], Point] = {}
         self.closed: dict[tuple[int, int], float] = {}
-        self._open: list[tuple[float, int, Region]] = []
+        self._open: list[OpenRegion] = []
         self._newest_first = itertools.count(0, -1)
         self._cutoffs: dict[int, Staircase] = {}
 
@@ -45,19 +54,20 @@ class Ledger:
 
     @property
     def regions(self) -> list[Region]:
-        return [region for _, _, region in self._open]
+        return [Region.unpack(entry.packed) for entry in self._open]
 
     @property
-    def lowest(self) -> Region:
-        return self._open[0][2]
+    def lowest(self) -> OpenRegion:
+        return self._open[0]
 
     def push(self, *regions: Region) -> None:
         for region in regions:
-            heapq.heappush(self._open, (region.bound_tonnes, next(self._newest_first), region))
+            summary = region.bound_tonnes, next(self._newest_first), region.vessels, region.fewest_late
+            heapq.heappush(self._open, OpenRegion(*summary, region.pack()))
 
     def pop(self) -> Region:
         """The region with the least bound. Taking them in this order is the sweep from many late calls to none."""
-        return heapq.heappop(self._open)[2]
+        return Region.unpack(heapq.heappop(self._open).packed)
 
     def close(self, vessels: int, fewest_late: int, bound_tonnes: float) -> None:
         if fewest_late <= self.most_late and bound_tonnes < self.closed.get((vessels, fewest_late), math.inf):
@@ -86,8 +96,13 @@ class Ledger:
                 yield point.late_calls, max(tonnes, point.sea_fuel_tonnes * (1 + self._task.gap))
                 yield point.late_calls + 1, tonnes
 
-    def lower_bounds(self, vessels: int) -> Staircase:
-        """What is proven so far of the least sea fuel, by count of late calls."""
-        closed = [(late, tonnes) for (size, late), tonnes in self.closed.items() if size == vessels]
-        still_open = [(region.fewest_late, tonnes) for tonnes, _, region in self._open if region.vessels == vessels]
-        return Staircase(closed + still_open)
+    def lower_bounds(self) -> dict[int, Staircase]:
+        """What is proven so far of the least sea fuel, by fleet size and count of late calls."""
+        least = dict(self.closed)
+        for tonnes, _, vessels, late_calls, _ in self._open:
+            if tonnes < least.get((vessels, late_calls), math.inf):
+                least[vessels, late_calls] = tonnes
+        return {
+            vessels: Staircase((late_calls, tonnes) for (size, late_calls), tonnes in least.items() if size == vessels)
+            for vessels in self._task.scope.fleet_sizes(self._task.instance)
+        }

@@ -1,7 +1,7 @@
 """A region: the schedules of one fleet size that lie within given ranges. The proof splits and bounds these."""
 
-import copy
 import math
+import pickle
 from dataclasses import dataclass
 from typing import Self
 
@@ -33,8 +33,16 @@ class Region:
     punctual_low: list[int]
     punctual_high: list[int]
 
+    def pack(self) -> bytes:
+        """A hard proof holds a million open regions. As bytes they take less room, and no time to collect."""
+        return pickle.dumps([getattr(self, name) for name in self.__slots__])
+
+    @classmethod
+    def unpack(cls, packed: bytes) -> Self:
+        return cls(*pickle.loads(packed))
+
     def copy(self) -> Self:
-        return type(self)(*(copy.copy(getattr(self, name)) for name in self.__slots__))
+        return self.unpack(self.pack())
 
 
 def whole_region(legs: Legs, vessels: int) -> Region:

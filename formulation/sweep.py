@@ -139,10 +139,8 @@ def _front(task: Task, ledger: Ledger, stopped: str | None) -> Front:
     points = dominance.front(ledger.points.values(), task.gap - task.precision)
     bounds = [
         bound
-        for vessels in task.scope.fleet_sizes(instance)
-        for bound in stored_bounds(
-            vessels, ledger.lower_bounds(vessels), dominance.cutoffs(points, vessels), ledger.most_late, task.gap
-        )
+        for vessels, lower in ledger.lower_bounds().items()
+        for bound in stored_bounds(vessels, lower, dominance.cutoffs(points, vessels), ledger.most_late, task.gap)
     ]
     gaps = tuple(open_gaps(instance, points, bounds, task.gap))
     if gaps and not stopped:

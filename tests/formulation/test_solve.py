@@ -141,7 +141,9 @@ def test_two_workers_give_the_points_of_one(monkeypatch):
     assert_same_front(front.objectives, objectives_of(known), 1e-6)
 
 
-def test_ipopt_solves_subproblems(monkeypatch):
+def test_ipopt_solves_subproblems_whatever_options_lie_in_the_working_folder(monkeypatch, tmp_path):
+    (tmp_path / "ipopt.opt").write_text("max_iter 0\n")
+    monkeypatch.chdir(tmp_path)
     solve_subproblem, answers = outer_approximation.solve_subproblem, []
     monkeypatch.setattr(
         outer_approximation,

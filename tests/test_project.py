@@ -1,0 +1,100 @@
+"""The promises of the project as a whole: its layers, its public names and its documentation."""
+
+import ast
+import importlib
+import inspect
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from known import ROOT
+from typer.main import get_command
+
+from shipfront.cli.app import app
+
+LAYERS = ["instances", "formulation", "heuristics", "compare", "cli"]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PINNED = ROOT / "tests" / "data" / "public-api.json"
+
+
+def imported_layers(path):
+    package = ["shipfront", *path.relative_to(ROOT).parent.parts]
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom | ast.Import):
+            base = package[: len(package) + 1 - node.level] if getattr(node, "level", 0) else []
+            base = base + (getattr(node, "module", None) or "").split(".")
+            for alias in node.names:
+                parts = [part for part in (*base, *alias.name.split(".")) if part]
+                if parts[0] == "shipfront":
+                    yield parts[1]
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_package_imports_only_from_those_above_it(layer):
+    sources = [path for path in (ROOT / layer).rglob("*") if path.suffix in (".py", ".pyi")]
+    used = {name for path in sources for name in imported_layers(path)}
+    assert layer in used and used <= set(LAYERS[: LAYERS.index(layer) + 1])
+
+
+def members(thing):
+    """The parameters of a function or class in their order, and the public members that we gave a class."""
+    if inspect.isclass(thing) and issubclass(thing, Exception):
+        return []
+    fields = getattr(thing, "model_fields", None)
+    parameters = [name for name in fields or inspect.signature(thing).parameters if not name.startswith("_")]
+    own = [name for name in vars(thing) if inspect.isclass(thing) and not name.startswith(("_", "model_"))]
+    return [*parameters, *sorted(set(own) - set(parameters))]
+
+
+def flags(command, name="shipfront"):
+    given = [flag for option in command.params for flag in (*option.opts, *option.secondary_opts)]
+    yield name, sorted(flag for flag in given if flag.startswith("-"))
+    for child, subcommand in getattr(command, "commands", {}).items():
+        yield from flags(subcommand, f"{name} {child}")
+
+
+def public_api():
+    packages = {layer: importlib.import_module(f"shipfront.{layer}") for layer in LAYERS[:-1]}
+    names = {
+        f"{layer}.{name}": members(getattr(package, name))
+        for layer, package in packages.items()
+        for name in package.__all__
+    }
+    return names | dict(flags(get_command(app)))
+
+
+def test_the_public_names_arguments_and_flags_are_the_pinned_ones():
+    """Add to the pinned file freely. Taking anything out of it breaks a promise to users."""
+    assert public_api() == json.loads(PINNED.read_text())
+
+
+def test_the_api_page_lists_exactly_the_public_names():
+    page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    listed = {
+        f"{section.split('`')[0]}.{name}"
+        for section in page.split("## `shipfront.")[1:]
+        for names in re.findall(r"^\| (`.*?) \|", section, re.MULTILINE)
+        for name in re.findall(r"`(\w+)`", names)
+    }
+    assert listed == {name for name in public_api() if "." in name}
+
+
+def test_help_loads_no_heavy_library():
+    script = "import sys; from shipfront.cli import main; main(['--help']); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert "Usage:" in loaded and not {"numpy", "pyomo", "pymoo", "scipy", "matplotlib", "numba"} & set(loaded)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_of_a_page_lead_somewhere_and_its_examples_run(page, tmp_path):
+    text = page.read_text(encoding="utf-8")
+    assert [link for link in re.findall(r"\]\((?!https?:)([^)#]+)", text) if not (page.parent / link).exists()] == []
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    for language, code in re.findall(r"^```(python|sh)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+        command = [sys.executable, "-c", code] if language == "python" else ["bash", "-euc", code]
+        ran = subprocess.run(command, cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True)
+        assert ran.returncode == 0, f"{code}\n{ran.stderr}"
