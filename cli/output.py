@@ -62,4 +62,6 @@ def progress_bar() -> "Progress":
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
     columns = (BarColumn(bar_width=20), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
-    return Progress(*columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty())
+    hidden = not sys.stderr.isatty()
+    # Older versions of rich print an empty line even when the bar is disabled.
+    return Progress(*columns, console=Console(stderr=True, quiet=hidden), transient=True, disable=hidden)

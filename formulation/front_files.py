@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 from ..instances import InputError, Instance
-from ..instances.fields import validate
+from ..instances.fields import validate_format
 from ..instances.files import read_json, refuse_existing, write_file
 from ..instances.limits import MAX_FRONT_BYTES
 from ..instances.suite import bundled_front_path
@@ -18,12 +18,7 @@ FILE_NAMES = ("front.json", "front.csv", "front.pf")
 def load_front(path: str | os.PathLike[str], instance: Instance | None = None) -> Front:
     """Read a front file. Given an instance, refuse a front that was made for another."""
     data = read_json(Path(path), MAX_FRONT_BYTES)
-    version = data.get("format") if isinstance(data, dict) else None
-    if version != FORMAT:
-        newer = isinstance(version, int) and version > FORMAT
-        advice = "it needs a newer shipfront" if newer else "`shipfront solve --out` writes a front file"
-        raise InputError(f"{path}: format: this version reads format {FORMAT}, and the file has {version}: {advice}")
-    front = validate(Front, data, str(path))
+    front = validate_format(Front, data, str(path), known=FORMAT, kind="a front that `shipfront solve` wrote")
     if instance is not None and front.instance_hash != instance.content_hash:
         raise InputError(f"{path}: instance_hash: the front was made for another instance than this {instance.name}")
     return front

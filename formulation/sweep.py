@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,7 +18,8 @@ from .region import whole_region
 from .schedule import WEEK_HOURS
 from .scope import Scope
 from .simulator import Simulator
-from .stopping import SOLVER_FAILED, Stop, StoppedError
+from .spawning import worker_count
+from .stopping import SOLVER_FAILED, SolverError, Stop, StoppedError
 from .versions import solver_versions
 from .workers import Workers
 
@@ -62,26 +62,16 @@ def solve(
     stop, task = Stop(time_limit), Task(instance, scope or Scope(), gap, reductions)
     if not LEAST_GAP <= gap <= GREATEST_GAP:
         raise InputError(f"the gap must be from {LEAST_GAP:g} to {GREATEST_GAP:g}, got {gap}")
-    if workers is not None and workers < 1:
-        raise InputError(f"the number of workers must be at least 1, got {workers}")
-    ledger, stopped = _first_ledger(task), None
+    processes, ledger, stopped = worker_count(workers), _first_ledger(task), None
     with stop.catching_ctrl_c():
         try:
             _seed(task, ledger, stop)
-            _sweep(task, ledger, stop, workers or _cores(), progress)
+            _sweep(task, ledger, stop, processes, progress)
         except StoppedError as error:
             stopped = str(error)
-        except _SolverFailedError as error:
+        except SolverError as error:
             stopped = f"{SOLVER_FAILED}: {error}"
         return _front(task, ledger, stopped)
-
-
-class _SolverFailedError(Exception):
-    pass
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _first_ledger(task: Task) -> Ledger:
@@ -103,7 +93,7 @@ def _seed(task: Task, ledger: Ledger, stop: Stop) -> None:
         stop.check()
 
 
-def _sweep(task: Task, ledger: Ledger, stop: Stop, cores: int, progress: Callable[[Step], None] | None) -> None:
+def _sweep(task: Task, ledger: Ledger, stop: Stop, processes: int, progress: Callable[[Step], None] | None) -> None:
     from .outer_approximation import Prover
 
     prover, reported = Prover(task, stop), -math.inf
@@ -114,7 +104,7 @@ def _sweep(task: Task, ledger: Ledger, stop: Stop, cores: int, progress: Callabl
                 progress(_step(ledger))
                 reported = time.monotonic()
             # A worker takes a second to start, so it has to be worth it.
-            if len(workers) < min(cores - 1, len(ledger) // _OPEN_REGIONS_A_WORKER):
+            if len(workers) < min(processes - 1, len(ledger) // _OPEN_REGIONS_A_WORKER):
                 workers.start_one()
             try:
                 if len(ledger):
@@ -122,7 +112,7 @@ def _sweep(task: Task, ledger: Ledger, stop: Stop, cores: int, progress: Callabl
             except (StoppedError, InputError):
                 raise
             except Exception as error:
-                raise _SolverFailedError(str(error) or type(error).__name__) from error
+                raise SolverError(str(error) or type(error).__name__) from error
             workers.exchange(0 if len(ledger) else _PROGRESS_SECONDS)
 
 

@@ -1,16 +1,15 @@
 """Processes that borrow open regions, work on them for a moment, and hand back what is left."""
 
 import contextlib
-import multiprocessing
 import signal
 import time
 from collections.abc import Iterator
-from multiprocessing import resource_tracker
 from multiprocessing.connection import wait
 from typing import Any
 
 from .ledger import Ledger, Task
 from .region import Region
+from .spawning import spawn
 from .stopping import Stop
 
 _LOAN_SECONDS, _LOAN_REGIONS = 0.1, 48
@@ -36,20 +35,6 @@ def _serve(pipe: Any) -> None:
             pipe.send((ledger.regions, ledger.closed, list(ledger.points.values())))
 
 
-@contextlib.contextmanager
-def _ctrl_c_held_back() -> Iterator[None]:
-    """A process started here inherits the block, so Ctrl-C cannot reach it while it imports."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    resource_tracker.ensure_running()  # Starting it later would lift the block.
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
 class Workers:
     """A lent region is remembered until it comes back, so a worker that dies or is stopped loses no bound."""
 
@@ -67,12 +52,7 @@ class Workers:
         return any(self._loans.values())
 
     def start_one(self) -> None:
-        context = multiprocessing.get_context("spawn")
-        ours, theirs = context.Pipe()
-        process = context.Process(target=_serve, args=(theirs,), daemon=True)
-        with _ctrl_c_held_back():
-            process.start()
-        theirs.close()
+        process, ours = spawn(_serve)
         self._processes.append(process)
         self._loans[ours] = []
 

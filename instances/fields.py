@@ -38,6 +38,15 @@ def validate(model: type[R], data: Any, source: str) -> R:
         raise InputError(f"{source}: {'; '.join(problems[:_SHOWN_PROBLEMS])}{more}") from None
 
 
+def validate_format(model: type[R], data: Any, source: str, *, known: int, kind: str) -> R:
+    """`validate`, after the format number: what a newer format adds must not be reported as a mistake."""
+    found = data.get("format") if isinstance(data, dict) else None
+    if found != known:
+        advice = "it needs a newer shipfront" if isinstance(found, int) and found > known else f"it is not {kind}"
+        raise InputError(f"{source}: format: this version reads format {known}, and the file has {found}: {advice}")
+    return validate(model, data, source)
+
+
 def _causes(problems: Sequence[Any]) -> list[Any]:
     """Pydantic also calls a list too short when it has refused one of its items."""
     parents = {problem["loc"][:depth] for problem in problems for depth in range(len(problem["loc"]))}

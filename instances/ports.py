@@ -108,7 +108,7 @@ def _plain(name: str) -> str:
 
 
 def _searoute() -> ModuleType:
-    return require("searoute", purpose="Finding distances from port names", package="shipfront[searoute]")
+    return require("searoute", purpose="Finding distances from port names", package="searoute")
 
 
 @functools.cache

@@ -16,7 +16,7 @@ _JOBS_IN_FLIGHT = 2000
 
 
 def _distributed() -> Any:
-    return require("distributed", purpose="--scheduler", package="shipfront[cluster]")
+    return require("distributed", purpose="--scheduler", package="dask[distributed]")
 
 
 @contextlib.contextmanager

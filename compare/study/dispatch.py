@@ -1,12 +1,11 @@
 """Choosing where jobs run, and telling how far they are."""
 
 import contextlib
-import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from ...instances import InputError
+from ...formulation.spawning import worker_count
 from .cluster import connect, run_on_cluster
 from .processes import Jobs, Results, run_here, run_on_processes
 
@@ -33,7 +32,7 @@ class Dispatcher:
 
     def results(self, jobs: Jobs, step: Step, *, trusted: bool = True) -> Results:
         """Run the jobs that `step` still lacks. Code that is not `trusted` may crash, so it gets its own process."""
-        count = min(self.workers or _cores(), step.total - step.done)
+        count = min(worker_count(self.workers), step.total - step.done)
         if self.client is not None:
             results = run_on_cluster(jobs, self.client)
         elif self.workers == 1 or (count <= 1 and trusted):
@@ -53,11 +52,6 @@ class Dispatcher:
 
 @contextlib.contextmanager
 def dispatching(workers: int | None, scheduler: str | None, progress: Progress | None) -> Iterator[Dispatcher]:
-    if workers is not None and workers < 1:
-        raise InputError(f"workers: must be 1 or more, got {workers}")
+    worker_count(workers)  # Refuses a wrong one before anything starts.
     with contextlib.nullcontext() if scheduler is None else connect(scheduler) as client:
         yield Dispatcher(workers, client, progress)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

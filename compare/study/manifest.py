@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ...formulation import Scope
 from ...instances import InputError
-from ...instances.fields import Count, Number, Record, validate
+from ...instances.fields import Count, Number, Record, validate_format
 from ...instances.files import read_json, write_file
 from .records import Settings
 
@@ -53,13 +53,7 @@ def version_differences(there: dict[str, str]) -> str:
 
 def read_manifest(folder: Path) -> Manifest:
     path = folder / FILE_NAME
-    data = read_json(path, _MAX_BYTES)
-    found = data.get("format") if isinstance(data, dict) else None
-    if found != FORMAT:
-        newer = isinstance(found, int) and found > FORMAT
-        advice = "it needs a newer shipfront" if newer else "it is not the manifest of a study"
-        raise InputError(f"{path}: format: this version reads format {FORMAT}, and the file has {found}: {advice}")
-    return validate(Manifest, data, str(path))
+    return validate_format(Manifest, read_json(path, _MAX_BYTES), str(path), known=FORMAT, kind="a study's manifest")
 
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:

@@ -8,12 +8,12 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass
-from multiprocessing import resource_tracker
 from multiprocessing.connection import wait
 from typing import Any
 
+from ...formulation.spawning import spawn
 from ...instances import ShipfrontError
 
 
@@ -67,13 +67,8 @@ def run_on_processes(jobs: Jobs, count: int) -> Results:
 
 class _Worker:
     def __init__(self) -> None:
-        context = multiprocessing.get_context("spawn")
-        self.pipe, far_end = context.Pipe()
+        self._process, self.pipe = spawn(_serve)
         self.started = False
-        self._process = context.Process(target=_serve, args=(far_end,))
-        with _interrupts_held():
-            self._process.start()
-        far_end.close()
 
     def greet(self) -> None:
         if isinstance(self.answer(), Lost):
@@ -95,20 +90,6 @@ class _Worker:
         self._process.kill()
         self._process.join()
         self.pipe.close()
-
-
-@contextlib.contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """A child inherits the mask, so a Ctrl-C during its imports prints no traceback. Windows has no masks."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    resource_tracker.ensure_running()  # Starting it would lift the mask.
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _serve(pipe: Any) -> None:

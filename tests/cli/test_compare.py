@@ -102,7 +102,7 @@ def test_a_scheduler_that_does_not_answer_or_a_missing_extra_is_explained(shipfr
         command = ("compare", THREE, "--scheduler", f"tcp://127.0.0.1:{ours.getsockname()[1]}")
         assert "must be a running Dask scheduler" in shipfront(*command).err
         monkeypatch.setitem(sys.modules, "distributed", None)
-        assert 'pip install "shipfront[cluster]"' in shipfront(*command).err
+        assert 'pip install "dask[distributed]"' in shipfront(*command).err
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it needs process groups")

@@ -117,7 +117,7 @@ def test_only_missing_distances_need_searoute(imported, monkeypatch):
     monkeypatch.setitem(sys.modules, "searoute", None)
     ports._ports.cache_clear()
     assert imported(ROUTE).status == 0
-    assert 'pip install "shipfront[searoute]"' in imported("port\nBusan\nQingdao\n").err
+    assert 'pip install "searoute"' in imported("port\nBusan\nQingdao\n").err
 
 
 @needs_linerlib
