@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test lint test-wheel test-oldest
 
 demo: .venv/.product
-	$(BIN)/shipfront compare demo --runs 5 --generations 500 --out results/demo
+	$(BIN)/shipfront compare demo --runs 8 --generations 500 --out results/demo
 
 test: .venv/.dev
 	$(BIN)/pytest -n 2 -q

@@ -24,7 +24,7 @@ def against(baseline, ours):
 def row(path, limit):
     ours = sorted((timed_shipfront("solve", path, "--json") for _ in range(3)), key=lambda run: run.seconds)[1]
     alone = timed_shipfront("solve", path, "--workers", 1)
-    plain = timed_shipfront("solve", path, "--no-reductions", "--time-limit", limit, statuses=(0, 3))
+    plain = timed_shipfront("solve", path, "--no-reductions", "--time-limit", limit / 2, statuses=(0, 3))
     scip = timed_python(Path(__file__).with_name("scip_sweep.py"), path, limit)
     cells = (
         f"`{path.stem}`",
@@ -41,7 +41,9 @@ def row(path, limit):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("more", nargs="*", type=Path, help="further instance files")
-    parser.add_argument("--limit", type=float, default=40, help="seconds for each baseline")
+    parser.add_argument(
+        "--limit", type=float, default=40, help="seconds for SCIP; the sweep without reductions gets half"
+    )
     given = parser.parse_args()
     print("| Instance | Points | `solve` | One worker | MiB | No reductions | SCIP |\n" + "| --- " * 7 + "|")
     with tempfile.TemporaryDirectory() as folder:
