@@ -24,11 +24,18 @@ def spawn(serve: Callable[[Any], None]) -> tuple[Any, Any]:
     """Start `serve(pipe)` in a fresh interpreter. Return the process, and our end of the pipe."""
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
-    process = context.Process(target=serve, args=(theirs,))
+    process = context.Process(target=_begin, args=(serve, theirs))
     with _ctrl_c_held_back():
         process.start()
     theirs.close()
     return process, ours
+
+
+def _begin(serve: Callable[[Any], None], pipe: Any) -> None:
+    # Pyomo makes a lock when it is imported. Under "spawn" that is a named semaphore, which a killed worker would leak
+    # with a warning. So go back to the platform's default.
+    multiprocessing.set_start_method(multiprocessing.get_all_start_methods()[0], force=True)
+    serve(pipe)
 
 
 @contextlib.contextmanager

@@ -1,4 +1,5 @@
 import json
+import subprocess
 import sys
 
 import numpy as np
@@ -50,6 +51,12 @@ def test_a_limit_gives_status_3_and_a_front_that_does_not_verify(shipfront, tmp_
     assert ran.status == 3 and ran.json["certified"] is False and ran.json["open_gaps"] and ran.json["points"]
     checked = shipfront("verify", THREE, tmp_path / "front.json")
     assert checked.status == 1 and "not certified" in checked.err
+
+
+def test_workers_leave_nothing_on_standard_error():
+    command = ["-m", "shipfront.cli", "solve", KNOWN / "five-calls-varying.toml", "--workers", "2"]
+    ran = subprocess.run([sys.executable, *command], capture_output=True, text=True)
+    assert (ran.returncode, ran.stderr) == (0, "") and "9 points, certified" in ran.stdout
 
 
 def test_a_failing_solver_gives_status_1(shipfront, monkeypatch):
