@@ -9,6 +9,7 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.nsga3 import NSGA3
 from pymoo.algorithms.moo.sms import SMSEMOA
 from pymoo.core.decomposition import Decomposition
+from pymoo.core.duplicate import DefaultDuplicateElimination
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 from pymoo.util.ref_dirs import get_reference_directions
@@ -33,9 +34,13 @@ def nsga2(
         raise InputError("mutation_eta and crossover_eta must be from 1 to 100")
     mutation: dict[str, Any] = {"prob": 1.0, "prob_var": mutation_rate, "eta": mutation_eta}
     crossover: dict[str, Any] = {"prob": crossover_rate, "eta": crossover_eta}
-    return NSGA2(
-        pop_size, mutation=PM(**mutation), crossover=SBX(**crossover), eliminate_duplicates=bool(eliminate_duplicates)
-    )
+    duplicates: Any = DefaultDuplicateElimination(func=_variables) if eliminate_duplicates else False
+    return NSGA2(pop_size, mutation=PM(**mutation), crossover=SBX(**crossover), eliminate_duplicates=duplicates)
+
+
+def _variables(population: Any) -> Floats:
+    """What pymoo's duplicate removal compares by default. Its own way to collect them takes a tenth of a run."""
+    return np.array([individual.X for individual in population])
 
 
 def reference_directions(pop_size: int) -> Floats:
