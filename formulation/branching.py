@@ -4,7 +4,10 @@ import numpy as np
 
 from .dynamics import Floats
 from .master import Master
-from .region import BEHIND, ON_TIME, UNDECIDED, Region
+from .pseudocosts import Pseudocosts
+from .region import BEHIND, ON_TIME, UNDECIDED, Origin, Region
+
+Halves = tuple[Region, Region]
 
 # Well inside the simulator's margin, so that it agrees with what passes here.
 _NO_DELAY_HOURS, _PAST_WINDOW_HOURS = 1e-8, 1e-7
@@ -14,33 +17,43 @@ class Branching:
     def __init__(self, master: Master) -> None:
         self._master, self._legs = master, master.legs
         self._next_queue = np.array([*master.legs.queue_hours[1:], 0.0])
-        self._window, self._repeats = np.array(master.legs.window_hours), np.array(master.legs.repeats)
+        self._window = np.array(master.legs.window_hours)
+        # The binaries are numbered by leg: first whether it ends behind, and then whether it starts late.
+        self.pseudocosts = Pseudocosts(2 * self._legs.count, self._legs.scope.most_late(self._legs.instance))
 
-    def split(self, region: Region, values: Floats) -> tuple[Region, Region] | None:
+    def split(self, region: Region, values: Floats) -> Halves | None:
         """The less punctual half and the other; `None` if the solution is a schedule, and as good as claimed."""
-        master, calls = self._master, self._legs.calls
-        delay, behind = values[master.delay], np.array(region.behind)
+        master = self._master
+        delay, undecided = values[master.delay], np.array(region.behind) == UNDECIDED
         drift = 0.0 if master.drift is None else values[master.drift]
         # The hours that the solution gains at each arrival, by slowing down though behind or by skipping the queue.
         gained = np.minimum(delay[1:], values[master.spare]) + self._next_queue * (1 - values[master.behind[1:]])
-        gained *= (behind[1:] == UNDECIDED) & (delay[1:] > _NO_DELAY_HOURS)
+        gained *= undecided[1:] & (delay[1:] > _NO_DELAY_HOURS) & (gained > _NO_DELAY_HOURS)
         # The hours by which it misses windows that the region does not count as missed.
         most_punctual = np.array(region.punctual_high)
-        missed = (delay[:-1] + (most_punctual - 1) * drift - self._window) * (most_punctual > region.punctual_low)
-        most_gained, most_missed = gained.max(), missed.max()
-        if most_gained > _NO_DELAY_HOURS and (self._legs.folded or 2 * most_gained >= most_missed):
-            # After a decided arrival, both halves say something definite about a buffer.
-            return _on_behind(region, int(np.argmax(gained * np.where(behind[:-1] == UNDECIDED, 1, 11))) + 1)
-        if most_missed <= _PAST_WINDOW_HOURS:
+        missed = delay[:-1] + (most_punctual - 1) * drift - self._window
+        missed *= (most_punctual > region.punctual_low) & (missed > _PAST_WINDOW_HOURS)
+        if not (gained.any() or missed.any()):
             return None
-        if drift > 0 and UNDECIDED in region.behind[calls:-1] and region.drift_high > 0:
+        if not self._legs.folded:
+            scores = np.concatenate([2 * gained, missed]) * self.pseudocosts.weights
+            on_late, leg = divmod(int(scores.argmax()), self._legs.count)
+            return _on_late(region, leg, 1) if on_late else _on_behind(region, leg + 1)
+        # With two voyages pseudocosts save nothing. After a decided arrival, both halves bound a buffer.
+        if gained.any():
+            return _on_behind(region, int(np.argmax(gained * np.where(undecided[:-1], 1, 11))) + 1)
+        arrival = int(missed.argmax())
+        return self._on_punctual_voyages(region, arrival, self._window[arrival] - delay[arrival], drift)
+
+    def _on_punctual_voyages(self, region: Region, arrival: int, room_hours: float, drift: float) -> Halves:
+        """Settle whether the ship drifts. If so, split halfway between the solution's count and the region's."""
+        calls, fewest, most = self._legs.calls, region.punctual_low[arrival], region.punctual_high[arrival]
+        if region.drift_high <= 0:
+            return _on_late(region, arrival, most)
+        if drift > 0 and UNDECIDED in region.behind[calls:-1]:
             return _on_behind(region, region.behind.index(UNDECIDED, calls))
-        arrival = int(np.argmax(missed))
-        room = self._window[arrival] - delay[arrival]
-        punctual = int(room / drift) + 1 if room >= 0 and drift > 0 else 0
-        fewest, most = region.punctual_low[arrival], region.punctual_high[arrival]
-        halfway = min(most, (max(punctual, fewest) + 1 + most) // 2)
-        return _on_late(region, arrival, halfway if region.drift_high > 0 else most)
+        punctual = int(room_hours / drift) + 1 if room_hours >= 0 and drift > 0 else 0
+        return _on_late(region, arrival, min(most, (max(punctual, fewest) + 1 + most) // 2))
 
     def pattern(self, region: Region, values: Floats) -> Region:
         """The part of a region in which every binary is as in a solution that needs no split."""
@@ -51,14 +64,21 @@ class Branching:
         return fixed
 
 
-def _on_behind(region: Region, arrival: int) -> tuple[Region, Region]:
-    behind, on_time = region.copy(), region.copy()
+def _on_behind(region: Region, arrival: int) -> Halves:
+    behind, on_time = _halves(region, arrival - 1)
     behind.behind[arrival], on_time.behind[arrival] = BEHIND, ON_TIME
     return behind, on_time
 
 
-def _on_late(region: Region, arrival: int, voyages: int) -> tuple[Region, Region]:
-    late, punctual = region.copy(), region.copy()
+def _on_late(region: Region, arrival: int, voyages: int) -> Halves:
+    late, punctual = _halves(region, len(region.punctual_low) + arrival)
     late.punctual_high[arrival], punctual.punctual_low[arrival] = voyages - 1, voyages
     late.fewest_late += region.punctual_high[arrival] - late.punctual_high[arrival]
     return late, punctual
+
+
+def _halves(region: Region, binary: int) -> Halves:
+    halves = region.copy(), region.copy()
+    for side, half in enumerate(halves):
+        half.origin = Origin(binary, side, region.bound_tonnes, region.fewest_late)
+    return halves

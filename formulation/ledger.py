@@ -15,7 +15,7 @@ from .scope import Scope
 
 
 @dataclass(frozen=True)
-class Task:
+class Goal:
     """What to prove. Without `reductions` there are no folded voyages, floors, or cutoffs between fleet sizes."""
 
     instance: Instance
@@ -40,9 +40,9 @@ class OpenRegion(NamedTuple):
 class Ledger:
     """At any time, every schedule in scope is matched by one in an open region or is covered by a closed bound."""
 
-    def __init__(self, task: Task) -> None:
-        self._task, self._dominance = task, Dominance(task.instance)
-        self.most_late = task.scope.most_late(task.instance)
+    def __init__(self, goal: Goal) -> None:
+        self._goal, self._dominance = goal, Dominance(goal.instance)
+        self.most_late = goal.scope.most_late(goal.instance)
         self.points: dict[tuple[int, int], Point] = {}
         self.closed: dict[tuple[int, int], float] = {}
         self._open: list[OpenRegion] = []
@@ -88,12 +88,12 @@ class Ledger:
 
     def _cutoff_steps(self, vessels: int) -> Iterable[tuple[int, float]]:
         for point in self.points.values():
-            tonnes = self._dominance.cutoff_tonnes(point, vessels) * (1 - self._task.precision)
-            if point.vessels == vessels or (point.vessels < vessels and self._task.reductions):
+            tonnes = self._dominance.cutoff_tonnes(point, vessels) * (1 - self._goal.precision)
+            if point.vessels == vessels or (point.vessels < vessels and self._goal.reductions):
                 yield point.late_calls, tonnes
-            elif self._task.reductions:
+            elif self._goal.reductions:
                 # A tie goes to the smaller fleet, so that one has to be looked for.
-                yield point.late_calls, max(tonnes, point.sea_fuel_tonnes * (1 + self._task.gap))
+                yield point.late_calls, max(tonnes, point.sea_fuel_tonnes * (1 + self._goal.gap))
                 yield point.late_calls + 1, tonnes
 
     def lower_bounds(self) -> dict[int, Staircase]:
@@ -104,5 +104,5 @@ class Ledger:
                 least[vessels, late_calls] = tonnes
         return {
             vessels: Staircase((late_calls, tonnes) for (size, late_calls), tonnes in least.items() if size == vessels)
-            for vessels in self._task.scope.fleet_sizes(self._task.instance)
+            for vessels in self._goal.scope.fleet_sizes(self._goal.instance)
         }

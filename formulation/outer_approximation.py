@@ -5,9 +5,9 @@ with the same binaries, and the tangents there lift the bound to meet it. Anywhe
 It needs a fuel curve that is convex and does not fall, and its time grows exponentially with the binaries that matter.
 """
 
-from .branching import Branching
+from .branching import Branching, Halves
 from .dynamics import Floats
-from .ledger import Ledger, Task
+from .ledger import Goal, Ledger
 from .legs import Legs
 from .master import Master
 from .propagation import narrow
@@ -22,11 +22,11 @@ _MOST_ROUNDS = 60
 
 
 class Prover:
-    def __init__(self, task: Task, stop: Stop) -> None:
-        self._task, self._stop = task, stop
-        self._legs = Legs(task.instance, task.scope, fold=task.reductions)
+    def __init__(self, goal: Goal, stop: Stop) -> None:
+        self._goal, self._stop = goal, stop
+        self._legs = Legs(goal.instance, goal.scope, fold=goal.reductions)
         self._master = Master(self._legs, stop.check)
-        self._branching, self._simulator = Branching(self._master), Simulator(task.instance)
+        self._branching, self._simulator = Branching(self._master), Simulator(goal.instance)
         self._dives = 0
 
     def dive(self, ledger: Ledger) -> None:
@@ -36,14 +36,18 @@ class Prover:
         side = 1 if self._dives % 16 == 1 else 0
         region = ledger.pop()
         try:
-            while halves := self._examine(region, ledger):
+            while True:
+                halves = self._examine(region, ledger)
+                self._branching.pseudocosts.learn(region, ledger.cutoffs(region.vessels), needs_split=bool(halves))
+                if not halves:
+                    return
                 ledger.push(halves[1 - side])
                 region = halves[side]
         except BaseException:
             ledger.push(region)
             raise
 
-    def _examine(self, region: Region, ledger: Ledger) -> tuple[Region, Region] | None:
+    def _examine(self, region: Region, ledger: Ledger) -> Halves | None:
         """Close the region, put it back, or return its halves."""
         master = self._master
         if not self._narrow(region, ledger):
@@ -79,7 +83,7 @@ class Prover:
         ledger.close(region.vessels, max(too_many, region.fewest_late), region.bound_tonnes)
         if too_many <= region.fewest_late:
             return False
-        return narrow(region, self._legs, too_many - 1, reductions=self._task.reductions)
+        return narrow(region, self._legs, too_many - 1, reductions=self._goal.reductions)
 
     def _polish(self, region: Region, values: Floats, ledger: Ledger) -> None:
         pattern = self._branching.pattern(region, values)
@@ -93,5 +97,5 @@ class Prover:
     def _offer(self, values: Floats, ledger: Ledger) -> None:
         """Only the simulator's figures of a feasible schedule ever become a point."""
         schedule = self._master.schedule(values)
-        if not violations(self._task.instance, schedule):
+        if not violations(self._goal.instance, schedule):
             ledger.offer(self._simulator.point(schedule))

@@ -3,12 +3,21 @@
 import math
 import pickle
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 from .legs import Legs
 from .schedule import WEEK_HOURS
 
 UNDECIDED, ON_TIME, BEHIND = -1, 0, 1
+
+
+class Origin(NamedTuple):
+    """The split that made a region: on which binary, which of its two sides, and what was known of the whole."""
+
+    binary: int
+    side: int
+    bound_tonnes: float
+    fewest_late: int
 
 
 @dataclass(slots=True)
@@ -32,6 +41,7 @@ class Region:
     # In how many of the voyages that it stands for an arrival is within its window. These are the first ones.
     punctual_low: list[int]
     punctual_high: list[int]
+    origin: Origin | None = None
 
     def pack(self) -> bytes:
         """A hard proof holds a million open regions. As bytes they take less room, and no time to collect."""

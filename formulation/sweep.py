@@ -12,7 +12,7 @@ from .dominance import Dominance
 from .first_schedules import first_schedules, on_time_hours
 from .front import DEFAULT_GAP, GREATEST_GAP, LEAST_GAP, Front
 from .fuel import require_convex
-from .ledger import Ledger, Task
+from .ledger import Goal, Ledger
 from .legs import Legs
 from .region import whole_region
 from .schedule import WEEK_HOURS
@@ -59,45 +59,45 @@ def solve(
     `certified` and says why it `stopped`. `workers=None` uses every core; more than one needs the usual
     `if __name__ == "__main__":` in a script. `reductions=False` proves each fleet size alone on all voyages.
     """
-    stop, task = Stop(time_limit), Task(instance, scope or Scope(), gap, reductions)
+    stop, goal = Stop(time_limit), Goal(instance, scope or Scope(), gap, reductions)
     if not LEAST_GAP <= gap <= GREATEST_GAP:
         raise InputError(f"the gap must be from {LEAST_GAP:g} to {GREATEST_GAP:g}, got {gap}")
-    processes, ledger, stopped = worker_count(workers), _first_ledger(task), None
+    processes, ledger, stopped = worker_count(workers), _first_ledger(goal), None
     with stop.catching_ctrl_c():
         try:
-            _seed(task, ledger, stop)
-            _sweep(task, ledger, stop, processes, progress)
+            _seed(goal, ledger, stop)
+            _sweep(goal, ledger, stop, processes, progress)
         except StoppedError as error:
             stopped = str(error)
         except SolverError as error:
             stopped = f"{SOLVER_FAILED}: {error}"
-        return _front(task, ledger, stopped)
+        return _front(goal, ledger, stopped)
 
 
-def _first_ledger(task: Task) -> Ledger:
-    require_convex(task.instance)
-    legs, ledger = Legs(task.instance, task.scope, fold=task.reductions), Ledger(task)
+def _first_ledger(goal: Goal) -> Ledger:
+    require_convex(goal.instance)
+    legs, ledger = Legs(goal.instance, goal.scope, fold=goal.reductions), Ledger(goal)
     if legs.count > MAX_MODELLED_ARRIVALS:
         raise InputError(
-            f"{task.instance.name}: calls × voyages is {legs.count}, but the model of all voyages takes at most "
+            f"{goal.instance.name}: calls × voyages is {legs.count}, but the model of all voyages takes at most "
             f"{MAX_MODELLED_ARRIVALS}; only a steady instance can have more"
         )
-    ledger.push(*(whole_region(legs, vessels) for vessels in task.scope.fleet_sizes(task.instance)))
+    ledger.push(*(whole_region(legs, vessels) for vessels in goal.scope.fleet_sizes(goal.instance)))
     return ledger
 
 
-def _seed(task: Task, ledger: Ledger, stop: Stop) -> None:
-    simulator = Simulator(task.instance)
-    for vessels in reversed(task.scope.fleet_sizes(task.instance)):
-        ledger.offer(*map(simulator.point, first_schedules(task.instance, task.scope, vessels)))
+def _seed(goal: Goal, ledger: Ledger, stop: Stop) -> None:
+    simulator = Simulator(goal.instance)
+    for vessels in reversed(goal.scope.fleet_sizes(goal.instance)):
+        ledger.offer(*map(simulator.point, first_schedules(goal.instance, goal.scope, vessels)))
         stop.check()
 
 
-def _sweep(task: Task, ledger: Ledger, stop: Stop, processes: int, progress: Callable[[Step], None] | None) -> None:
+def _sweep(goal: Goal, ledger: Ledger, stop: Stop, processes: int, progress: Callable[[Step], None] | None) -> None:
     from .outer_approximation import Prover
 
-    prover, reported = Prover(task, stop), -math.inf
-    with contextlib.closing(Workers(task, ledger)) as workers:
+    prover, reported = Prover(goal, stop), -math.inf
+    with contextlib.closing(Workers(goal, ledger)) as workers:
         while len(ledger) or workers.busy:
             stop.check()
             if progress and len(ledger) and time.monotonic() > reported + _PROGRESS_SECONDS:
@@ -124,29 +124,29 @@ def _step(ledger: Ledger) -> Step:
     return Step(region.vessels, late_calls, gap, ledger.most_late - late_calls, ledger.most_late + 1)
 
 
-def _front(task: Task, ledger: Ledger, stopped: str | None) -> Front:
-    instance, dominance = task.instance, Dominance(task.instance)
-    points = dominance.front(ledger.points.values(), task.gap - task.precision)
+def _front(goal: Goal, ledger: Ledger, stopped: str | None) -> Front:
+    instance, dominance = goal.instance, Dominance(goal.instance)
+    points = dominance.front(ledger.points.values(), goal.gap - goal.precision)
     bounds = [
         bound
         for vessels, lower in ledger.lower_bounds().items()
-        for bound in stored_bounds(vessels, lower, dominance.cutoffs(points, vessels), ledger.most_late, task.gap)
+        for bound in stored_bounds(vessels, lower, dominance.cutoffs(points, vessels), ledger.most_late, goal.gap)
     ]
-    gaps = tuple(open_gaps(instance, points, bounds, task.gap))
+    gaps = tuple(open_gaps(instance, points, bounds, goal.gap))
     if gaps and not stopped:
         stopped = f"{SOLVER_FAILED}: the bounds did not close to the gap; try a larger one"
     if not points and not stopped:
-        hours = on_time_hours(instance, task.scope.planned_range_knots(instance)[1]).sum()
+        hours = on_time_hours(instance, goal.scope.planned_range_knots(instance)[1]).sum()
         raise InputError(
-            f"{instance.name}: no feasible schedule with {task.scope}; "
+            f"{instance.name}: no feasible schedule with {goal.scope}; "
             f"it takes {math.ceil(hours / WEEK_HOURS)} ships to be on time at every call"
         )
     return Front(
         instance=instance.name,
         instance_hash=instance.content_hash,
         certified=not stopped,
-        gap=task.gap,
-        scope=task.scope,
+        gap=goal.gap,
+        scope=goal.scope,
         points=tuple(points),
         bounds=tuple(bounds),
         open_gaps=gaps,

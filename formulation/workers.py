@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from multiprocessing.connection import wait
 from typing import Any
 
-from .ledger import Ledger, Task
+from .ledger import Goal, Ledger
 from .region import Region
 from .spawning import spawn
 from .stopping import Stop
@@ -22,12 +22,12 @@ def _serve(pipe: Any) -> None:
     # Whatever fails here, the regions go back to the main process, which meets the failure itself or gets past it.
     with contextlib.suppress(Exception):
         pipe.send(None)
-        task = pipe.recv()
-        prover = Prover(task, Stop())
+        goal = pipe.recv()
+        prover = Prover(goal, Stop())
         pipe.send(([], {}, []))
         while True:
             regions, points = pipe.recv()
-            ledger, deadline = Ledger(task), time.monotonic() + _LOAN_SECONDS
+            ledger, deadline = Ledger(goal), time.monotonic() + _LOAN_SECONDS
             ledger.push(*regions)
             ledger.offer(*points)
             while len(ledger) and time.monotonic() < deadline:
@@ -38,8 +38,8 @@ def _serve(pipe: Any) -> None:
 class Workers:
     """A lent region is remembered until it comes back, so a worker that dies or is stopped loses no bound."""
 
-    def __init__(self, task: Task, ledger: Ledger) -> None:
-        self._task, self._ledger = task, ledger
+    def __init__(self, goal: Goal, ledger: Ledger) -> None:
+        self._goal, self._ledger = goal, ledger
         self._processes: list[Any] = []
         self._loans: dict[Any, list[Region]] = {}
         self._idle: list[Any] = []
@@ -68,7 +68,7 @@ class Workers:
 
     def _receive(self, pipe: Any) -> None:
         if (message := pipe.recv()) is None:
-            pipe.send(self._task)
+            pipe.send(self._goal)
             return
         regions, closed, points = message
         self._ledger.offer(*points)
