@@ -9,7 +9,8 @@ import typer
 
 from ..instances.errors import InputError, ShipfrontError
 from . import compare, evaluate, instances, queues, reproduce, score, solve
-from .output import BAD_INPUT, FAILED, STOPPED, note
+from .output import note
+from .status import BAD_INPUT, FAILED, STOPPED
 
 app = typer.Typer(
     help="Proven Pareto fronts of liner schedules, and scores against them.",

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .options import AsJson, Reference, Scheduler, Speed, TimeLimit, Vessels, Workers
-from .output import FAILED, STOPPED, note, print_json, print_table, progress_bar, say
+from .output import note, print_json, print_table, progress_bar, say, step_display
+from .status import FAILED, STOPPED, status_of_fronts
 
 if TYPE_CHECKING:
     from ..compare.report.writing import Report
@@ -52,10 +53,10 @@ def compare(
 
     settings = Settings(tuple(algorithm or Settings.algorithms), runs, population, generations, seed)
     tasks, bar = _tasks(instances, vessels, speed, reference), progress_bar()
-    line, told_tenths = bar.add_task("starting", total=None), set()
+    display, told_tenths = step_display(bar), set()
 
     def show(step: Any) -> None:
-        bar.update(line, description=str(step), completed=step.done, total=step.total)
+        display(step)
         # A log file gets a line for each tenth of the runs, in place of the bar.
         if bar.disable and getattr(step, "what", "") == "runs" and 10 * step.done // step.total not in told_tenths:
             told_tenths.add(10 * step.done // step.total)
@@ -82,7 +83,8 @@ def compare(
     except KeyboardInterrupt:
         note("interrupted: the finished runs are kept, and the same command does the rest")
         raise typer.Exit(STOPPED) from None
-    raise typer.Exit(_status(study))
+    all_failed = all(run.failed for run in study.runs())
+    raise typer.Exit(FAILED if all_failed else status_of_fronts(case.front for case in study.cases))
 
 
 def _tasks(names: list[str], vessels: int | None, speed: float | None, reference: Path | None) -> list["Task"]:
@@ -109,16 +111,10 @@ def _print(study: "Study", report: "Report", as_json: bool) -> None:
         about = {"folder": str(study.folder), "scores": str(scores), "settings": vars(study.settings), "cases": cases}
         print_json(about | {"certified": all(case["certified"] for case in cases)} | report.to_dict())
     else:
-        say(report.table.caption + "\n")
-        print_table(report.table.header, report.table.cells, text_columns=report.table.text_columns)
+        table = report._summary
+        say(table.caption + "\n")
+        print_table(table.header, table.cells, text_columns=table.text_columns)
         say("\n" + "\n".join(report.answer))
         say(f"\nReport: {report.path}\nScores: {scores}")
     for warning in report.warnings:
         note(f"warning: {warning}")
-
-
-def _status(study: "Study") -> int:
-    reasons = [case.front.stopped or "" for case in study.cases if not case.front.certified]
-    if any(reason.startswith("solver_failed") for reason in reasons) or all(run.failed for run in study.runs()):
-        return FAILED
-    return STOPPED if reasons else 0

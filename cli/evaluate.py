@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..instances.errors import InputError
-from .options import AsJson, InstanceName
-from .output import FAILED, note, print_json, print_table, say
-from .table_options import Decimal, SheetName, number_list
+from .options import AsJson, Decimal, InstanceName, SheetName, number_list
+from .output import note, print_json, print_table, say
+from .status import FAILED
 
 if TYPE_CHECKING:
     from ..formulation import Schedule
@@ -80,7 +80,7 @@ def _visit_row(visit: "Visit") -> list[object]:
 def _evaluate_file(instance: "Instance", path: Path, options: "TableOptions", as_json: bool) -> None:
     from ..compare.external_schedules import simulate_again
     from ..compare.result_files import read_results
-    from ..formulation.schedule import point_columns
+    from ..formulation.schedule import point_cells, point_columns
 
     tables = read_results(path, instance, options, split_at_blanks=False, need_schedules=True)
     checked = [(table, simulate_again(instance, table)) for table in tables]
@@ -95,7 +95,7 @@ def _evaluate_file(instance: "Instance", path: Path, options: "TableOptions", as
         columns = point_columns(len(instance.calls))
         print("line", "status", *columns, sep=",")
         for line, status, point in rows:
-            cells = [*list(vars(point).values())[:-1], *point.transit_hours] if point else [""] * len(columns)
+            cells = point_cells(point) if point else [""] * len(columns)
             print(",".join(map(str, [line, status, *cells])))
     for table in tables:
         for text in table.notes:

@@ -83,10 +83,9 @@ def generate(
     as_json: AsJson = False,
 ) -> None:
     """Draw an instance by the distributions of the paper's Table 3."""
-    import tomli_w
-
     from ..instances import save_instance
     from ..instances.generator import generate_instance
+    from ..instances.reading import instance_toml
 
     instance = generate_instance(seed, calls=calls, voyages=voyages, occupancy=occupancy, overrun=overrun, name=name)
     if out is not None:
@@ -94,7 +93,7 @@ def generate(
     if as_json:
         print_json(instance.to_dict())
     elif out is None:
-        say(tomli_w.dumps(instance.to_dict()).rstrip())
+        print(instance_toml(instance, ascii_only=True), end="")
     else:
         say(f"Wrote {instance.name} to {out}")
 

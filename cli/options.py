@@ -1,9 +1,13 @@
 """Arguments that several commands share."""
 
+import math
+import re
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from ..instances.errors import InputError
 
 InstanceName = Annotated[str, typer.Argument(metavar="INSTANCE", help="A TOML or JSON file, or a bundled name.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
@@ -20,3 +24,18 @@ Reference = Annotated[Path | None, typer.Option("--reference", metavar="FRONT.js
 Scheduler = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler (cluster extra).")
 ]
+Decimal = Annotated[
+    str | None, typer.Option("--decimal", metavar=".|,", help="The file's decimal mark, where it does not show.")
+]
+SheetName = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="Read only this sheet of a workbook.")]
+
+
+def number_list(text: str, option: str, form: str, *counts: int) -> list[float]:
+    """Numbers with commas between them, as many as one of `counts`, or any number of them without `counts`."""
+    try:
+        numbers = [float(part) for part in re.split(r"\s*,\s*|\s+", text.strip("[] ,"))]
+    except ValueError:
+        numbers = [math.nan]
+    if not all(map(math.isfinite, numbers)) or (counts and len(numbers) not in counts):
+        raise InputError(f"{option}: must be finite numbers in the form {form}, got {text[:100]!r}")
+    return numbers

@@ -4,13 +4,12 @@ import json
 import math
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-FAILED, BAD_INPUT, STOPPED = 1, 2, 3
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -54,6 +53,12 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], *, text
     for row in rows:
         table.add_row(*(printable(str(cell)) for cell in row))
     Console(markup=False, emoji=False, highlight=False, width=10_000).print(table)
+
+
+def step_display(bar: "Progress", description: str = "starting") -> Callable[[Any], None]:
+    """A `progress` callback that shows each step on a new line of the bar."""
+    line = bar.add_task(description, total=None)
+    return lambda step: bar.update(line, description=str(step), completed=step.done, total=step.total)
 
 
 def progress_bar() -> "Progress":

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..instances.errors import InputError
-from .options import AsJson
+from .options import AsJson, Decimal, SheetName, number_list
 from .output import note, print_json, print_table, say
-from .table_options import Decimal, SheetName, number_list
 
 if TYPE_CHECKING:
     from ..instances.arrivals import PoissonTest

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from .options import AsJson, Scheduler, Workers
-from .output import note, print_json, print_table, progress_bar, say
+from .output import note, print_json, print_table, progress_bar, say, step_display
 
 app = typer.Typer()
 
@@ -35,14 +35,13 @@ def reproduce(
     folder = out or Path("results", "reproduction-quick" if quick else "reproduction")
     try:
         with progress_bar() as bar:
-            task = bar.add_task("starting", total=None)
             reproduction = run_reproduction(
                 folder,
                 QUICK if quick else FULL,
                 parts or (),
                 workers=workers,
                 scheduler=scheduler,
-                progress=lambda step: bar.update(task, description=str(step), completed=step.done, total=step.total),
+                progress=step_display(bar),
             )
     except KeyboardInterrupt:
         note(f"What is finished is kept in {folder}, and the same command goes on from there.")

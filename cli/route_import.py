@@ -6,9 +6,8 @@ from typing import Annotated, Any
 import typer
 
 from ..instances.errors import InputError
-from .options import AsJson
+from .options import AsJson, Decimal, SheetName, number_list
 from .output import note, print_json, say
-from .table_options import Decimal, SheetName, number_list
 
 app = typer.Typer()
 

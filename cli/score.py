@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .options import AsJson, InstanceName, Reference, TimeLimit, Workers
-from .output import FAILED, STOPPED, note, print_json, print_table, progress_bar, say
-from .table_options import Decimal, SheetName
+from .options import AsJson, Decimal, InstanceName, Reference, SheetName, TimeLimit, Workers
+from .output import note, print_json, print_table, progress_bar, say, step_display
+from .status import FAILED, status_of_fronts
 
 if TYPE_CHECKING:
     from ..compare.external import ScoredSet
@@ -50,13 +50,12 @@ def score(
         table for path in files for table in read_results(path, instance, options, split_at_blanks=split_at_blanks)
     ]
     with progress_bar() as bar:
-        task = bar.add_task("the reference front", total=None)
         front = reference_front(
             instance,
             reference,
             time_limit=time_limit,
             workers=workers,
-            progress=lambda step: bar.update(task, description=str(step), completed=step.done, total=step.total),
+            progress=step_display(bar, "the reference front"),
         )
     sets, findings = score_results(instance, tables, front)
     notes = [text for table in tables for text in table.notes]
@@ -77,8 +76,8 @@ def score(
         note(f"warning: {finding}")
     if any(finding.kind == "front_is_wrong" for finding in findings) or (strict and findings):
         raise typer.Exit(FAILED)
-    if front.stopped and reference is None:
-        raise typer.Exit(STOPPED if front.stopped == "time_limit" else FAILED)
+    if reference is None:
+        raise typer.Exit(status_of_fronts([front]))
 
 
 def _print_sets(sets: "list[ScoredSet]") -> None:

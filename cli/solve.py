@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .options import AsJson, InstanceName, Speed, TimeLimit, Vessels, Workers
-from .output import FAILED, STOPPED, note, print_json, print_table, progress_bar, say
+from .output import note, print_json, print_table, progress_bar, say, step_display
+from .status import FAILED, STOPPED, status_of_fronts
 
 if TYPE_CHECKING:
     from ..formulation import Front
@@ -35,14 +36,12 @@ def solve(
     """Prove the Pareto front of an instance."""
     from .. import formulation
     from ..formulation.front_files import check_can_save
-    from ..formulation.stopping import SOLVER_FAILED
     from ..instances import load_instance
 
     problem = load_instance(instance)
     if out:
         check_can_save(out)
     with progress_bar() as bar:
-        row = bar.add_task("starting", total=None)
         front = formulation.solve(
             problem,
             formulation.Scope(vessels, speed, max_late),
@@ -50,7 +49,7 @@ def solve(
             time_limit=time_limit,
             workers=workers,
             reductions=reductions,
-            progress=lambda step: bar.update(row, description=str(step), completed=step.done, total=step.total),
+            progress=step_display(bar),
         )
     try:
         if out:
@@ -62,7 +61,7 @@ def solve(
             _print_front(front)
     if front.stopped:
         note(f"not certified: {front.stopped.replace('_', ' ', 1)}")
-        raise typer.Exit(FAILED if front.stopped.startswith(SOLVER_FAILED) else STOPPED)
+    raise typer.Exit(status_of_fronts([front]))
 
 
 def _print_front(front: "Front") -> None:

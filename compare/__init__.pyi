@@ -7,5 +7,6 @@ from .study.records import Run as Run
 from .study.records import Settings as Settings
 from .study.records import Task as Task
 from .study.runner import run_study as run_study
+from .study.scores import FrontBeaten as FrontBeaten
 from .study.store import Study as Study
 from .study.store import load_study as load_study

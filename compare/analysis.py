@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..formulation.schedule import OBJECTIVES
+from ..formulation.schedule import objective_rows
 from .indicators import Floats, Scorer, non_dominated
 from .measures import BEST, convergence, evaluations_to_reach, extra_fuel, fuel_targets, ordered_points, run_scores
 from .statistics import PairTest, Summary, compare_pairs, describe, lead_interval, merit
@@ -86,7 +86,7 @@ class Findings:
 def measure(case: Case, runs: Iterable[Run], budgets: NDArray[np.int64]) -> Sample | None:
     """Measure the runs of one algorithm, if there are any. A failed run has an empty set, and scores worst."""
     scorer, targets = Scorer(case.front), fuel_targets(case.front)
-    points = np.array([[getattr(point, name) for name in OBJECTIVES] for point in ordered_points(case.front)])
+    points = objective_rows(ordered_points(case.front))
     scores, curves, reached, fuels, sets = [], [], [], [], []
     algorithm, failures, beating = None, Counter[str](), 0
     for run in runs:

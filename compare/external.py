@@ -13,13 +13,10 @@ from ..formulation.objectives import Accounts
 from ..formulation.schedule import MARGIN_HOURS
 from ..instances import Instance
 from .external_findings import KINDS, Finding, Mask, findings
-from .external_rounding import figure_slack, read_shares
+from .external_rounding import FLOAT_NOISE, figure_slack, read_shares
 from .external_schedules import simulate_again
 from .indicators import Scorer, Scores
 from .result_files import Floats, Results
-
-# A cost that was added up in another order differs in its last digits.
-_FLOAT_NOISE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -120,7 +117,7 @@ def _below_the_bounds(instance: Instance, front: Front, cost: Floats, co2: Float
         fuel[~possible] = 0
         below &= ~(
             possible
-            & (cost * (1 + _FLOAT_NOISE) >= accounts.cost_usd(fuel, vessels))
-            & (co2 * (1 + _FLOAT_NOISE) >= accounts.co2_tonnes(fuel))
+            & (cost * (1 + FLOAT_NOISE) >= accounts.cost_usd(fuel, vessels))
+            & (co2 * (1 + FLOAT_NOISE) >= accounts.co2_tonnes(fuel))
         )
     return below

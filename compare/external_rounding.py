@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ..formulation.dynamics import Floats
 from ..instances.numerals import significant_digits
-
-Floats = NDArray[np.float64]
 
 # Past these decimals, rounding is far below the simulator's margin.
 _MOST_DECIMALS = 10
 # A round figure such as 50,000,000 is taken to have this many digits, not one.
 _LEAST_DIGITS = 3
-_FLOAT_NOISE = 1e-12
+# A figure that was added up in another order differs in its last digits.
+FLOAT_NOISE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -33,13 +33,13 @@ def read_shares(values: Floats, texts: Sequence[str], arrivals: int) -> Shares:
     half = np.where(values > 0, 0.5 * 10 ** (_digits_before_point(values) - written), 0.5)
 
     def counts(slack: Floats) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        low, high = (values - slack - _FLOAT_NOISE) * arrivals, (values + slack + _FLOAT_NOISE) * arrivals
+        low, high = (values - slack - FLOAT_NOISE) * arrivals, (values + slack + FLOAT_NOISE) * arrivals
         return np.ceil(np.maximum(low, 0)).astype(np.int64), np.floor(high).astype(np.int64)
 
     fewest, most = counts(half)
     # Many programs drop trailing zeros, so 0.3 may have the precision of the 0.22 below it.
     finer_fewest, finer_most = counts(np.minimum(half, half.min(initial=0.5)))
-    exact = np.abs(values - np.round(values * arrivals) / arrivals) < _FLOAT_NOISE
+    exact = np.abs(values - np.round(values * arrivals) / arrivals) < FLOAT_NOISE
     narrowed = (finer_fewest <= finer_most) & (fewest < most)
     fewest, most = np.where(narrowed, finer_fewest, fewest), np.where(narrowed, finer_most, most)
     # Nobody rounds an unreliability to whole numbers or tenths, so such a fraction is meant as it stands.
@@ -66,7 +66,7 @@ def schedule_slack(speed_knots: Floats, transit_hours: Floats) -> tuple[Floats, 
 
 
 def _digits_before_point(values: Floats) -> Floats:
-    return np.floor(np.log10(np.maximum(np.abs(values), 1e-300)) + _FLOAT_NOISE) + 1
+    return np.floor(np.log10(np.maximum(np.abs(values), 1e-300)) + FLOAT_NOISE) + 1
 
 
 def _decimals(values: Floats, coarsest: int) -> NDArray[np.int8]:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..formulation import Point, Schedule, Simulator
+from ..formulation.front import DEFAULT_GAP
 from ..formulation.objectives import Accounts
 from ..formulation.schedule import MARGIN_HOURS, WEEK_HOURS, transit_floor_hours, violations
 from ..formulation.simulator import Outcomes
@@ -16,8 +17,6 @@ from .external_findings import Finding, Mask, findings
 from .external_rounding import figure_slack, read_shares, schedule_slack
 from .result_files import Floats, Results, Schedules
 
-# Figures agree within this share, beyond their own rounding. It is the default gap of a front.
-_SAME = 1e-6
 # What the rounding of a schedule may do to cost and CO2 without a word being said.
 _NEGLIGIBLE = 1e-4
 _BATCH = 20_000
@@ -106,7 +105,7 @@ def _simulate(simulator: Simulator, schedules: Schedules) -> Outcomes:
 
 
 def _stated_ranges(instance: Instance, results: Results) -> Ranges:
-    """The values that agree with each stated figure."""
+    """The values that agree with each stated figure: those within the default gap of it."""
     stated: Ranges = {}
     for name, values in results.figures.items():
         if name == "unreliability":
@@ -115,7 +114,7 @@ def _stated_ranges(instance: Instance, results: Results) -> Ranges:
         elif name == "late_calls":
             stated[name] = values, values
         else:
-            slack = _SAME * np.abs(values) + (10 * MARGIN_HOURS if name == "final_delay_hours" else 0)
+            slack = DEFAULT_GAP * np.abs(values) + (10 * MARGIN_HOURS if name == "final_delay_hours" else 0)
             stated[name] = values - slack, values + slack
     return stated
 

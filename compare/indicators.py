@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..formulation import Front
+from ..formulation.dynamics import Floats
 from ..instances import InputError
-
-Floats = NDArray[np.float64]
 
 REFERENCE_POINT = 1.1
 # Many fronts are a single point, so the ranges that scale the objectives have floors.

@@ -6,6 +6,7 @@ from typing import Any
 
 from .. import formulation
 from ..formulation import Front, Scope, bundled_front, load_front
+from ..formulation.stopping import INTERRUPTED, TIME_LIMIT
 from ..instances import InputError, Instance, ShipfrontError
 
 _SHOWN_FAULTS = 3
@@ -43,9 +44,9 @@ def reference_front(
     if scope == Scope() and (front := bundled_front(instance)):
         return front
     front = formulation.solve(instance, scope, time_limit=time_limit, workers=workers, progress=progress)
-    if front.stopped == "interrupted":
+    if front.stopped == INTERRUPTED:
         raise KeyboardInterrupt
-    if not front.points and front.stopped == "time_limit":
+    if not front.points and front.stopped == TIME_LIMIT:
         raise InputError(f"{instance.name}: the time limit of {time_limit} s ended before the front had any point")
     if not front.points:
         raise ShipfrontError(f"{instance.name}: no point of the front was found: {front.stopped}")

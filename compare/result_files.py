@@ -8,13 +8,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from ..formulation.dynamics import Floats
 from ..formulation.schedule import OBJECTIVES, WEEK_HOURS, point_columns
 from ..instances import InputError, Instance
 from ..instances.limits import MAX_CALLS, MAX_SETS
 from ..instances.table_layout import SPACES, plain_title, spellings, split_line
 from ..instances.tables import Rows, Table, TableOptions, open_tables
-
-Floats = NDArray[np.float64]
 
 FIGURES = tuple(point_columns(0)[:-2])
 _TRANSIT = "transit_hours_"

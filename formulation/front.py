@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, StrictBool
 
 from ..instances.fields import Count, Number, Record
-from .schedule import OBJECTIVES, Point
+from .schedule import Point, objective_rows
 from .scope import Scope
 
 FORMAT = 1
@@ -63,7 +63,7 @@ class Front(Record):
     @property
     def objectives(self) -> NDArray[np.float64]:
         """Cost, CO2 and unreliability, a row a point."""
-        return np.array([[getattr(point, name) for name in OBJECTIVES] for point in self.points]).reshape(-1, 3)
+        return objective_rows(self.points)
 
     def least_fuel_tonnes(self, vessels: ArrayLike, late_calls: ArrayLike) -> NDArray[np.float64]:
         """The proven bound on the sea fuel: infinite where there is no schedule, and 0 outside the scope.

@@ -46,7 +46,6 @@ class LinearProgram:
         self.cost, self.low, self.high, self._check_stop = cost, low.copy(), high.copy(), check_stop
         self.row_low, self.row_high = np.empty(0), np.empty(0)
         self.rows, self.columns, self.entries = np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0)
-        self._duals = np.empty(0)
         self._highs = highspy.Highs()
         for name, value in _OPTIONS.items():
             self._accept(self._highs.setOptionValue(name, value))

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..instances import Instance
+from ..instances.schema import WEEK_HOURS
 
-WEEK_HOURS = 168
 # Optimal schedules sit exactly on the model's jumps, so every comparison of times allows for rounding.
 MARGIN_HOURS = 1e-6
 OBJECTIVES = ("cost_usd", "co2_tonnes", "unreliability")
@@ -54,10 +54,20 @@ def point_columns(calls: int) -> list[str]:
     return scalars + [f"transit_hours_{number}" for number in range(1, calls + 1)]
 
 
+def point_cells(point: Point) -> list[float]:
+    """A row under that header."""
+    *scalars, transit_hours = vars(point).values()
+    return [*scalars, *transit_hours]
+
+
+def objective_rows(points: Iterable[Any]) -> NDArray[np.float64]:
+    """Cost, CO2 and unreliability, a row a point."""
+    return np.array([[getattr(point, name) for name in OBJECTIVES] for point in points]).reshape(-1, 3)
+
+
 def points_csv(points: Sequence[Point], calls: int) -> str:
     """A table of points at full precision."""
-    rows = [[*list(vars(point).values())[:-1], *point.transit_hours] for point in points]
-    return "".join(",".join(map(str, row)) + "\n" for row in [point_columns(calls), *rows])
+    return "".join(",".join(map(str, row)) + "\n" for row in [point_columns(calls), *map(point_cells, points)])
 
 
 def transit_floor_hours(instance: Instance, speed_knots: ArrayLike) -> NDArray[np.float64]:

@@ -27,7 +27,7 @@ _ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
-class Findings:
+class TrialResult:
     """`message` says why a run failed, and is empty otherwise. `best` holds the improvements that stand at the end."""
 
     message: str
@@ -40,7 +40,7 @@ class Findings:
 
 @dataclass(frozen=True)
 class Trial:
-    """All that the findings of a run depend on."""
+    """All that the result of a run depends on."""
 
     instance: Instance
     scope: Scope
@@ -50,7 +50,7 @@ class Trial:
     seed: int
     patience_seconds: float = DEFAULT_PATIENCE_SECONDS
 
-    def run(self) -> Findings:
+    def run(self) -> TrialResult:
         recorder = Recorder(self.instance)
         problem = self._problem(recorder)
         with _ONE_AT_A_TIME, seeded_globals(self.seed), contextlib.redirect_stdout(sys.stderr):
@@ -61,13 +61,13 @@ class Trial:
                     x = drive(self.recipe, problem, self.population, self.generations, self.seed)
                 final = _final_set(problem, x, recorder)
             except (Exception, SystemExit, Stalled) as error:
-                return self._findings(problem, recorder, None, self._explain(error), time.process_time() - started)
-            return self._findings(problem, recorder, final, "", time.process_time() - started)
+                return self._result(problem, recorder, None, self._explain(error), time.process_time() - started)
+            return self._result(problem, recorder, final, "", time.process_time() - started)
 
-    def lost(self, message: str) -> Findings:
-        """The findings of a run whose process died."""
+    def lost(self, message: str) -> TrialResult:
+        """The result of a run whose process died."""
         recorder = Recorder(self.instance)
-        return self._findings(self._problem(recorder), recorder, None, message, 0.0)
+        return self._result(self._problem(recorder), recorder, None, message, 0.0)
 
     def _problem(self, recorder: Recorder) -> ScheduleProblem:
         return ScheduleProblem(
@@ -78,14 +78,14 @@ class Trial:
             observer=recorder,
         )
 
-    def _findings(
+    def _result(
         self, problem: ScheduleProblem, recorder: Recorder, final: Outcomes | None, message: str, cpu_seconds: float
-    ) -> Findings:
+    ) -> TrialResult:
         # A failed run scores as the empty set, but what it evaluated is still checked against the front.
         best = Simulator(self.instance).population(*recorder.best_schedules())
         improvements = (recorder if final else Recorder(self.instance)).improvements()
         final = final or problem.simulate(np.empty((0, problem.n_var)))
-        return Findings(message, problem.evaluations, cpu_seconds, final, best, improvements)
+        return TrialResult(message, problem.evaluations, cpu_seconds, final, best, improvements)
 
     def _explain(self, error: BaseException) -> str:
         if isinstance(error, Stalled):

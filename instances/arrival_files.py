@@ -2,7 +2,6 @@
 
 import dataclasses
 import datetime
-from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -87,11 +86,11 @@ def _is_date(text: str) -> bool:
 
 
 def _refuse_repeats(rows: Rows, name: str, values: list[int] | list[str], rule: str) -> None:
-    seen: Counter[int | str] = Counter()
+    seen: set[int | str] = set()
     for index, value in enumerate(values):
-        seen[value] += 1
-        if value != "" and seen[value] > 1:
+        if value != "" and value in seen:
             rows.refuse(index, name, f"{value} is given twice, but {rule}")
+        seen.add(value)
 
 
 def _missing_days(rows: Rows) -> list[str]:

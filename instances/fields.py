@@ -41,9 +41,11 @@ def validate(model: type[R], data: Any, source: str) -> R:
 def validate_format(model: type[R], data: Any, source: str, *, known: int, kind: str) -> R:
     """`validate`, after the format number: what a newer format adds must not be reported as a mistake."""
     found = data.get("format") if isinstance(data, dict) else None
+    if found is None:
+        raise InputError(f"{source}: format: is required, and must be {known}; without it the file is not {kind}")
     if found != known:
         advice = "it needs a newer shipfront" if isinstance(found, int) and found > known else f"it is not {kind}"
-        raise InputError(f"{source}: format: this version reads format {known}, and the file has {found}: {advice}")
+        raise InputError(f"{source}: format: is {found!r:.60}, but this version reads format {known}: {advice}")
     return validate(model, data, source)
 
 

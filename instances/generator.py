@@ -10,14 +10,13 @@ from typing import Any
 from .errors import InputError
 from .limits import MAX_CALLS, MAX_VESSELS, MAX_VOYAGES
 from .reading import instance_from_dict
-from .schema import FORMAT, Instance
+from .schema import FORMAT, WEEK_HOURS, Instance
 
 MAX_OCCUPANCY = 10
 MAX_SEED = 2**63 - 1
 _SHIP_TEU, _SHIP_TEU_DEVIATION, _SHIP_TYPES = 10_000, 2_000, 5
 _LEAST_KNOTS, _GREATEST_KNOTS = 14.1, 26.0
 _WASTED_HOURS = 50 / 60
-_WEEK_HOURS = 168
 # Table 3 has no queue limit, no distances and no share of busy ports.
 _CAPACITY_PER_BERTH = 4
 _LEG_NM = (200, 4000)
@@ -143,8 +142,8 @@ def _fleet_sizes(calls: Sequence[dict[str, Any]]) -> list[int]:
     distance = sum(call["distance_nm"] for call in calls)
     handling = sum(call["handling_hours"] for call in calls)
     delays = sum(_WASTED_HOURS + max(call.get("overrun_hours", [0])) for call in calls)
-    fewest = math.ceil((handling + distance / _GREATEST_KNOTS) / _WEEK_HOURS)
-    most = math.ceil((handling + delays + distance / _LEAST_KNOTS) / _WEEK_HOURS)
+    fewest = math.ceil((handling + distance / _GREATEST_KNOTS) / WEEK_HOURS)
+    most = math.ceil((handling + delays + distance / _LEAST_KNOTS) / WEEK_HOURS)
     return [fewest, min(max(fewest, most), MAX_VESSELS)]
 
 

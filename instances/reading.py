@@ -10,10 +10,10 @@ from typing import Any
 import tomli_w
 
 from .errors import InputError
-from .fields import validate
+from .fields import validate_format
 from .files import read_json, read_text, write_file
 from .limits import MAX_INSTANCE_BYTES
-from .schema import Instance
+from .schema import FORMAT, Instance
 from .suite import bundled_instance_path
 
 _NUMBER_LIST = re.compile(r"\[\n((?: +[-+.e\d]+,\n)+)\]")
@@ -21,7 +21,7 @@ _NUMBER_LIST = re.compile(r"\[\n((?: +[-+.e\d]+,\n)+)\]")
 
 def instance_from_dict(data: Any, source: str = "instance") -> Instance:
     """Check the content of an instance file. Errors name `source`."""
-    return validate(Instance, data, source)
+    return validate_format(Instance, data, source, known=FORMAT, kind="an instance")
 
 
 def load_instance(source: str | os.PathLike[str]) -> Instance:

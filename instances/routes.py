@@ -10,7 +10,7 @@ from .errors import InputError
 from .fields import validate
 from .limits import MAX_CALLS, MAX_VESSELS
 from .ports import Port, find_port, matching_ports, sea_distance_nm
-from .schema import FORMAT, Call, Instance
+from .schema import FORMAT, WEEK_HOURS, Call, Instance
 from .table_layout import plain_title, spellings
 from .tables import Rows, Table, TableOptions, open_table
 
@@ -89,7 +89,7 @@ def route_instance(route: Route, settings: Mapping[str, Any], source: str) -> In
     # From the fewest that Eq. 25 allows, to as many as keep time at the least speed.
     least_hours = sum(call.handling_hours for call in draft.calls) + distance / top
     most_hours = max(least_hours, float(draft.port_hours.max(axis=0).sum()) + distance / slowest)
-    return with_fleet([min(MAX_VESSELS, math.ceil(hours / (7 * 24))) for hours in (least_hours, most_hours)])
+    return with_fleet([min(MAX_VESSELS, math.ceil(hours / WEEK_HOURS)) for hours in (least_hours, most_hours)])
 
 
 def _ignored_columns(table: Table) -> list[str]:

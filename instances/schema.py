@@ -6,13 +6,14 @@ from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import AfterValidator, Discriminator, Field, StrictStr, Tag, field_validator, model_validator
+from pydantic import AfterValidator, Discriminator, Field, StrictStr, Tag, model_validator
 
 from .fields import Count, Number, Record
 from .limits import MAX_CALLS, MAX_HOURS, MAX_VESSELS, MAX_VOYAGES
 from .queues import Queue
 
 FORMAT = 1
+WEEK_HOURS = 168
 
 
 def _rising(pair: tuple[Any, Any]) -> tuple[Any, Any]:
@@ -114,7 +115,7 @@ class Call(Record):
 class Instance(Record):
     """One scheduling problem. It is frozen: `instance_from_dict` on an edited `to_dict()` makes a variant."""
 
-    format: Count
+    format: Annotated[Count, Field(ge=FORMAT, le=FORMAT)]
     name: Text
     description: Annotated[StrictStr, Field(max_length=5000)] = ""
     voyages: Annotated[Count, Field(ge=1, le=MAX_VOYAGES)]
@@ -125,14 +126,6 @@ class Instance(Record):
     ship: Ship
     prices: Prices
     calls: Annotated[tuple[Call, ...], Field(min_length=1, max_length=MAX_CALLS)]
-
-    @field_validator("format")
-    @classmethod
-    def _is_known(cls, version: int) -> int:
-        if version != FORMAT:
-            advice = ": it needs a newer shipfront" if version > FORMAT else ""
-            raise ValueError(f"this version reads format {FORMAT}, and the file has format {version}{advice}")
-        return version
 
     @model_validator(mode="after")
     def _lists_cover_the_voyages(self) -> Self:

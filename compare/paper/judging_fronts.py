@@ -7,21 +7,22 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...formulation import Point
+from ...formulation.schedule import objective_rows
 from ..indicators import FOUND_WITHIN, reaches
 from .plan import OCCUPANCIES_PERCENT, PRICES_USD, SINGLE, SINGLE_SHARED, Variant
-from .results import Pricing, Results, least, mean_speed_knots, objectives, pooled
+from .results import Pricing, Results, least, mean_speed_knots, pooled
 from .verdicts import Finding, verdict
 
 _SAME_KNOTS = 0.01
 
 
 def pooled_berths_are_better(results: Results, draw: int, pricing: Pricing) -> Finding:
-    ours = {cell: objectives(points) for cell, points in results.proven(Variant(draw), pricing).items()}
+    ours = {cell: objective_rows(points) for cell, points in results.proven(Variant(draw), pricing).items()}
     readings, evidence = [], []
     for queue, label in ((SINGLE, "the port's capacity"), (SINGLE_SHARED, "a share of it")):
         better, savings = 0, []
         for cell, points in results.proven(Variant(draw, queue), pricing).items():
-            theirs = objectives(points)
+            theirs = objective_rows(points)
             savings.append(1 - ours[cell][:, 0].min() / theirs[:, 0].min())
             covered = all(reaches(ours[cell], target, FOUND_WITHIN).any() for target in theirs)
             better += bool(covered and savings[-1] > FOUND_WITHIN)
@@ -50,7 +51,7 @@ def cost_and_co2_agree(results: Results, draw: int, pricing: Pricing) -> Finding
 def ships_lower_both(results: Results, draw: int, pricing: Pricing) -> Finding:
     fronts, steps, ends = results.proven(Variant(draw), pricing), [], []
     for speed in results.plan.speeds_knots:
-        best = [objectives(fronts[cell]).min(axis=0)[:2] for cell in sorted(fronts) if cell.speed_knots == speed]
+        best = [objective_rows(fronts[cell]).min(axis=0)[:2] for cell in sorted(fronts) if cell.speed_knots == speed]
         steps += [after / before - 1 for before, after in itertools.pairwise(best)]
         ends.append(bool((best[-1] / best[0] - 1 < -FOUND_WITHIN).all()))
     falls, rises = (np.array(steps) < -FOUND_WITHIN).sum(axis=0), (np.array(steps) > FOUND_WITHIN).sum(axis=0)
@@ -86,7 +87,7 @@ def congestion_hurts_reliability_most(results: Results, draw: int, pricing: Pric
     fronts = [results.proven(Variant(draw, occupancy_percent=percent), pricing) for percent in ends]
     readings, evidence = [], []
     for objective, label in (("cost_usd", "cheapest"), ("unreliability", "most punctual")):
-        calm, busy = (objectives(least(each[cell], objective) for cell in results.plan.cells) for each in fronts)
+        calm, busy = (objective_rows(least(each[cell], objective) for cell in results.plan.cells) for each in fronts)
         cost, co2 = (busy[:, :2] / calm[:, :2] - 1).mean(axis=0)
         unreliability = (busy[:, 2] - calm[:, 2]).mean()
         readings.append(bool(unreliability > max(cost, co2)))

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...formulation.schedule import objective_rows
 from ..indicators import Floats
 from ..statistics import LEVEL, compare_pairs, holm
 from .plan import NAMES, Cell, Variant
 from .printed import GREATEST_LEADS
-from .results import Pricing, Results, objectives
+from .results import Pricing, Results
 from .verdicts import DOES_NOT_HOLD, HOLDS, UNDECIDED, Finding, verdict
 
 # The front is exact only to the gap, which the scoring rule's scaling magnifies to about this.
@@ -57,7 +58,7 @@ def wins_every_cell(results: Results, draw: int, pricing: Pricing) -> Finding:
 
 def leads_as_printed(results: Results, draw: int, pricing: Pricing) -> Finding:
     mogwo, nsga2 = (
-        {cell: objectives(points) for cell, points in results.found(Variant(draw), name, pricing).items()}
+        {cell: objective_rows(points) for cell, points in results.found(Variant(draw), name, pricing).items()}
         for name in NAMES
     )
     leads, trails = greatest_leads(mogwo, nsga2), greatest_leads(nsga2, mogwo)

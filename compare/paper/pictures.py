@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ...formulation.schedule import objective_rows
 from ..indicators import Floats
 from ..report.figures import Picture, legend, look, new_figure, panels, publish, styled
 from .plan import NAMES, OCCUPANCIES_PERCENT, PRICES_USD, Variant
 from .printed import printed_table
-from .results import Pricing, Results, objectives, pooled
+from .results import Pricing, Results, pooled
 
 Panels = Mapping[str, Mapping[str, Floats]]
 
@@ -25,9 +26,9 @@ _VIEWS = {
 
 
 def algorithm_picture(results: Results, folder: Path) -> Picture:
-    given = {"MOGWO": objectives(printed_table(5)), "NSGA-II": objectives(printed_table(6))}
-    ours = {title: objectives(pooled(results.found(Variant(), name))) for name, title in NAMES.items()}
-    ours["Proven"] = objectives(pooled(results.proven(Variant())))
+    given = {"MOGWO": objective_rows(printed_table(5)), "NSGA-II": objective_rows(printed_table(6))}
+    ours = {title: objective_rows(pooled(results.found(Variant(), name))) for name, title in NAMES.items()}
+    ours["Proven"] = objective_rows(pooled(results.proven(Variant())))
     caption = "Figure 5: the non-dominated points of each cell, among all runs."
     return _picture(folder, 5, caption, {"Printed in Tables 5 and 6": given, "Ours": ours}, (0, 1, 2))
 
@@ -47,8 +48,8 @@ def _sensitivity(
 ) -> list[Picture]:
     shown: dict[str, dict[str, Floats]] = {"Proven": {}, "MOGWO": {}}
     for name, (variant, pricing) in cases.items():
-        shown["Proven"][name] = objectives(pooled(results.proven(variant, pricing)))
-        shown["MOGWO"][name] = objectives(pooled(results.found(variant, "mogwo", pricing)))
+        shown["Proven"][name] = objective_rows(pooled(results.proven(variant, pricing)))
+        shown["MOGWO"][name] = objective_rows(pooled(results.found(variant, "mogwo", pricing)))
     return [
         _picture(folder, figure, f"Figure {figure}: the front of each cell at each {varied}, {view}.", shown, columns)
         for figure, (view, columns) in enumerate(_VIEWS.items(), first)

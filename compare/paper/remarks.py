@@ -5,22 +5,22 @@ import itertools
 import moocore
 import numpy as np
 
-from ...formulation.schedule import OBJECTIVES
+from ...formulation.schedule import OBJECTIVES, objective_rows
 from ..indicators import FOUND_WITHIN
 from .judging_runs import greatest_leads, leads_text
 from .plan import FLEET_SIZES, PRICES_USD, SPEEDS_KNOTS, Plan, Variant
 from .printed import LEAST_BY_PRICE, printed_table
-from .results import Pricing, Results, least, objectives, pooled
+from .results import Pricing, Results, least, pooled
 
 
 def printed_remarks() -> list[str]:
     instance, cells, top = Variant().instance, Plan().cells, [printed_table(7), printed_table(8)]
     rows = [*top[0], *top[1]]
-    fuel_usd = objectives(rows)[:, 1] * instance.prices.heavy_usd_per_tonne / instance.co2_per_fuel
-    billed = (objectives(rows)[:, 0] - fuel_usd) / (365 * instance.fleet.charter_usd_per_day)
-    dominated = [int((~moocore.is_nondominated(objectives(table), keep_weakly=True)).sum()) for table in top]
+    fuel_usd = objective_rows(rows)[:, 1] * instance.prices.heavy_usd_per_tonne / instance.co2_per_fuel
+    billed = (objective_rows(rows)[:, 0] - fuel_usd) / (365 * instance.fleet.charter_usd_per_day)
+    dominated = [int((~moocore.is_nondominated(objective_rows(table), keep_weakly=True)).sum()) for table in top]
     mogwo, nsga2 = (
-        {cell: objectives(row for row in table if row.cell == cell) for cell in cells}
+        {cell: objective_rows(row for row in table if row.cell == cell) for cell in cells}
         for table in (printed_table(5), printed_table(6))
     )
     listed = {row.cell for row in printed_table(5)}

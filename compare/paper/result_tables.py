@@ -7,12 +7,12 @@ import moocore
 import numpy as np
 
 from ...formulation import Point
-from ...formulation.schedule import OBJECTIVES
+from ...formulation.schedule import OBJECTIVES, objective_rows
 from ..report.tables import MISSING, Column, Table, number, words
 from . import printed
 from .judging_runs import duels
 from .plan import NAMES, OCCUPANCIES_PERCENT, PRICES_USD, SINGLE, Variant
-from .results import AS_IN_THE_PAPER, Pricing, Results, least, mean_speed_knots, objectives, pooled
+from .results import AS_IN_THE_PAPER, Pricing, Results, least, mean_speed_knots, pooled
 
 _BEST = {4: (Variant(queue=SINGLE), "mogwo"), 5: (Variant(), "mogwo"), 6: (Variant(), "nsga2")}
 _TOP = {7: "mogwo", 8: "nsga2"}
@@ -85,7 +85,7 @@ def top_table(results: Results, table: int) -> Table:
     """Table 7 or 8, with the cheapest schedule of each row's cell that is at least as punctual."""
     variant, given, rows = Variant(), printed.printed_table(table), []
     sources = {"ours_": results.found(variant, _TOP[table]), "proven_": results.proven(variant)}
-    undominated = moocore.is_nondominated(objectives(given), keep_weakly=True)
+    undominated = moocore.is_nondominated(objective_rows(given), keep_weakly=True)
     for row, kept in zip(given, undominated, strict=True):
         entry: dict[str, Any] = row.cell._asdict() | _figures(row, "printed_")
         entry |= {"excess_hours": row.excess_hours, "keeps_eq_23": row.keeps_the_week, "dominated": not kept}
@@ -112,7 +112,7 @@ def top_table(results: Results, table: int) -> Table:
 
 def our_top_table(results: Results, table: int) -> Table:
     points = pooled(results.found(Variant(), _TOP[table]))
-    ranks = moocore.pareto_rank(objectives(points))
+    ranks = moocore.pareto_rank(objective_rows(points))
     ranked = sorted(
         zip((ranks - ranks.min() + 1).tolist(), points, strict=True), key=lambda pair: (pair[0], pair[1].cost_usd)
     )

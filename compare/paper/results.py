@@ -10,11 +10,10 @@ import numpy as np
 from ...formulation import Front, Point, Simulator
 from ...formulation.front import DEFAULT_GAP
 from ...formulation.objectives import Accounts
-from ...formulation.schedule import OBJECTIVES
+from ...formulation.schedule import objective_rows
 from ...instances import Instance, instance_from_dict
 from ..indicators import Floats, Scorer
 from .plan import PRICES_USD, Cell, Plan, Variant
-from .printed import Row
 
 
 @dataclass(frozen=True)
@@ -70,7 +69,7 @@ class Results:
         accounts, ratios = Accounts(pricing.applied_to(variant.instance)), {}
         for cell, points in self.proven(variant, pricing).items():
             scorer = Scorer(self.fronts[variant][cell].model_copy(update={"points": tuple(points)}))
-            sets = [objectives(_priced(run.points, accounts)) for run in self.runs[variant, algorithm][cell]]
+            sets = [objective_rows(_priced(run.points, accounts)) for run in self.runs[variant, algorithm][cell]]
             ratios[cell] = np.array([scorer.hypervolume_ratio(rows) for rows in sets])
         return ratios
 
@@ -78,12 +77,8 @@ class Results:
         return float(np.median([run.cpu_seconds for runs in self.runs[variant, algorithm].values() for run in runs]))
 
 
-def objectives(points: Iterable[Point | Row]) -> Floats:
-    return np.array([[getattr(point, name) for name in OBJECTIVES] for point in points]).reshape(-1, 3)
-
-
 def undominated(points: Sequence[Point]) -> list[Point]:
-    return [point for point, kept in zip(points, moocore.is_nondominated(objectives(points)), strict=True) if kept]
+    return [point for point, kept in zip(points, moocore.is_nondominated(objective_rows(points)), strict=True) if kept]
 
 
 def pooled(by_cell: Mapping[Cell, Sequence[Point]]) -> list[Point]:

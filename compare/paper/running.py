@@ -1,7 +1,5 @@
 """Running a plan on the study machinery, part by part, in a folder that it can resume from."""
 
-import dataclasses
-import json
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -12,6 +10,7 @@ import numpy as np
 
 from ...formulation import Front
 from ...instances import InputError, ShipfrontError
+from ...instances.fields import Count, Record, validate_format
 from ...instances.files import read_json, write_file
 from ..study.folder import locked
 from ..study.records import Run, Settings, Task
@@ -22,6 +21,12 @@ from .results import Results, RunResult
 
 _MANIFEST, _FORMAT = "reproduction.json", 1
 _OUTPUTS = ("report.html", "tables", "figures", "fronts", "studies")
+
+
+class _Manifest(Record):
+    format: Count = _FORMAT
+    plan: Plan
+    finished: tuple[str, ...]
 
 
 def run_reproduction(
@@ -100,12 +105,9 @@ def _result(run: Run) -> RunResult:
     return RunResult([run.final.point(index) for index in kept.tolist()], run.cpu_seconds)
 
 
-def _manifest(plan: Plan, finished: Sequence[str]) -> dict[str, Any]:
-    return json.loads(json.dumps({"format": _FORMAT, "plan": dataclasses.asdict(plan), "finished": finished}))
-
-
 def _record(folder: Path, plan: Plan, finished: Sequence[str]) -> None:
-    write_file(folder / _MANIFEST, json.dumps(_manifest(plan, finished), indent=1) + "\n", replace=True)
+    record = _Manifest(plan=plan, finished=tuple(finished))
+    write_file(folder / _MANIFEST, record.model_dump_json(indent=1) + "\n", replace=True)
 
 
 def _finished_parts(folder: Path, plan: Plan) -> list[str]:
@@ -116,11 +118,11 @@ def _finished_parts(folder: Path, plan: Plan) -> list[str]:
                 f"{folder}: holds no reproduction, and its {taken[0]} is not overwritten; choose another folder"
             )
         return []
-    stored = read_json(path, 2**20)
-    if not (isinstance(stored, dict) and stored.get("format") == _FORMAT and isinstance(stored.get("finished"), list)):
-        raise InputError(f"{path}: is not the record of a reproduction in format {_FORMAT}; choose another folder")
-    if stored.get("plan") != _manifest(plan, ())["plan"]:
+    stored = validate_format(
+        _Manifest, read_json(path, 2**20), str(path), known=_FORMAT, kind="a reproduction's record"
+    )
+    if stored.plan != plan:
         raise InputError(
             f"{folder}: holds a reproduction of another size (with or without --quick); choose another folder"
         )
-    return [part for part in PARTS if part in stored["finished"]]
+    return [part for part in PARTS if part in stored.finished]

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from ...formulation.schedule import point_cells, point_columns
 from ..analysis import Sample
 from ..measures import TOLERANCES, fuel_targets, ordered_points
 from ..statistics import quantiles
@@ -99,8 +100,7 @@ def side_by_side(table: Table, algorithms: Sequence[str]) -> Table:
 
 def front_table(cases: Sequence[Case]) -> Table:
     rows = [
-        {**case_fields(case), **{key: value for key, value in vars(point).items() if key != "transit_hours"}}
-        | {f"transit_hours_{call}": hours for call, hours in enumerate(point.transit_hours, 1)}
+        case_fields(case) | dict(zip(point_columns(len(case.instance.calls)), point_cells(point), strict=True))
         for case in cases
         for point in ordered_points(case.front)
     ]

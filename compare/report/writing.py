@@ -31,12 +31,12 @@ _LEAST_CASES_FOR_PROCESSES = 5
 
 @dataclass(frozen=True)
 class Report:
-    """A written report. `answer` is its headline and then its reasons, and `table` its summary of the final sets."""
+    """A written report. `answer` is its headline and then its reasons."""
 
     path: Path
     answer: tuple[str, ...]
     warnings: tuple[str, ...]
-    table: Table
+    _summary: Table
     _document: dict[str, Any]
 
     def to_dict(self) -> dict[str, Any]:

@@ -3,11 +3,12 @@
 import contextlib
 import dataclasses
 import functools
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
 from ...formulation import Front, Scope, bundled_front, load_front
-from ...instances import InputError, Instance, ShipfrontError
+from ...instances import InputError, Instance, ShipfrontError, load_instance
 from ..reference import reference_front
 from .dispatch import Dispatcher, Step
 from .manifest import Manifest, conflict
@@ -15,11 +16,17 @@ from .processes import Lost
 from .records import Case, Task
 from .store import front_path, read_case, write_case
 
+Tasks = Sequence[Task | Instance | str | os.PathLike[str]]
 
-def labelled_tasks(tasks: Sequence[Task | Instance]) -> dict[str, Task]:
+
+def labelled_tasks(tasks: Tasks) -> dict[str, Task]:
     """The distinct tasks by their labels. One without a feasible schedule, or with another's front, is refused."""
     labelled: dict[str, Task] = {}
-    for task in (Task(task) if isinstance(task, Instance) else task for task in tasks):
+    if isinstance(tasks, Task | Instance | str | os.PathLike):
+        raise InputError("tasks: must be a list, even of one instance")
+    for given in tasks:
+        source = load_instance(given) if isinstance(given, str | os.PathLike) else given
+        task = Task(source) if isinstance(source, Instance) else source
         label = task.label or task.instance.name
         if task.front is not None:
             if task.front.instance_hash != task.instance.content_hash or not task.front.points:

@@ -6,15 +6,15 @@ import hashlib
 import itertools
 import math
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ...heuristics.catalogue import Recipe, find_algorithm, is_built_in
 from ...heuristics.driver import check_settings
 from ...heuristics.trial import DEFAULT_PATIENCE_SECONDS, Trial
-from ...instances import InputError, Instance
+from ...instances import InputError
 from ..text import file_stem
-from .cases import labelled_tasks, settle_cases
+from .cases import Tasks, labelled_tasks, settle_cases
 from .dispatch import Dispatcher, Progress, Step, dispatching
 from .folder import claim
 from .manifest import Manifest, conflict, merged_settings, package_versions, version_differences, write_manifest
@@ -27,7 +27,7 @@ Folder = str | os.PathLike[str]
 
 
 def run_study(
-    tasks: Sequence[Task | Instance],
+    tasks: Tasks,
     folder: Folder | None = None,
     settings: Settings | None = None,
     *,
@@ -40,6 +40,7 @@ def run_study(
 ) -> Study:
     """Run every algorithm on every task with every seed, doing only what `folder` lacks, and write `scores.csv`.
 
+    An instance, its path or a bundled name stands for the `Task` of its whole front.
     Without a `folder`, one under `results/` is named after the tasks and the settings. `time_limit` is in seconds for
     each front. `workers=None` starts a process a core, and 1 works in this one. A run fails if it evaluates nothing
     for `patience_seconds`. `finish` is called with the study while the folder is still locked.
@@ -82,7 +83,7 @@ def run_study(
 
 
 def prove_cases(
-    tasks: Sequence[Task | Instance],
+    tasks: Tasks,
     folder: Folder,
     *,
     time_limit: float | None = None,
@@ -150,5 +151,5 @@ def _do_missing_runs(study: Study, recipes: dict[str, Recipe], patience_seconds:
     jobs = (((slot, trial), trial.run) for slot, trial in missing())
     trusted = all(recipe.built_in for recipe in recipes.values())
     with contextlib.closing(dispatcher.results(jobs, step, trusted=trusted)) as results:
-        for (slot, trial), findings in results:
-            slot.write(trial.lost(findings.reason) if isinstance(findings, Lost) else findings)
+        for (slot, trial), result in results:
+            slot.write(trial.lost(result.reason) if isinstance(result, Lost) else result)

@@ -1,6 +1,6 @@
 """A study's tables with a row a run."""
 
-from ...formulation.schedule import point_columns
+from ...formulation.schedule import point_cells, point_columns
 from ...instances import ShipfrontError
 from ...instances.files import write_file
 from ..indicators import Scorer
@@ -35,7 +35,7 @@ def write_scores(study: Study) -> FrontBeaten | None:
     if not proofs:
         return None
     path, calls = study.folder / "beats-front.csv", max(len(point.transit_hours) for _, point in proofs)
-    rows = [(*key, *list(vars(point).values())[:-1], *point.transit_hours) for key, point in proofs]
+    rows = [(*key, *point_cells(point)) for key, point in proofs]
     write_file(path, csv_text([(*_KEY, *point_columns(calls)), *rows]), replace=True)
     (label, algorithm, seed), point = proofs[0]
     return FrontBeaten(

@@ -16,7 +16,7 @@ from ...formulation.front_files import front_json
 from ...formulation.schedule import points_csv
 from ...formulation.simulator import Outcomes
 from ...heuristics.recording import Improvements
-from ...heuristics.trial import Findings
+from ...heuristics.trial import TrialResult
 from ...instances import InputError, instance_from_dict
 from ...instances.files import read_json, write_file
 from ...instances.limits import MAX_INSTANCE_BYTES
@@ -36,18 +36,22 @@ class Study:
 
     def runs(self, case: str | None = None, algorithm: str | None = None) -> Iterator[Run]:
         """The stored runs by case, algorithm and seed: all, or those of one case's label or one algorithm."""
+        labels = [each.label for each in self.cases]
+        for kind, given, known in (("case", case, labels), ("algorithm", algorithm, self.settings.algorithms)):
+            if given is not None and given not in known:
+                raise InputError(f"{self.folder}: has no {kind} {given!r}, but {', '.join(known)}")
         algorithms = [name for name in self.settings.algorithms if algorithm in (None, name)]
         for chosen in (each for each in self.cases if case in (None, each.label)):
             for name in algorithms:
                 for seed in self.settings.seeds:
                     slot = Slot(self.folder, chosen.label, name, seed)
-                    if findings := slot.read():
+                    if result := slot.read():
                         yield Run(
                             case=chosen.label,
                             algorithm=name,
                             seed=seed,
-                            beats_front=_below_bounds(chosen.front, findings.best),
-                            **{field: value for field, value in vars(findings).items() if field != "best"},
+                            beats_front=_below_bounds(chosen.front, result.best),
+                            **{field: value for field, value in vars(result).items() if field != "best"},
                         )
 
 
@@ -114,32 +118,32 @@ class Slot:
     def failed(self) -> bool:
         return not self.succeeded and self._path("runs", ".failed.npz").exists()
 
-    def write(self, findings: Findings) -> None:
-        facts = {name: getattr(findings, name) for name in ("message", "evaluations", "cpu_seconds")}
+    def write(self, result: TrialResult) -> None:
+        facts = {name: getattr(result, name) for name in ("message", "evaluations", "cpu_seconds")}
         stream = io.BytesIO()
         np.savez(
             stream,
             facts=np.frombuffer(json.dumps(facts).encode(), dtype=np.uint8),
-            **{name: _as_table(getattr(findings, name)) for name in ("final", "best", "improvements")},
+            **{name: _as_table(getattr(result, name)) for name in ("final", "best", "improvements")},
             allow_pickle=False,
         )
         failure = self._path("runs", ".failed.npz")
-        if findings.message:
+        if result.message:
             write_file(failure, stream.getvalue(), replace=True)
             return
-        count, calls = findings.final.transit_hours.shape
-        points = points_csv([findings.final.point(row) for row in range(count)], calls)
+        count, calls = result.final.transit_hours.shape
+        points = points_csv([result.final.point(row) for row in range(count)], calls)
         write_file(self._path("points", ".csv"), points, replace=True)
         write_file(self._path("runs", ".npz"), stream.getvalue())  # Last, since it marks the run as done.
         failure.unlink(missing_ok=True)
 
-    def read(self) -> Findings | None:
+    def read(self) -> TrialResult | None:
         path = self._path("runs", ".failed.npz" if self.failed else ".npz")
         if not path.exists():
             return None
         try:
             with np.load(io.BytesIO(path.read_bytes())) as arrays:
-                return Findings(
+                return TrialResult(
                     **json.loads(arrays["facts"].tobytes()),
                     final=Outcomes(**_as_columns(arrays["final"])),
                     best=Outcomes(**_as_columns(arrays["best"])),

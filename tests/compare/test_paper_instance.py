@@ -7,8 +7,9 @@ from shipfront.compare.paper.data_tables import arrival_tables, queue_table
 from shipfront.compare.paper.plan import DRAWS, FLEET_SIZES, FULL, SINGLE, SINGLE_SHARED, SPEEDS_KNOTS, Cell, Variant
 from shipfront.compare.paper.printed import printed_table
 from shipfront.compare.paper.remarks import printed_remarks
-from shipfront.compare.paper.results import Pricing, Results, objectives
+from shipfront.compare.paper.results import Pricing, Results
 from shipfront.formulation import Scope, solve
+from shipfront.formulation.schedule import objective_rows
 from shipfront.heuristics import MOGWO, ScheduleProblem, nsga2
 from shipfront.instances import InputError, load_instance
 
@@ -57,7 +58,7 @@ def test_pricing_a_cells_front_again_gives_the_front_that_solving_again_does():
     results = Results(FULL, (), {variant: {cell: solve(variant.instance, cell.scope)}}, {})
     afresh = solve(pricing.applied_to(variant.instance), Scope(6, 18.0))
     assert len(afresh.points) > 1
-    assert objectives(results.proven(variant, pricing)[cell]) == pytest.approx(afresh.objectives, rel=1e-6)
+    assert objective_rows(results.proven(variant, pricing)[cell]) == pytest.approx(afresh.objectives, rel=1e-6)
 
 
 @pytest.mark.parametrize("algorithm", [MOGWO, nsga2])

@@ -84,7 +84,7 @@ def test_a_second_process_on_the_folder_is_refused(tmp_path):
     [
         ("report.html", "mine", "is not overwritten"),
         ("reproduction.json", "{", "not valid JSON"),
-        ("reproduction.json", json.dumps({"format": 2}), "in format 1"),
+        ("reproduction.json", json.dumps({"format": 2}), "needs a newer shipfront"),
     ],
 )
 def test_a_folder_with_other_content_is_refused_and_left_as_it_was(shipfront, tmp_path, name, content, message):

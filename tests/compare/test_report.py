@@ -70,7 +70,7 @@ def test_the_tables_of_points_count_the_runs_that_reach_each(study, report):
 
 
 def test_uncertified_scoped_and_empty_fronts_are_marked(report):
-    assert "three-calls (uncertified; a planned speed of 20 knots)" in {row[0] for row in report.table.cells}
+    assert "three-calls (uncertified; a planned speed of 20 knots)" in {row[0] for row in report._summary.cells}
     marks = {(row["instance"], row["reference_certified"]) for row in table(report, "summary-best-so-far")}
     assert marks == {(LABEL, "True"), ("three-calls", "False")}
     assert report.warnings[-1].startswith("Left out") and "four-calls-light" in report.warnings[-1]

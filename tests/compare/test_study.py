@@ -8,13 +8,12 @@ import shutil
 import moocore
 import numpy as np
 import pytest
-from known import ROOT, known_instance
+from known import KNOWN, ROOT, known_instance
 from staged import known_case
 
-from shipfront.compare import Settings, Task, load_study, run_study, score
+from shipfront.compare import FrontBeaten, Settings, Task, load_study, run_study, score
 from shipfront.compare.study.folder import locked
 from shipfront.compare.study.runner import prove_cases
-from shipfront.compare.study.scores import FrontBeaten
 from shipfront.formulation import Schedule, Scope, evaluate
 from shipfront.heuristics import ScheduleProblem
 from shipfront.instances import InputError
@@ -209,3 +208,16 @@ def test_a_study_of_format_1_still_opens_and_a_newer_one_is_refused(tmp_path):
     (folder / "study.json").write_text('{"format": 2}')
     with pytest.raises(InputError, match="needs a newer shipfront"):
         load_study(folder)
+
+
+def test_a_bundled_name_or_a_path_stands_for_the_task_of_its_whole_front(tmp_path):
+    done = study(tmp_path, ["tiny-1", KNOWN / "three-calls.toml"], algorithms=("random",), runs=1)
+    assert [(case.label, case.front.certified) for case in done.cases] == [("tiny-1", True), ("three-calls", True)]
+    with pytest.raises(InputError, match="tasks: must be a list"):
+        study(tmp_path, "tiny-1")
+
+
+@pytest.mark.parametrize(("key", "known"), [("case", "three-calls"), ("algorithm", "random")])
+def test_asking_for_the_runs_of_a_misspelt_name_gives_the_right_ones(tmp_path, key, known):
+    with pytest.raises(InputError, match=f"has no {key} 'typo', but {known}"):
+        list(study(tmp_path, algorithms=("random",), runs=1).runs(**{key: "typo"}))

@@ -1,4 +1,8 @@
+import os
 import statistics
+import subprocess
+import sys
+import tomllib
 
 import pytest
 
@@ -83,3 +87,9 @@ def test_the_command_prints_and_saves_the_same_instance_and_overwrites_nothing(s
     assert shipfront(*arguments, "--json", "--out", tmp_path / "saved.json").json == expected.to_dict()
     assert shipfront("instances", "generate", "--out", tmp_path / "saved.json").status == 2
     assert load_instance(tmp_path / "printed.toml") == load_instance(tmp_path / "saved.json") == expected
+
+
+def test_a_printed_instance_keeps_its_name_on_a_terminal_that_knows_only_ascii():
+    command = [sys.executable, "-m", "shipfront.cli", "instances", "generate", "--name", "Göteborg"]
+    printed = subprocess.run(command, env=os.environ | {"PYTHONIOENCODING": "ascii"}, capture_output=True, text=True)
+    assert tomllib.loads(printed.stdout)["name"] == "Göteborg"
