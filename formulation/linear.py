@@ -19,10 +19,11 @@ _OPTIONS = {
     "output_flag": False,
     "presolve": "off",  # It would discard the basis, and gives no ray.
     "solver": "simplex",
-    # The simulator's margin of 1e-6 hours has to absorb these, added up along a voyage.
-    "primal_feasibility_tolerance": 1e-9,
-    "dual_feasibility_tolerance": 1e-9,
 }
+# The simulator's margin of 1e-6 hours has to absorb the tolerance, added up along a voyage.
+_TOLERANCE = 1e-9
+# On a loop of thousands of hours rounding can exceed that, and HiGHS then gives up. No bound rests on the tolerance.
+_RETRY_TOLERANCES = (_TOLERANCE, 1e-8, 1e-7)
 _SLICE_SECONDS = 0.25
 
 
@@ -49,6 +50,7 @@ class LinearProgram:
         self._highs = highspy.Highs()
         for name, value in _OPTIONS.items():
             self._accept(self._highs.setOptionValue(name, value))
+        self._set_tolerance(_TOLERANCE)
         self._accept(self._highs.addVars(len(cost), low, high))
         self._accept(self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost))
 
@@ -86,20 +88,33 @@ class LinearProgram:
 
     def solve(self) -> Relaxation:
         """Solve from the last basis, or failing that afresh. Any other end than a proof raises `SolverError`."""
-        status = None
-        for _ in range(2):
-            status = self._run()
-            if status == highspy.HighsModelStatus.kOptimal:
-                solution = self._highs.getSolution()
-                return Relaxation(
-                    self._dual_bound(np.array(solution.row_dual), self.cost), np.array(solution.col_value)
-                )
-            if status == highspy.HighsModelStatus.kInfeasible:
-                _, found, ray = self._highs.getDualRay()
-                if found and self._dual_bound(np.array(ray), 0.0) > 0:
-                    return Relaxation(math.inf, np.empty(0))
-            self._highs.clearSolver()
-        raise SolverError(f"HiGHS proved nothing of a master problem: {self._highs.modelStatusToString(status)}")
+        if relaxation := self._attempt():
+            return relaxation
+        try:
+            for tolerance in _RETRY_TOLERANCES:
+                self._highs.clearSolver()
+                self._set_tolerance(tolerance)
+                if relaxation := self._attempt():
+                    return relaxation
+            status = self._highs.modelStatusToString(self._highs.getModelStatus())
+        finally:
+            self._set_tolerance(_TOLERANCE)
+        raise SolverError(f"HiGHS proved nothing of a master problem: {status}")
+
+    def _attempt(self) -> Relaxation | None:
+        status = self._run()
+        if status == highspy.HighsModelStatus.kOptimal:
+            solution = self._highs.getSolution()
+            return Relaxation(self._dual_bound(np.array(solution.row_dual), self.cost), np.array(solution.col_value))
+        if status == highspy.HighsModelStatus.kInfeasible:
+            _, found, ray = self._highs.getDualRay()
+            if found and self._dual_bound(np.array(ray), 0.0) > 0:
+                return Relaxation(math.inf, np.empty(0))
+        return None
+
+    def _set_tolerance(self, tolerance: float) -> None:
+        for name in ("primal_feasibility_tolerance", "dual_feasibility_tolerance"):
+            self._accept(self._highs.setOptionValue(name, tolerance))
 
     def _run(self) -> Any:
         """Run in slices, between which a limit or Ctrl-C is noticed. HiGHS's clock adds up all its runs."""

@@ -44,6 +44,20 @@ def test_a_master_that_ends_without_a_proof_leaves_the_front_uncertified(monkeyp
     assert_honest(front)
 
 
+def test_a_master_that_misses_the_tight_tolerance_is_solved_at_a_looser_one(monkeypatch):
+    """HiGHS ends so on some loops of 70 calls."""
+    real = highspy.Highs.getModelStatus
+
+    def status(highs):
+        return real(highs) if highs.getOptionValue("primal_feasibility_tolerance")[1] > 5e-8 else Status.kUnknown
+
+    monkeypatch.setattr(highspy.Highs, "getModelStatus", status)
+    front = solve(known_instance(NAME))
+    assert front.certified
+    known = [point["sea_fuel_tonnes"] for point in known_front(NAME)["points"]]
+    assert [point.sea_fuel_tonnes for point in front.points] == pytest.approx(known, rel=1e-6)
+
+
 @pytest.mark.parametrize(
     ("owner", "name", "calls"),
     [(highspy.Highs, "run", 0), (highspy.Highs, "run", 60), (outer_approximation, "solve_subproblem", 3)],
