@@ -126,14 +126,18 @@ class Master:
         entries = np.column_stack([np.ones_like(slope), -slope]).ravel()
         self.program.add_rows(intercept, np.full_like(slope, math.inf), np.full(len(slope), 2), columns, entries)
 
-    def cut_off(self, values: Floats) -> None:
-        """Add tangents where a solution understates the fuel most. Slack ones make room: they only cost time."""
-        program, hours = self.program, values[self.sailing]
+    def drop_slack_tangents(self, values: Floats) -> None:
+        """Once there are many, those that a solution does not touch only cost time."""
+        program = self.program
         if len(program.row_low) > self._lasting_rows + _MOST_TANGENTS * self.legs.count:
             slack = program.activities(values) - program.row_low > 1e-7
             slack[: self._lasting_rows] = False
             slack[-self.legs.count * _NEWEST_TANGENTS :] = False
             program.drop_rows(slack)
+
+    def cut_off(self, values: Floats) -> None:
+        """Add tangents where a solution understates the fuel most."""
+        hours = values[self.sailing]
         error = self.weights * (self.curve.tonnes(hours) - values[self.fuel])
         self.add_tangents(hours, error >= 0.02 * error.max())
 

@@ -17,8 +17,13 @@ from .simulator import Simulator
 from .stopping import Stop
 from .subproblem import solve_subproblem
 
-# Each round of tangents cuts the error to about a quarter. A region that outlasts these is closed as it stands.
-_MOST_ROUNDS = 60
+
+def _most_rounds(legs: Legs) -> int:
+    """A round of tangents mostly cuts the error to a quarter, but where the fuel is flat it may mend one leg alone.
+
+    A region that outlasts these is split, or closed with the bound that it has.
+    """
+    return 60 + 2 * legs.count
 
 
 class Prover:
@@ -53,8 +58,8 @@ class Prover:
         if not self._narrow(region, ledger):
             return None
         master.restrict(region)
-        polished = False
-        for _ in range(_MOST_ROUNDS):
+        polished, most_rounds = False, _most_rounds(self._legs)
+        for rounds in range(1, most_rounds + 1):
             relaxation = master.program.solve()
             region.bound_tonnes = max(region.bound_tonnes, relaxation.bound)
             cutoff = ledger.cutoffs(region.vessels).at(region.fewest_late)
@@ -62,7 +67,7 @@ class Prover:
                 break
             values = relaxation.values
             halves, promising = self._branching.split(region, values), master.fuel_tonnes(values) < cutoff
-            if halves and promising:
+            if halves and (promising or rounds == most_rounds):
                 return halves
             if not halves and promising:
                 self._offer(values, ledger)
@@ -72,6 +77,8 @@ class Prover:
                     return None
                 polished = True
                 self._polish(region, values, ledger)
+            if rounds == 1:  # Later, a master with many optima would need the same tangents again.
+                master.drop_slack_tangents(values)
             master.cut_off(values)
         ledger.close(region.vessels, region.fewest_late, region.bound_tonnes)
         return None

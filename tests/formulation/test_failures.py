@@ -9,6 +9,8 @@ import pytest
 from known import known_front, known_instance
 
 from shipfront.formulation import outer_approximation, solve, verify
+from shipfront.formulation.branching import Branching
+from shipfront.formulation.ledger import Ledger
 from shipfront.formulation.workers import Workers
 
 NAME = "four-calls-light"
@@ -137,3 +139,17 @@ assert abs(cyipopt.minimize_ipopt(lambda x: (x[0] - 2) ** 2, [0.0]).x[0] - 2) < 
 """
     support = sys.modules["known"].__file__.removesuffix("known.py")
     subprocess.run([sys.executable, "-c", script], cwd=support, check=True)
+
+
+def test_a_region_that_runs_out_of_rounds_is_split_rather_than_given_up(monkeypatch):
+    monkeypatch.setattr(outer_approximation, "_most_rounds", lambda _: 1)
+    split, close, unsplit = Branching.split, Ledger.close, [None]
+    monkeypatch.setattr(Branching, "split", lambda *given: unsplit.append(split(*given)) or unsplit[-1])
+
+    def close_only_what_is_settled(ledger, vessels, late_calls, tonnes):
+        assert late_calls > ledger.most_late or tonnes >= ledger.cutoffs(vessels).at(late_calls) or not unsplit[-1]
+        close(ledger, vessels, late_calls, tonnes)
+
+    monkeypatch.setattr(Ledger, "close", close_only_what_is_settled)
+    front = solve(known_instance(NAME))
+    assert any(unsplit) and (front.certified or "did not close" in front.stopped)
