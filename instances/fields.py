@@ -44,8 +44,8 @@ def validate_format(model: type[R], data: Any, source: str, *, known: int, kind:
     if found is None:
         raise InputError(f"{source}: format: is required, and must be {known}; without it the file is not {kind}")
     if found != known:
-        advice = "it needs a newer shipfront" if isinstance(found, int) and found > known else f"it is not {kind}"
-        raise InputError(f"{source}: format: is {found!r:.60}, but this version reads format {known}: {advice}")
+        advice = ": it needs a newer shipfront" if isinstance(found, int) and found > known else ""
+        raise InputError(f"{source}: format: is {found!r:.60}, but this version reads only the number {known}{advice}")
     return validate(model, data, source)
 
 
