@@ -21,6 +21,11 @@ _LATEX = {
     "–": "--",
     "∞": r"$\infty$",
     "≤": r"$\le$",
+    "−": "$-$",
+    "χ": r"$\chi$",
+    "τ": r"$\tau$",
+    "Σ": r"$\Sigma$",
+    "²": r"\textsuperscript{2}",
     "₂": r"\textsubscript{2}",
 }
 _DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d")

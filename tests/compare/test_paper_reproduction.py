@@ -47,6 +47,11 @@ def test_the_report_is_marked_as_quick_and_links_only_to_files_that_it_has(in_pa
     assert {f"tables/table-{number}.csv" for number in (1, 4, 5, 6, 7, 8)} <= links
 
 
+def test_the_latex_tables_are_ascii_as_pdflatex_knows_no_greek_letters(in_parts):
+    tables = list(in_parts[0].glob("tables/*.tex"))
+    assert tables and [path.name for path in tables if not path.read_bytes().isascii()] == []
+
+
 @pytest.mark.parametrize(("table", "printed_cost"), [(4, 114_319_725), (5, 114_307_116), (6, 114_530_757)])
 def test_each_cell_has_the_printed_value_our_run_and_an_optimum_that_no_run_beats(in_parts, table, printed_cost):
     found = rows(in_parts[0], f"table-{table}")
