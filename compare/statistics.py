@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -144,7 +145,7 @@ def _rank_sum(first: Floats, second: Floats, tests: int) -> tuple[float, float, 
     pooled = np.concatenate([first, second])
     if _all_equal(pooled) or np.array_equal(np.sort(first), np.sort(second)):
         return 1.0, 0.5, IDENTICAL
-    result = stats.mannwhitneyu(first, second, alternative="two-sided")
+    result: Any = stats.mannwhitneyu(first, second, alternative="two-sided")
     # With ties scipy takes the normal approximation, which for few runs falls below what any ordering could give.
     least_p = 2 / math.comb(len(pooled), len(first))
     tied = int(np.isin(first, second).sum() + np.isin(second, first).sum())
