@@ -120,7 +120,8 @@ def test_a_header_alone_is_an_empty_set(read):
         (workbook(Sheet=POINTS)[:900], "cannot be read as an xlsx workbook"),
         (workbook(Sheet=[HEADER, [], [1, None, 0]]), "sheet Sheet: line 3: co2_tonnes: is missing"),
     ],
-    ids=lambda value: repr(value)[-40:],
+    # A workbook holds the time at which it was made, and the ids must be the same in every test process.
+    ids=lambda value: "bytes" if isinstance(value, bytes) else repr(value)[-40:],
 )
 def test_a_doubtful_file_is_refused_with_its_line_and_cause(read, content, message):
     with pytest.raises(InputError) as refusal:
