@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from . import route_import
+from .new_instance import deliver_instance
 from .options import AsJson, InstanceName
 from .output import print_json, print_table, say
 
@@ -83,19 +84,10 @@ def generate(
     as_json: AsJson = False,
 ) -> None:
     """Draw an instance by the distributions of the paper's Table 3."""
-    from ..instances import save_instance
     from ..instances.generator import generate_instance
-    from ..instances.reading import instance_toml
 
     instance = generate_instance(seed, calls=calls, voyages=voyages, occupancy=occupancy, overrun=overrun, name=name)
-    if out is not None:
-        save_instance(instance, out)
-    if as_json:
-        print_json(instance.to_dict())
-    elif out is None:
-        print(instance_toml(instance, ascii_only=True), end="")
-    else:
-        say(f"Wrote {instance.name} to {out}")
+    deliver_instance(instance, out, as_json=as_json, summary=f"Wrote {instance.name} to {out}")
 
 
 app.add_typer(route_import.app)

@@ -6,8 +6,9 @@ from typing import Annotated, Any
 import typer
 
 from ..instances.errors import InputError
+from .new_instance import deliver_instance
 from .options import AsJson, Decimal, SheetName, number_list
-from .output import note, print_json, say
+from .output import note
 
 app = typer.Typer()
 
@@ -50,7 +51,6 @@ def import_route(
     queue_hours and overrun_hours. Missing distances come from the searoute extra.
     """
     from ..formulation.scope import Scope
-    from ..instances.reading import instance_toml, save_instance
     from ..instances.routes import read_route, route_instance
     from ..instances.tables import TableOptions
 
@@ -80,15 +80,9 @@ def import_route(
     sizes = Scope().fleet_sizes(instance)
     for text in route.notes:
         note(f"note: {text}")
-    if out is not None:
-        save_instance(instance, out)
-    if as_json:
-        print_json(instance.to_dict())
-    elif out is None:
-        print(instance_toml(instance, ascii_only=True), end="")
-    else:
-        distance = sum(call.distance_nm for call in instance.calls)
-        say(f"Wrote {out}: {len(instance.calls)} calls, {distance:,.0f} nm, {sizes[0]} to {sizes[-1]} ships.")
+    distance = sum(call.distance_nm for call in instance.calls)
+    summary = f"Wrote {out}: {len(instance.calls)} calls, {distance:,.0f} nm, {sizes[0]} to {sizes[-1]} ships."
+    deliver_instance(instance, out, as_json=as_json, summary=summary)
 
 
 def _range(text: str, option: str) -> list[float]:

@@ -1,0 +1,24 @@
+"""Where an instance that a command has made goes: to a file, to standard output, or both."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .output import print_json, say
+
+if TYPE_CHECKING:
+    from ..instances import Instance
+
+
+def deliver_instance(instance: "Instance", out: Path | None, *, as_json: bool, summary: str) -> None:
+    """Save the instance if there is a file. Print its JSON if asked, else its TOML or, once saved, the summary."""
+    from ..instances import save_instance
+    from ..instances.reading import instance_toml
+
+    if out is not None:
+        save_instance(instance, out)
+    if as_json:
+        print_json(instance.to_dict())
+    elif out is None:
+        print(instance_toml(instance, ascii_only=True), end="")
+    else:
+        say(summary)
