@@ -13,7 +13,7 @@ KINDS = {"congested": {}, "light": {"occupancy": 0.5}, "overruns": {"overrun": 0
 CASES = (
     "congested:9x10 congested:9x100 congested:9x1000 congested:20x10 congested:40x10 congested:80x10 congested:96x10 "
     "light:9x10 light:9x100 light:20x10 light:32x10 light:56x10 light:72x10 "
-    "overruns:4x4 overruns:5x5 overruns:6x6 overruns:8x6 overruns:5x10 overruns:6x10"
+    "overruns:4x4 overruns:5x5 overruns:6x6 overruns:8x6 overruns:9x6 overruns:5x10 overruns:6x10"
 )
 
 
