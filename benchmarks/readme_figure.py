@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from pymoo.optimize import minimize
 
 from shipfront.compare import score
-from shipfront.compare.indicators import non_dominated
+from shipfront.compare.scoring.indicators import non_dominated
 from shipfront.heuristics import MOGWO, ScheduleProblem, nsga2
 
 

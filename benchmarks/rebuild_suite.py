@@ -6,10 +6,10 @@ from pathlib import Path
 
 import tomli_w
 
+from shipfront.common.files import write_file
 from shipfront.formulation import solve, verify
-from shipfront.formulation.front_files import front_json
+from shipfront.formulation.fronts.front_files import front_json
 from shipfront.instances import load_instance, suite
-from shipfront.instances.files import write_file
 from shipfront.instances.suite.recipes import build_suite
 
 

@@ -11,13 +11,13 @@ import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize
 
-from shipfront.compare.indicators import Scorer
-from shipfront.compare.measures import run_scores
+from shipfront.compare.scoring.indicators import Scorer
+from shipfront.compare.study.measures import run_scores
 from shipfront.compare.study.records import Run
 from shipfront.formulation import Scope, Simulator
 from shipfront.heuristics import ScheduleProblem
-from shipfront.heuristics.catalogue import find_algorithm
-from shipfront.heuristics.trial import Trial
+from shipfront.heuristics.running.catalogue import find_algorithm
+from shipfront.heuristics.running.trial import Trial
 from shipfront.instances import load_instance
 
 INSTANCE = load_instance(Path(__file__).parents[1] / "tests" / "data" / "known-fronts" / "nine-calls.toml")

@@ -3,8 +3,8 @@
 import sys
 
 from shipfront.formulation import Scope, Simulator
-from shipfront.formulation.scip import Ending, solve_with_scip
-from shipfront.formulation.stopping import Stop
+from shipfront.formulation.solvers.scip import Status, solve_with_scip
+from shipfront.formulation.solvers.stopping import StoppingCriterion
 from shipfront.instances import load_instance
 
 
@@ -15,16 +15,16 @@ def sweep(instance, stop):
         most_late = instance.arrivals - 1
         while most_late >= 0:
             result = solve_with_scip(instance, Scope(vessels, None, most_late), seconds=stop.seconds_left)
-            yield result.ending
-            if result.ending is not Ending.SOLVED:
+            yield result.outcome
+            if result.outcome is not Status.SOLVED:
                 break
             most_late = min(most_late, simulator.point(result.schedule).late_calls) - 1
 
 
 def main(path, seconds):
     steps = 0
-    for ending in sweep(load_instance(path), Stop(float(seconds))):
-        if ending is Ending.UNKNOWN:
+    for ending in sweep(load_instance(path), StoppingCriterion(float(seconds))):
+        if ending is Status.UNKNOWN:
             print(steps)
             return 3
         steps += 1

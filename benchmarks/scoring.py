@@ -11,8 +11,9 @@ from pathlib import Path
 import numpy as np
 from timing import timed_python, timed_shipfront
 
+from shipfront.common import WEEK_HOURS
 from shipfront.formulation import Scope, Simulator
-from shipfront.formulation.schedule import WEEK_HOURS, point_columns, transit_floor_hours
+from shipfront.formulation.simulation.schedule import point_columns, transit_floor_hours
 from shipfront.instances import Instance, load_instance
 
 # Nine calls and ten voyages, with a bundled front.

@@ -4,11 +4,11 @@ import argparse
 import statistics
 from pathlib import Path
 
-from shipfront.compare.indicators import Scorer
+from shipfront.compare.scoring.indicators import Scorer
 from shipfront.compare.study.records import Settings
 from shipfront.compare.study.runner import run_study
 from shipfront.instances import load_instance
-from shipfront.instances.suite import bundled_names
+from shipfront.instances.bundled import bundled_names
 
 ALGORITHMS = ("mogwo", "nsga2", "nsga3", "moead", "smsemoa", "random")
 CLEARLY_BEHIND, AT_THE_FRONT = 0.02, 0.999

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ..instances.errors import InputError, ShipfrontError
+from ..common import InputError, ShipfrontError
 from . import compare, evaluate, instances, queues, reproduce, score, solve
 from .output import note
 from .status import BAD_INPUT, FAILED, STOPPED
@@ -26,7 +26,7 @@ app.add_typer(instances.app, name="instances")
 
 def _print_versions(asked: bool) -> None:
     if asked:
-        from ..formulation.versions import solver_versions
+        from ..formulation.solvers import solver_versions
 
         for name, version in solver_versions(scip=True).items():
             print(name, version)

@@ -10,9 +10,7 @@ from .output import note, print_json, print_table, progress_bar, say, step_displ
 from .status import FAILED, STOPPED, status_of_fronts
 
 if TYPE_CHECKING:
-    from ..compare.report.writing import Report
-    from ..compare.study.records import Task
-    from ..compare.study.store import Study
+    from ..compare import Report, Study, Task
 
 app = typer.Typer()
 
@@ -47,9 +45,7 @@ def compare(
     as_json: AsJson = False,
 ) -> None:
     """Run algorithms, score them against the proven front, and write a report."""
-    from ..compare.report.writing import write_report
-    from ..compare.study.records import Settings
-    from ..compare.study.runner import run_study
+    from ..compare import Settings, run_study, write_report
 
     settings = Settings(tuple(algorithm or Settings.algorithms), runs, population, generations, seed)
     tasks, bar = _tasks(instances, vessels, speed, reference), progress_bar()
@@ -88,10 +84,11 @@ def compare(
 
 
 def _tasks(names: list[str], vessels: int | None, speed: float | None, reference: Path | None) -> list["Task"]:
-    from ..compare.reference import checked_front
-    from ..compare.study.records import Task
+    from ..common import InputError
+    from ..compare import Task
+    from ..compare.scoring import checked_front
     from ..formulation import Scope
-    from ..instances import InputError, load_instance
+    from ..instances import load_instance
 
     instances, scope = [load_instance(name) for name in names], Scope(vessels, speed)
     if reference is None:

@@ -6,16 +6,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..instances.errors import InputError
+from ..common import InputError
 from .options import AsJson, Decimal, InstanceName, SheetName, number_list
 from .output import note, print_json, print_table, say
 from .status import FAILED
 
 if TYPE_CHECKING:
-    from ..formulation import Schedule
-    from ..formulation.simulator import Visit
+    from ..common.tables import TableOptions
+    from ..formulation import Schedule, Visit
     from ..instances import Instance
-    from ..instances.tables import TableOptions
 
 app = typer.Typer()
 
@@ -39,9 +38,9 @@ def evaluate(
 
     With --file, print the point of each row as CSV. Status 1 then says that a row is infeasible or its figures differ.
     """
+    from ..common.tables import TableOptions
     from ..formulation import Schedule
     from ..instances import load_instance
-    from ..instances.tables import TableOptions
 
     if file is not None and (vessels, speed, transit) == (None, None, None):
         _evaluate_file(load_instance(name), file, TableOptions(decimal, sheet), as_json)
@@ -78,9 +77,8 @@ def _visit_row(visit: "Visit") -> list[object]:
 
 
 def _evaluate_file(instance: "Instance", path: Path, options: "TableOptions", as_json: bool) -> None:
-    from ..compare.external_schedules import simulate_again
-    from ..compare.result_files import read_results
-    from ..formulation.schedule import point_cells, point_columns
+    from ..compare.external import read_results, simulate_again
+    from ..formulation.simulation import point_cells, point_columns
 
     tables = read_results(path, instance, options, split_at_blanks=False, need_schedules=True)
     checked = [(table, simulate_again(instance, table)) for table in tables]

@@ -19,8 +19,8 @@ app = typer.Typer(help="List and show the bundled instances, or make a new one."
 @app.command("list")
 def list_instances(as_json: AsJson = False) -> None:
     """List the bundled instances."""
-    from ..instances import load_instance
-    from ..instances.suite import bundled_instance_path, bundled_names
+    from ..instances import bundled_names, load_instance
+    from ..instances.suite import bundled_instance_path
 
     entries = [_summary(load_instance(bundled_instance_path(name))) for name in bundled_names()]
     if as_json:
@@ -84,7 +84,7 @@ def generate(
     as_json: AsJson = False,
 ) -> None:
     """Draw an instance by the distributions of the paper's Table 3."""
-    from ..instances.generator import generate_instance
+    from ..instances import generate_instance
 
     instance = generate_instance(seed, calls=calls, voyages=voyages, occupancy=occupancy, overrun=overrun, name=name)
     deliver_instance(instance, out, as_json=as_json, summary=f"Wrote {instance.name} to {out}")

@@ -11,8 +11,7 @@ if TYPE_CHECKING:
 
 def deliver_instance(instance: "Instance", out: Path | None, *, as_json: bool, summary: str) -> None:
     """Save the instance if there is a file. Print its JSON if asked, else its TOML or, once saved, the summary."""
-    from ..instances import save_instance
-    from ..instances.reading import instance_toml
+    from ..instances import instance_toml, save_instance
 
     if out is not None:
         save_instance(instance, out)

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ..instances.errors import InputError
+from ..common import InputError
 
 InstanceName = Annotated[str, typer.Argument(metavar="INSTANCE", help="A TOML or JSON file, or a bundled name.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..instances.errors import InputError
+from ..common import InputError
 from .options import AsJson, Decimal, SheetName, number_list
 from .output import note, print_json, print_table, say
 
 if TYPE_CHECKING:
-    from ..instances.arrivals import PoissonTest
+    from ..instances.queues import PoissonTest
 
 app = typer.Typer()
 
@@ -36,8 +36,8 @@ def queue(
     as_json: AsJson = False,
 ) -> None:
     """The waiting time at a port (Eqs. 1 to 13)."""
-    from ..instances.fields import validate
-    from ..instances.queues import Queue
+    from ..common import validate
+    from ..instances import Queue
 
     pairs = [number_list(text, "--ship-type", "RATE,DAYS", 2) for text in ship_type or ()]
     fields = {
@@ -78,9 +78,8 @@ def fit_arrivals(
     as_json: AsJson = False,
 ) -> None:
     """Test whether daily arrivals are Poisson (Eq. 28)."""
-    from ..instances.arrival_files import read_daily_counts
-    from ..instances.arrivals import LEAST_EXPECTED_DAYS, poisson_test
-    from ..instances.tables import TableOptions
+    from ..common.tables import TableOptions
+    from ..instances.queues import LEAST_EXPECTED_DAYS, poisson_test, read_daily_counts
 
     counts, notes = read_daily_counts(table, column, TableOptions(decimal, sheet))
     try:

@@ -29,8 +29,7 @@ def reproduce(
     as_json: AsJson = False,
 ) -> None:
     """Repeat the experiments of Wen et al. (2024), and test its claims against the proven fronts."""
-    from ..compare.paper.plan import FULL, QUICK
-    from ..compare.paper.running import run_reproduction
+    from ..compare.paper import FULL, QUICK, run_reproduction
 
     folder = out or Path("results", "reproduction-quick" if quick else "reproduction")
     try:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..instances.errors import InputError
+from ..common import InputError
 from .new_instance import deliver_instance
 from .options import AsJson, Decimal, SheetName, number_list
 from .output import note
@@ -50,9 +50,9 @@ def import_route(
     Its columns are port or unlocode, and any of distance_nm (to the next call), handling_hours, window_hours,
     queue_hours and overrun_hours. Missing distances come from the searoute extra.
     """
-    from ..formulation.scope import Scope
+    from ..common.tables import TableOptions
+    from ..formulation import Scope
     from ..instances.routes import read_route, route_instance
-    from ..instances.tables import TableOptions
 
     settings = {
         "name": table.stem if name is None else name,

@@ -39,11 +39,10 @@ def score(
     A file has cost_usd, co2_tonnes and unreliability, by name or bare in that order. Where it has the schedules too
     (vessels, speed_knots, transit_hours_1 onwards), they are simulated again.
     """
-    from ..compare.external import score_results
-    from ..compare.reference import reference_front
-    from ..compare.result_files import read_results
+    from ..common.tables import TableOptions
+    from ..compare.external import read_results, score_results
+    from ..compare.scoring import reference_front
     from ..instances import load_instance
-    from ..instances.tables import TableOptions
 
     instance, options = load_instance(name), TableOptions(decimal, sheet)
     tables = [

@@ -35,7 +35,7 @@ def solve(
 ) -> None:
     """Prove the Pareto front of an instance."""
     from .. import formulation
-    from ..formulation.front_files import check_can_save
+    from ..formulation.fronts import check_can_save
     from ..instances import load_instance
 
     problem = load_instance(instance)

@@ -11,7 +11,7 @@ DONE, FAILED, BAD_INPUT, STOPPED = range(4)
 
 def status_of_fronts(fronts: "Iterable[Front]") -> int:
     """Whether all are certified, a solver failed on one, or a limit stopped one."""
-    from ..formulation.stopping import SOLVER_FAILED
+    from ..formulation.solvers import SOLVER_FAILED
 
     reasons = [front.stopped or "" for front in fronts if not front.certified]
     if any(reason.startswith(SOLVER_FAILED) for reason in reasons):

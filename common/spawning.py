@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from multiprocessing import resource_tracker
 from typing import Any
 
-from ..instances import InputError
+from .errors import InputError
 
 
 def worker_count(workers: int | None) -> int:

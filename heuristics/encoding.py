@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..common import WEEK_HOURS, Floats, InputError
 from ..formulation import Schedule, Scope
-from ..formulation.dynamics import Floats
-from ..formulation.schedule import WEEK_HOURS, transit_floor_hours, violations
-from ..instances import InputError, Instance
+from ..formulation.simulation import transit_floor_hours, violations
+from ..instances import Instance
 
 
 class Encoding:

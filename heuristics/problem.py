@@ -10,10 +10,9 @@ from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
 from .. import formulation
-from ..formulation import Front, Schedule, Scope, Simulator, bundled_front
-from ..formulation.dynamics import Floats
-from ..formulation.simulator import Outcomes
-from ..instances import Instance, ShipfrontError, load_instance
+from ..common import Floats, ShipfrontError
+from ..formulation import Front, Outcomes, Schedule, Scope, Simulator, bundled_front
+from ..instances import Instance, load_instance
 from .encoding import Encoding
 
 

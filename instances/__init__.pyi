@@ -1,3 +1,4 @@
+from .bundled import bundled_names as bundled_names
 from .errors import InputError as InputError
 from .errors import MissingDependencyError as MissingDependencyError
 from .errors import ShipfrontError as ShipfrontError
@@ -5,7 +6,7 @@ from .generator import generate_instance as generate_instance
 from .queues import Queue as Queue
 from .queues import QueueFigures as QueueFigures
 from .reading import instance_from_dict as instance_from_dict
+from .reading import instance_toml as instance_toml
 from .reading import load_instance as load_instance
 from .reading import save_instance as save_instance
 from .schema import Instance as Instance
-from .suite import bundled_names as bundled_names

@@ -1,11 +1,11 @@
-"""The bundled instances and their certified fronts: `NAME.toml` and `NAME.front.json` in this folder."""
+"""The bundled instances and their certified fronts: `NAME.toml` and `NAME.front.json` in `suite/`."""
 
 import difflib
 from pathlib import Path
 
-from ..errors import InputError
+from ..common import InputError
 
-_FOLDER = Path(__file__).parent
+_FOLDER = Path(__file__).with_name("suite")
 
 
 def bundled_names() -> list[str]:

@@ -7,10 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .errors import InputError
-from .limits import MAX_CALLS, MAX_VESSELS, MAX_VOYAGES
+from ..common import MAX_CALLS, MAX_VESSELS, MAX_VOYAGES, WEEK_HOURS, InputError
 from .reading import instance_from_dict
-from .schema import FORMAT, WEEK_HOURS, Instance
+from .schema import FORMAT, Instance
 
 MAX_OCCUPANCY = 10
 MAX_SEED = 2**63 - 1

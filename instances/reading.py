@@ -9,12 +9,9 @@ from typing import Any
 
 import tomli_w
 
-from .errors import InputError
-from .fields import validate_format
-from .files import read_json, read_text, write_file
-from .limits import MAX_INSTANCE_BYTES
+from ..common import MAX_INSTANCE_BYTES, InputError, read_json, read_text, validate_format, write_file
+from .bundled import bundled_instance_path
 from .schema import FORMAT, Instance
-from .suite import bundled_instance_path
 
 _NUMBER_LIST = re.compile(r"\[\n((?: +[-+.e\d]+,\n)+)\]")
 

@@ -8,12 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import AfterValidator, Discriminator, Field, StrictStr, Tag, model_validator
 
-from .fields import Count, Number, Record
-from .limits import MAX_CALLS, MAX_HOURS, MAX_VESSELS, MAX_VOYAGES
+from ..common import MAX_CALLS, MAX_HOURS, MAX_VESSELS, MAX_VOYAGES, Count, Number, Record
 from .queues import Queue
 
 FORMAT = 1
-WEEK_HOURS = 168
 
 
 def _rising(pair: tuple[Any, Any]) -> tuple[Any, Any]:

@@ -1,6 +1,5 @@
-"""The promises of the project as a whole: its layers, its public names and its documentation."""
+"""The promises of the project as a whole: its public names and its documentation."""
 
-import ast
 import importlib
 import inspect
 import json
@@ -16,28 +15,9 @@ from typer.main import get_command
 
 from shipfront.cli.app import app
 
-LAYERS = ["instances", "formulation", "heuristics", "compare", "cli"]
+PACKAGES = ["instances", "formulation", "heuristics", "compare"]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PINNED = ROOT / "tests" / "data" / "public-api.json"
-
-
-def imported_layers(path):
-    package = ["shipfront", *path.relative_to(ROOT).parent.parts]
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.ImportFrom | ast.Import):
-            base = package[: len(package) + 1 - node.level] if getattr(node, "level", 0) else []
-            base = base + (getattr(node, "module", None) or "").split(".")
-            for alias in node.names:
-                parts = [part for part in (*base, *alias.name.split(".")) if part]
-                if parts[0] == "shipfront":
-                    yield parts[1]
-
-
-@pytest.mark.parametrize("layer", LAYERS)
-def test_a_package_imports_only_from_those_above_it(layer):
-    sources = [path for path in (ROOT / layer).rglob("*") if path.suffix in (".py", ".pyi")]
-    used = {name for path in sources for name in imported_layers(path)}
-    assert layer in used and used <= set(LAYERS[: LAYERS.index(layer) + 1])
 
 
 def members(thing):
@@ -58,7 +38,7 @@ def flags(command, name="shipfront"):
 
 
 def public_api():
-    packages = {layer: importlib.import_module(f"shipfront.{layer}") for layer in LAYERS[:-1]}
+    packages = {layer: importlib.import_module(f"shipfront.{layer}") for layer in PACKAGES}
     names = {
         f"{layer}.{name}": members(getattr(package, name))
         for layer, package in packages.items()

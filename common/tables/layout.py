@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from .errors import InputError
+from ..errors import InputError
 from .sheets import Sheet
 
 # Runs of white space, and the separator of a table with one column, which no line contains.

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic_core import SchemaValidator, ValidationError, core_schema
 
+from .layout import SPACES, Layout
 from .numerals import COMMA, POINT
-from .table_layout import SPACES, Layout
 
 _NUMBERS = SchemaValidator(
     core_schema.list_schema(core_schema.float_schema(allow_inf_nan=False, strict=True), fail_fast=True)

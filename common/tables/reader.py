@@ -11,11 +11,11 @@ from typing import NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import InputError
+from ..errors import InputError
+from .layout import SPACES, Layout, find_layout, plain_title, split_line
 from .numerals import COMMA, POINT, NotANumberError, decimal_mark, has_two_readings, parse_numbers
 from .plain_rows import cells_at, plain_numbers, tidied
 from .sheets import Sheet, read_sheets
-from .table_layout import SPACES, Layout, find_layout, plain_title, split_line
 
 # Rows are converted in batches, so that a large file's cells never exist as strings all at once.
 _BATCH = 500

@@ -6,9 +6,9 @@ import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from .errors import InputError
-from .files import decode, read_bytes
-from .limits import MAX_LINE_LENGTH, MAX_TABLE_BYTES, MAX_TABLE_ROWS
+from ..errors import InputError
+from ..files import decode, read_bytes
+from ..limits import MAX_LINE_LENGTH, MAX_TABLE_BYTES, MAX_TABLE_ROWS
 from .numerals import TWO_READINGS
 
 _OTHER_FORMATS = {

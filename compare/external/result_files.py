@@ -8,12 +8,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ..formulation.dynamics import Floats
-from ..formulation.schedule import OBJECTIVES, WEEK_HOURS, point_columns
-from ..instances import InputError, Instance
-from ..instances.limits import MAX_CALLS, MAX_SETS
-from ..instances.table_layout import SPACES, plain_title, spellings, split_line
-from ..instances.tables import Rows, Table, TableOptions, open_tables
+from ...common import MAX_CALLS, MAX_SETS, WEEK_HOURS, Floats, InputError
+from ...common.tables import SPACES, Rows, Table, TableOptions, open_tables, plain_title, spellings, split_line
+from ...formulation.simulation import OBJECTIVES, point_columns
+from ...instances import Instance
 
 FIGURES = tuple(point_columns(0)[:-2])
 _TRANSIT = "transit_hours_"

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..formulation.dynamics import Floats
-from ..instances.numerals import significant_digits
+from ...common import Floats
+from ...common.tables import significant_digits
 
 # Past these decimals, rounding is far below the simulator's margin.
 _MOST_DECIMALS = 10

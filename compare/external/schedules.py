@@ -7,15 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..formulation import Point, Schedule, Simulator
-from ..formulation.front import DEFAULT_GAP
-from ..formulation.objectives import Accounts
-from ..formulation.schedule import MARGIN_HOURS, WEEK_HOURS, transit_floor_hours, violations
-from ..formulation.simulator import Outcomes
-from ..instances import InputError, Instance
-from .external_findings import Finding, Mask, findings
-from .external_rounding import figure_slack, read_shares, schedule_slack
-from .result_files import Floats, Results, Schedules
+from ...common import WEEK_HOURS, Floats, InputError
+from ...formulation import Outcomes, Point, Schedule, Simulator
+from ...formulation.fronts import DEFAULT_GAP
+from ...formulation.simulation import MARGIN_HOURS, Accounts, transit_floor_hours, violations
+from ...instances import Instance
+from .findings import Finding, Mask, findings
+from .result_files import Results, Schedules
+from .rounding import figure_slack, read_shares, schedule_slack
 
 # What the rounding of a schedule may do to cost and CO2 without a word being said.
 _NEGLIGIBLE = 1e-4

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..formulation import Front
-from ..formulation.front import DEFAULT_GAP
-from ..formulation.objectives import Accounts
-from ..formulation.schedule import MARGIN_HOURS
-from ..instances import Instance
-from .external_findings import KINDS, Finding, Mask, findings
-from .external_rounding import FLOAT_NOISE, figure_slack, read_shares
-from .external_schedules import simulate_again
-from .indicators import Scorer, Scores
-from .result_files import Floats, Results
+from ...common import Floats
+from ...formulation import Front
+from ...formulation.fronts import DEFAULT_GAP
+from ...formulation.simulation import MARGIN_HOURS, Accounts
+from ...instances import Instance
+from ..scoring import Scorer, Scores
+from .findings import KINDS, Finding, Mask, findings
+from .result_files import Results
+from .rounding import FLOAT_NOISE, figure_slack, read_shares
+from .schedules import simulate_again
 
 
 @dataclass(frozen=True)

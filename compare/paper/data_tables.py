@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ...instances import Queue
-from ...instances.arrivals import poisson_test
-from ..report.tables import Table, number, words
+from ...instances.queues import poisson_test
+from ..report import Table, number, words
 from . import printed
 from .plan import DRAWS, OCCUPANCIES_PERCENT, POOLED, SINGLE, SINGLE_SHARED, Variant
 

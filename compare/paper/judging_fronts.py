@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...formulation import Point
-from ...formulation.schedule import objective_rows
-from ..indicators import FOUND_WITHIN, reaches
+from ...formulation.simulation import objective_rows
+from ..scoring import FOUND_WITHIN, reaches
 from .plan import OCCUPANCIES_PERCENT, PRICES_USD, SINGLE, SINGLE_SHARED, Variant
 from .results import Pricing, Results, least, mean_speed_knots, pooled
 from .verdicts import Finding, verdict

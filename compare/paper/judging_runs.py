@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...formulation.schedule import objective_rows
-from ..indicators import Floats
-from ..statistics import LEVEL, compare_pairs, holm
+from ...common import Floats
+from ...formulation.simulation import objective_rows
+from ..scoring import LEVEL, compare_pairs, holm
 from .plan import NAMES, Cell, Variant
 from .printed import GREATEST_LEADS
 from .results import Pricing, Results

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...formulation.schedule import objective_rows
-from ..indicators import Floats
-from ..report.figures import Picture, legend, look, new_figure, panels, publish, styled
+from ...common import Floats
+from ...formulation.simulation import objective_rows
+from ..report import Picture, legend, look, new_figure, panels, publish, styled
 from .plan import NAMES, OCCUPANCIES_PERCENT, PRICES_USD, Variant
 from .printed import printed_table
 from .results import Pricing, Results, pooled

@@ -5,8 +5,9 @@ import itertools
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ...common import InputError
 from ...formulation import Scope
-from ...instances import InputError, Instance, instance_from_dict, load_instance
+from ...instances import Instance, instance_from_dict, load_instance
 from ...instances.suite import bundled_instance_path
 
 PARTS = ("tables", "occupancy", "draws")

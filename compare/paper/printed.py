@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...formulation.schedule import WEEK_HOURS
+from ...common import WEEK_HOURS
 from .plan import Cell
 
 # Table 1: the days on which 0, 1, 2... ships arrived, and the probability given to each.

@@ -5,8 +5,8 @@ import itertools
 import moocore
 import numpy as np
 
-from ...formulation.schedule import OBJECTIVES, objective_rows
-from ..indicators import FOUND_WITHIN
+from ...formulation.simulation import OBJECTIVES, objective_rows
+from ..scoring import FOUND_WITHIN
 from .judging_runs import greatest_leads, leads_text
 from .plan import FLEET_SIZES, PRICES_USD, SPEEDS_KNOTS, Plan, Variant
 from .printed import LEAST_BY_PRICE, printed_table

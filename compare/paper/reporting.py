@@ -6,10 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ...instances.files import write_file
-from ..report.figures import Picture
-from ..report.page import render
-from ..report.tables import MISSING, Column, Table, save_table, words
+from ...common import write_file
+from ..report import MISSING, Column, Picture, Table, render, save_table, words
 from . import data_tables, pictures, remarks, result_tables
 from .claims import CLAIMS, Claim, Judgement, judge
 from .plan import DRAWS, FULL, PARTS

@@ -7,8 +7,8 @@ import moocore
 import numpy as np
 
 from ...formulation import Point
-from ...formulation.schedule import OBJECTIVES, objective_rows
-from ..report.tables import MISSING, Column, Table, number, words
+from ...formulation.simulation import OBJECTIVES, objective_rows
+from ..report import MISSING, Column, Table, number, words
 from . import printed
 from .judging_runs import duels
 from .plan import NAMES, OCCUPANCIES_PERCENT, PRICES_USD, SINGLE, Variant

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import moocore
 import numpy as np
 
+from ...common import Floats
 from ...formulation import Front, Point, Simulator
-from ...formulation.front import DEFAULT_GAP
-from ...formulation.objectives import Accounts
-from ...formulation.schedule import objective_rows
+from ...formulation.fronts import DEFAULT_GAP
+from ...formulation.simulation import Accounts, objective_rows
 from ...instances import Instance, instance_from_dict
-from ..indicators import Floats, Scorer
+from ..scoring import Scorer
 from .plan import PRICES_USD, Cell, Plan, Variant
 
 

@@ -8,13 +8,9 @@ from typing import Any
 import moocore
 import numpy as np
 
+from ...common import Count, InputError, Record, ShipfrontError, read_json, validate_format, write_file
 from ...formulation import Front
-from ...instances import InputError, ShipfrontError
-from ...instances.fields import Count, Record, validate_format
-from ...instances.files import read_json, write_file
-from ..study.folder import locked
-from ..study.records import Run, Settings, Task
-from ..study.runner import prove_cases, run_study
+from ..study import Run, Settings, Task, locked, prove_cases, run_study
 from .plan import PARTS, Cell, Experiment, Plan, Variant
 from .reporting import Reproduction, write_report
 from .results import Results, RunResult

@@ -1,1 +1,5 @@
-"""The report of a study: one HTML page, figures and tables."""
+"""The report of a study: one HTML page, plots and tables."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

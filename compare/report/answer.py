@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...formulation import Scope
-from ..analysis import FOUND, HYPERVOLUME, Findings
-from ..statistics import IDENTICAL, LEVEL, TOO_FEW_INSTANCES, TOO_FEW_RUNS, Ranking
+from ..scoring import IDENTICAL, LEVEL, TOO_FEW_INSTANCES, TOO_FEW_RUNS, Ranking
+from ..study import FOUND, HYPERVOLUME, Findings
 from .wording import counted, distance, listed, p_value, ratio, share
 
 

@@ -17,8 +17,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from ...instances.files import write_file
-from ..text import visible
+from ...common import visible, write_file
 
 WIDTH_INCHES = 10.0
 INK = "#1a1a1a"

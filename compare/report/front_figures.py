@@ -11,9 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from ...common import Floats
 from ...formulation import Front
-from ..analysis import Sample
-from ..indicators import REFERENCE_POINT, Floats, Scorer, non_dominated
+from ..scoring import REFERENCE_POINT, Scorer, non_dominated
+from ..study import Sample
 from .figures import INK, Look, legend, legend_inches, new_figure, panels
 from .wording import counted
 

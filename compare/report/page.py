@@ -6,7 +6,7 @@ from typing import Any
 
 import jinja2
 
-from ..text import visible
+from ...common import visible
 
 _FOLDER = Path(__file__).parent
 

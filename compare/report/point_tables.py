@@ -6,11 +6,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...formulation.schedule import point_cells, point_columns
-from ..analysis import Sample
-from ..measures import TOLERANCES, fuel_targets, ordered_points
-from ..statistics import quantiles
-from ..study.records import Case
+from ...formulation.simulation import point_cells, point_columns
+from ..scoring import quantiles
+from ..study import TOLERANCES, Case, Sample, fuel_targets, ordered_points
 from .score_tables import INSTANCE, SET_TITLES, case_fields, file_name
 from .tables import Column, Row, Table, number, words
 from .wording import excess

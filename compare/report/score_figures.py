@@ -9,9 +9,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator, PercentFormatter
 from numpy.typing import NDArray
 
-from ..analysis import FOUND, HYPERVOLUME, IGD_PLUS
-from ..measures import BEST
-from ..statistics import LEVEL, Ranking, quantiles
+from ..scoring import LEVEL, Ranking, quantiles
+from ..study import BEST, FOUND, HYPERVOLUME, IGD_PLUS
 from .figures import INK, labels, legend, legend_inches, new_figure, panels
 from .front_figures import Series
 from .point_tables import TOLERANCE_NAMES

@@ -4,9 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from ...formulation import Scope
-from ..analysis import FOUND, HYPERVOLUME, INDICATORS, SETS, Findings, Indicator
-from ..statistics import Ranking, merit
-from ..study.records import Case
+from ..scoring import Ranking, merit
+from ..study import FOUND, HYPERVOLUME, INDICATORS, SETS, Case, Findings, Indicator
 from .answer import record, typical
 from .tables import MISSING, Column, Row, Table, formatted, number, span, words
 from .wording import distance, p_value, ratio, share

@@ -4,10 +4,8 @@ import dataclasses
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..analysis import HYPERVOLUME, IGD_PLUS, SETS, Findings, analyse, measure
-from ..study.records import Case
-from ..study.store import Study
-from ..text import file_stem
+from ...common import file_stem
+from ..study import HYPERVOLUME, IGD_PLUS, SETS, Case, Findings, Study, analyse, measure
 from .answer import case_answer
 from .figures import footnote, look, publish, styled
 from .front_figures import View, attainment_figure, fronts_figure

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ...instances.files import write_file
-from ..text import csv_text, latex_text, visible
+from ...common import csv_text, latex_text, visible, write_file
 
 Row = Mapping[str, Any]
 Format = str | Callable[[float], str]

@@ -2,10 +2,9 @@
 
 from typing import Any
 
+from ...common import visible
 from ...formulation import Simulator
-from ..measures import ordered_points
-from ..study.records import Case
-from ..text import visible
+from ..study import Case, ordered_points
 
 # About 10 MB of page. The least punctual points past it show only the command that prints their timetable.
 MOST_VISITS = 200_000

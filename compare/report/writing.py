@@ -7,14 +7,21 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...instances import InputError, ShipfrontError
-from ...instances.files import refuse_existing, write_file
-from ..analysis import HYPERVOLUME, IGD_PLUS, INDICATORS, SETS, Findings, Indicator
-from ..statistics import Ranking, rank
-from ..study.dispatch import Progress, Step, dispatching
-from ..study.processes import Lost
-from ..study.store import Study
-from ..text import visible
+from ...common import InputError, ShipfrontError, refuse_existing, visible, write_file
+from ..scoring import Ranking, rank
+from ..study import (
+    HYPERVOLUME,
+    IGD_PLUS,
+    INDICATORS,
+    SETS,
+    Findings,
+    Indicator,
+    Lost,
+    Progress,
+    Step,
+    Study,
+    dispatching,
+)
 from .answer import study_answer, warnings
 from .figures import footnote, publish, styled
 from .page import render

@@ -7,9 +7,8 @@ import moocore
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..formulation import Front
-from ..formulation.dynamics import Floats
-from ..instances import InputError
+from ...common import Floats, InputError
+from ...formulation import Front
 
 REFERENCE_POINT = 1.1
 # Many fronts are a single point, so the ranges that scale the objectives have floors.

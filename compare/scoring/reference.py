@@ -4,10 +4,11 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-from .. import formulation
-from ..formulation import Front, Scope, bundled_front, load_front
-from ..formulation.stopping import INTERRUPTED, TIME_LIMIT
-from ..instances import InputError, Instance, ShipfrontError
+from ... import formulation
+from ...common import InputError, ShipfrontError
+from ...formulation import Front, Scope, bundled_front, load_front
+from ...formulation.solvers import INTERRUPTED, TIME_LIMIT
+from ...instances import Instance
 
 _SHOWN_FAULTS = 3
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from .indicators import Floats
+from ...common import Floats
 
 LEVEL = 0.05
 # With fewer runs, even the whole range covers the median less often than 95%.

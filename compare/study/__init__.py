@@ -1,1 +1,5 @@
-"""Running, storing and resuming studies."""
+"""Running, storing, resuming and analysing studies."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

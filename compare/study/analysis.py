@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..formulation.schedule import objective_rows
-from .indicators import Floats, Scorer, non_dominated
+from ...common import Floats
+from ...formulation.simulation import objective_rows
+from ..scoring import PairTest, Scorer, Summary, compare_pairs, describe, lead_interval, merit, non_dominated
 from .measures import BEST, convergence, evaluations_to_reach, extra_fuel, fuel_targets, ordered_points, run_scores
-from .statistics import PairTest, Summary, compare_pairs, describe, lead_interval, merit
-from .study.records import Case, Run
+from .records import Case, Run
 
 # The sets of so many runs are kept for the figures. The statistics use every run.
 KEPT_SETS = 100

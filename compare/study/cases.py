@@ -7,9 +7,10 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+from ...common import InputError, ShipfrontError
 from ...formulation import Front, Scope, bundled_front, load_front
-from ...instances import InputError, Instance, ShipfrontError, load_instance
-from ..reference import reference_front
+from ...instances import Instance, load_instance
+from ..scoring import reference_front
 from .dispatch import Dispatcher, Step
 from .manifest import Manifest, conflict
 from .processes import Lost

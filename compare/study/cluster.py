@@ -5,8 +5,7 @@ import itertools
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ...instances import InputError, ShipfrontError
-from ...instances.errors import require
+from ...common import InputError, ShipfrontError, require
 from .manifest import package_versions, version_differences
 from .processes import Jobs, Lost, Results
 

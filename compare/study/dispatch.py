@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from ...formulation.spawning import worker_count
+from ...common import worker_count
 from .cluster import connect, run_on_cluster
 from .processes import Jobs, Results, run_here, run_on_processes
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from ...instances import InputError
+from ...common import InputError
 from .manifest import FILE_NAME, Manifest, read_manifest, write_manifest
 
 _OUR_FOLDERS = ("cases", "runs", "points", "figures", "tables")

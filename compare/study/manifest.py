@@ -7,10 +7,8 @@ import platform
 from importlib.metadata import version
 from pathlib import Path
 
+from ...common import Count, InputError, Number, Record, read_json, validate_format, write_file
 from ...formulation import Scope
-from ...instances import InputError
-from ...instances.fields import Count, Number, Record, validate_format
-from ...instances.files import read_json, write_file
 from .records import Settings
 
 FORMAT = 1

@@ -6,9 +6,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..formulation import Front, Point
-from .indicators import FOUND_WITHIN, Floats, Scorer, Scores, reaches
-from .study.records import Run
+from ...common import Floats
+from ...formulation import Front, Point
+from ..scoring import FOUND_WITHIN, Scorer, Scores, reaches
+from .records import Run
 
 TOLERANCES = (1e-2, 1e-3, FOUND_WITHIN)
 BEST = "best_"

@@ -13,8 +13,7 @@ from dataclasses import dataclass
 from multiprocessing.connection import wait
 from typing import Any
 
-from ...formulation.spawning import spawn
-from ...instances import ShipfrontError
+from ...common import ShipfrontError, spawn
 
 
 @dataclass(frozen=True)

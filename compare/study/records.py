@@ -6,10 +6,10 @@ import moocore
 import numpy as np
 from numpy.typing import NDArray
 
-from ...formulation import Front, Point, Scope
-from ...formulation.simulator import Outcomes
-from ...heuristics.recording import Improvements
-from ...instances import InputError, Instance
+from ...common import InputError
+from ...formulation import Front, Outcomes, Point, Scope
+from ...heuristics import Improvements
+from ...instances import Instance
 
 MAX_RUNS, MAX_POPULATION, MAX_GENERATIONS, MAX_SEED = 10_000, 10_000, 1_000_000, 2**31 - 1
 _BUDGETS_PER_DECADE = 8

@@ -9,11 +9,8 @@ import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from ...heuristics.catalogue import Recipe, find_algorithm, is_built_in
-from ...heuristics.driver import check_settings
-from ...heuristics.trial import DEFAULT_PATIENCE_SECONDS, Trial
-from ...instances import InputError
-from ..text import file_stem
+from ...common import InputError, file_stem
+from ...heuristics.running import DEFAULT_PATIENCE_SECONDS, Recipe, Trial, check_settings, find_algorithm, is_built_in
 from .cases import Tasks, labelled_tasks, settle_cases
 from .dispatch import Dispatcher, Progress, Step, dispatching
 from .folder import claim

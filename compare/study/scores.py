@@ -1,11 +1,9 @@
 """A study's tables with a row a run."""
 
-from ...formulation.schedule import point_cells, point_columns
-from ...instances import ShipfrontError
-from ...instances.files import write_file
-from ..indicators import Scorer
-from ..measures import RUN_COLUMNS, run_scores
-from ..text import csv_text
+from ...common import ShipfrontError, csv_text, write_file
+from ...formulation.simulation import point_cells, point_columns
+from ..scoring import Scorer
+from .measures import RUN_COLUMNS, run_scores
 from .store import Study
 
 _KEY = ("instance", "algorithm", "seed")

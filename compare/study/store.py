@@ -11,16 +11,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ...formulation import Front, Point, load_front
-from ...formulation.front_files import front_json
-from ...formulation.schedule import points_csv
-from ...formulation.simulator import Outcomes
-from ...heuristics.recording import Improvements
-from ...heuristics.trial import TrialResult
-from ...instances import InputError, instance_from_dict
-from ...instances.files import read_json, write_file
-from ...instances.limits import MAX_INSTANCE_BYTES
-from ..text import file_stem
+from ...common import MAX_INSTANCE_BYTES, InputError, file_stem, read_json, write_file
+from ...formulation import Front, Outcomes, Point, load_front
+from ...formulation.fronts import front_json
+from ...formulation.simulation import points_csv
+from ...heuristics import Improvements
+from ...heuristics.running import TrialResult
+from ...instances import instance_from_dict
 from .manifest import Entry, read_manifest
 from .records import Case, Run, Settings
 

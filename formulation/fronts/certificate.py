@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from ..instances import Instance
+from ...instances import Instance
+from ..simulation import Point
 from .dominance import Dominance, Staircase
 from .front import Bound, OpenGap
-from .schedule import Point
 
 
 def _spans(starts: Sequence[int], first: int, last: int) -> Iterator[tuple[int, int]]:

@@ -4,9 +4,8 @@ import bisect
 import math
 from collections.abc import Iterable
 
-from ..instances import Instance
-from .objectives import Accounts
-from .schedule import Point
+from ...instances import Instance
+from ..simulation import Accounts, Point
 
 
 class Staircase:

@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, StrictBool
 
-from ..instances.fields import Count, Number, Record
-from .schedule import Point, objective_rows
-from .scope import Scope
+from ...common import Count, Number, Record
+from ..simulation import Point, Scope, objective_rows
 
 FORMAT = 1
 DEFAULT_GAP = 1e-6

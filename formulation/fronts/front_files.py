@@ -4,13 +4,11 @@ import json
 import os
 from pathlib import Path
 
-from ..instances import InputError, Instance
-from ..instances.fields import validate_format
-from ..instances.files import read_json, refuse_existing, write_file
-from ..instances.limits import MAX_FRONT_BYTES
-from ..instances.suite import bundled_front_path
+from ...common import MAX_FRONT_BYTES, InputError, read_json, refuse_existing, validate_format, write_file
+from ...instances import Instance
+from ...instances.suite import bundled_front_path
+from ..simulation import points_csv
 from .front import FORMAT, Front
-from .schedule import points_csv
 
 FILE_NAMES = ("front.json", "front.csv", "front.pf")
 

@@ -4,13 +4,12 @@ import itertools
 import math
 from collections.abc import Iterator
 
-from ..instances import InputError, Instance
+from ...common import InputError
+from ...instances import Instance
+from ..simulation import Point, Simulator, first_schedules, violations
 from .certificate import open_gaps
 from .dominance import Dominance
-from .first_schedules import first_schedules
 from .front import Front
-from .schedule import Point, violations
-from .simulator import Simulator
 
 _FIGURES = ("cost_usd", "co2_tonnes", "unreliability", "late_calls", "sea_fuel_tonnes", "final_delay_hours")
 

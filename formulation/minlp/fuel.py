@@ -3,7 +3,8 @@
 import math
 from typing import Any
 
-from ..instances import InputError, Instance
+from ...common import InputError
+from ...instances import Instance
 
 
 class LegFuel:

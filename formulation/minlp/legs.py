@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..instances import Instance
-from .schedule import WEEK_HOURS, Schedule, transit_floor_hours
-from .scope import Scope
+from ...common import WEEK_HOURS
+from ...instances import Instance
+from ..simulation import Schedule, Scope, transit_floor_hours
 
 
 class Legs:

@@ -8,12 +8,11 @@ from typing import Any
 
 import pyomo.core
 
-from ..instances import Instance
+from ...common import WEEK_HOURS
+from ...instances import Instance
+from ..simulation import Accounts, Schedule, Scope
 from .fuel import LegFuel, why_not_convex
 from .legs import Legs
-from .objectives import Accounts
-from .schedule import WEEK_HOURS, Schedule
-from .scope import Scope
 
 # Pyomo's components choose their class when they are made, which no type checker follows.
 pyo: Any = pyomo.core

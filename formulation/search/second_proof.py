@@ -4,12 +4,10 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..instances import Instance
-from .front import DEFAULT_GAP, Front
-from .scip import Ending, solve_with_scip
-from .scope import Scope
-from .simulator import Simulator
-from .stopping import Stop
+from ...instances import Instance
+from ..fronts import DEFAULT_GAP, Front
+from ..simulation import Scope, Simulator
+from ..solvers import Status, StoppingCriterion, solve_with_scip
 
 
 @dataclass(frozen=True)
@@ -24,7 +22,7 @@ def reprove(
     instance: Instance, front: Front, *, time_limit: float | None = None, progress: Callable[[], None] | None = None
 ) -> Reproof:
     """Have SCIP look below each bound of a front that has passed `verify`. This is slow past some 25 arrivals."""
-    stop, simulator, faults, undecided = Stop(time_limit), Simulator(instance), [], []
+    stop, simulator, faults, undecided = StoppingCriterion(time_limit), Simulator(instance), [], []
     for done, bound in enumerate(front.bounds):
         if stop.reason:
             undecided.append(f"{len(front.bounds) - done} more bounds were not tried within the time limit")
@@ -39,7 +37,7 @@ def reprove(
             faults.append(f"the bound of {stated:.10g} t for {scope} is wrong: {burns}")
         elif result.status == "userinterrupt":
             raise KeyboardInterrupt
-        elif result.ending is not Ending.NO_SCHEDULE and result.bound_tonnes < below:
+        elif result.outcome is not Status.NO_SCHEDULE and result.bound_tonnes < below:
             undecided.append(f"SCIP did not decide the bound for {scope}: its status is {result.status}")
         if progress:
             progress()

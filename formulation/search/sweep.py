@@ -6,26 +6,18 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..instances import InputError, Instance
-from .certificate import open_gaps, stored_bounds
-from .dominance import Dominance
-from .first_schedules import first_schedules, on_time_hours
-from .front import DEFAULT_GAP, GREATEST_GAP, LEAST_GAP, Front
-from .fuel import require_convex
-from .ledger import Goal, Ledger
-from .legs import Legs
-from .region import whole_region
-from .schedule import WEEK_HOURS
-from .scope import Scope
-from .simulator import Simulator
-from .spawning import worker_count
-from .stopping import SOLVER_FAILED, SolverError, Stop, StoppedError
-from .versions import solver_versions
-from .workers import Workers
+from ...common import WEEK_HOURS, InputError, worker_count
+from ...instances import Instance
+from ..fronts import DEFAULT_GAP, GREATEST_GAP, LEAST_GAP, Dominance, Front, open_gaps, stored_bounds
+from ..minlp import Legs, require_convex
+from ..simulation import Scope, Simulator, first_schedules, on_time_hours
+from ..solvers import SOLVER_FAILED, SolverError, StoppedError, StoppingCriterion, solver_versions
+from .outer_approximation import Workers, root_node
+from .tree import SearchTree, SolveParams
 
 # Far more than can be proven, but past it even reading the model in would overrun a time limit.
 MAX_MODELLED_ARRIVALS = 5000
-_OPEN_REGIONS_A_WORKER = 60
+_OPEN_NODES_A_WORKER = 60
 _PROGRESS_SECONDS = 0.1
 
 
@@ -59,94 +51,100 @@ def solve(
     `certified` and says why it `stopped`. `workers=None` uses every core; more than one needs the usual
     `if __name__ == "__main__":` in a script. `reductions=False` proves each fleet size alone on all voyages.
     """
-    stop, goal = Stop(time_limit), Goal(instance, scope or Scope(), gap, reductions)
+    stop, params = StoppingCriterion(time_limit), SolveParams(instance, scope or Scope(), gap, reductions)
     if not LEAST_GAP <= gap <= GREATEST_GAP:
         raise InputError(f"the gap must be from {LEAST_GAP:g} to {GREATEST_GAP:g}, got {gap}")
-    processes, ledger, stopped = worker_count(workers), _first_ledger(goal), None
+    processes, tree, stopped = worker_count(workers), _first_tree(params), None
     with stop.catching_ctrl_c():
         try:
-            _seed(goal, ledger, stop)
-            _sweep(goal, ledger, stop, processes, progress)
+            _seed(params, tree, stop)
+            _sweep(params, tree, stop, processes, progress)
         except StoppedError as error:
             stopped = str(error)
         except SolverError as error:
             stopped = f"{SOLVER_FAILED}: {error}"
-        return _front(goal, ledger, stopped)
+        return _front(params, tree, stopped)
 
 
-def _first_ledger(goal: Goal) -> Ledger:
-    require_convex(goal.instance)
-    legs, ledger = Legs(goal.instance, goal.scope, fold=goal.reductions), Ledger(goal)
+def _first_tree(params: SolveParams) -> SearchTree:
+    require_convex(params.instance)
+    legs, tree = Legs(params.instance, params.scope, fold=params.reductions), SearchTree(params)
     if legs.count > MAX_MODELLED_ARRIVALS:
         raise InputError(
-            f"{goal.instance.name}: calls × voyages is {legs.count}, but the model of all voyages takes at most "
+            f"{params.instance.name}: calls × voyages is {legs.count}, but the model of all voyages takes at most "
             f"{MAX_MODELLED_ARRIVALS}; only a steady instance can have more"
         )
-    ledger.push(*(whole_region(legs, vessels) for vessels in goal.scope.fleet_sizes(goal.instance)))
-    return ledger
+    tree.push(*(root_node(legs, vessels) for vessels in params.scope.fleet_sizes(params.instance)))
+    return tree
 
 
-def _seed(goal: Goal, ledger: Ledger, stop: Stop) -> None:
-    simulator = Simulator(goal.instance)
-    for vessels in reversed(goal.scope.fleet_sizes(goal.instance)):
-        ledger.offer(*map(simulator.point, first_schedules(goal.instance, goal.scope, vessels)))
+def _seed(params: SolveParams, tree: SearchTree, stop: StoppingCriterion) -> None:
+    simulator = Simulator(params.instance)
+    for vessels in reversed(params.scope.fleet_sizes(params.instance)):
+        tree.update_incumbents(*map(simulator.point, first_schedules(params.instance, params.scope, vessels)))
         stop.check()
 
 
-def _sweep(goal: Goal, ledger: Ledger, stop: Stop, processes: int, progress: Callable[[Step], None] | None) -> None:
-    from .outer_approximation import Prover
+def _sweep(
+    params: SolveParams,
+    tree: SearchTree,
+    stop: StoppingCriterion,
+    processes: int,
+    progress: Callable[[Step], None] | None,
+) -> None:
+    from .outer_approximation import BranchAndBound
 
-    prover, reported = Prover(goal, stop), -math.inf
-    with contextlib.closing(Workers(goal, ledger)) as workers:
-        while len(ledger) or workers.busy:
+    search, reported = BranchAndBound(params, stop), -math.inf
+    with contextlib.closing(Workers(params, tree)) as workers:
+        while len(tree) or workers.busy:
             stop.check()
-            if progress and len(ledger) and time.monotonic() > reported + _PROGRESS_SECONDS:
-                progress(_step(ledger))
+            if progress and len(tree) and time.monotonic() > reported + _PROGRESS_SECONDS:
+                progress(_step(tree))
                 reported = time.monotonic()
             # A worker takes a second to start, so it has to be worth it.
-            if len(workers) < min(processes - 1, len(ledger) // _OPEN_REGIONS_A_WORKER):
+            if len(workers) < min(processes - 1, len(tree) // _OPEN_NODES_A_WORKER):
                 workers.start_one()
             try:
-                if len(ledger):
-                    prover.dive(ledger)
+                if len(tree):
+                    search.dive(tree)
             except (StoppedError, InputError):
                 raise
             except Exception as error:
                 raise SolverError(str(error) or type(error).__name__) from error
-            workers.exchange(0 if len(ledger) else _PROGRESS_SECONDS)
+            workers.exchange(0 if len(tree) else _PROGRESS_SECONDS)
 
 
-def _step(ledger: Ledger) -> Step:
-    region = ledger.lowest
-    cutoffs = ledger.cutoffs(region.vessels)
-    late_calls = max(0, int(min(cutoffs.first_at_or_below(region.bound_tonnes) - 1, ledger.most_late)))
-    gap = 1 - region.bound_tonnes / max(cutoffs.at(late_calls), region.bound_tonnes)
-    return Step(region.vessels, late_calls, gap, ledger.most_late - late_calls, ledger.most_late + 1)
+def _step(tree: SearchTree) -> Step:
+    node = tree.lowest
+    cutoffs = tree.cutoffs(node.vessels)
+    late_calls = max(0, int(min(cutoffs.first_at_or_below(node.bound_tonnes) - 1, tree.most_late)))
+    gap = 1 - node.bound_tonnes / max(cutoffs.at(late_calls), node.bound_tonnes)
+    return Step(node.vessels, late_calls, gap, tree.most_late - late_calls, tree.most_late + 1)
 
 
-def _front(goal: Goal, ledger: Ledger, stopped: str | None) -> Front:
-    instance, dominance = goal.instance, Dominance(goal.instance)
-    points = dominance.front(ledger.points.values(), goal.gap - goal.precision)
+def _front(params: SolveParams, tree: SearchTree, stopped: str | None) -> Front:
+    instance, dominance = params.instance, Dominance(params.instance)
+    points = dominance.front(tree.incumbents.values(), params.gap - params.precision)
     bounds = [
         bound
-        for vessels, lower in ledger.lower_bounds().items()
-        for bound in stored_bounds(vessels, lower, dominance.cutoffs(points, vessels), ledger.most_late, goal.gap)
+        for vessels, lower in tree.lower_bounds().items()
+        for bound in stored_bounds(vessels, lower, dominance.cutoffs(points, vessels), tree.most_late, params.gap)
     ]
-    gaps = tuple(open_gaps(instance, points, bounds, goal.gap))
+    gaps = tuple(open_gaps(instance, points, bounds, params.gap))
     if gaps and not stopped:
         stopped = f"{SOLVER_FAILED}: the bounds did not close to the gap; try a larger one"
     if not points and not stopped:
-        hours = on_time_hours(instance, goal.scope.planned_range_knots(instance)[1]).sum()
+        hours = on_time_hours(instance, params.scope.planned_range_knots(instance)[1]).sum()
         raise InputError(
-            f"{instance.name}: no feasible schedule with {goal.scope}; "
+            f"{instance.name}: no feasible schedule with {params.scope}; "
             f"it takes {math.ceil(hours / WEEK_HOURS)} ships to be on time at every call"
         )
     return Front(
         instance=instance.name,
         instance_hash=instance.content_hash,
         certified=not stopped,
-        gap=goal.gap,
-        scope=goal.scope,
+        gap=params.gap,
+        scope=params.scope,
         points=tuple(points),
         bounds=tuple(bounds),
         open_gaps=gaps,

@@ -2,11 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-Floats = NDArray[np.float64]
-
 
 def sail(transit_hours: Any, top_knots: Any, legs: Any, stays: Any, ship: Any, state: Any, log: Any) -> None:
     """Sail each column of `transit_hours`. It runs compiled on arrays, and as it stands on lists, to the same bits.

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..instances import Instance
-from .dynamics import Floats
-from .schedule import WEEK_HOURS, Schedule, transit_floor_hours
+from ...common import WEEK_HOURS, Floats
+from ...instances import Instance
+from .schedule import Schedule, transit_floor_hours
 from .scope import Scope
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..instances import Instance
+from ...instances import Instance
 
 
 class Accounts:

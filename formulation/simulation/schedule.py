@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..instances import Instance
-from ..instances.schema import WEEK_HOURS
+from ...common import WEEK_HOURS
+from ...instances import Instance
 
 # Optimal schedules sit exactly on the model's jumps, so every comparison of times allows for rounding.
 MARGIN_HOURS = 1e-6

@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from ..instances import InputError, Instance
-from .schedule import WEEK_HOURS, transit_floor_hours
+from ...common import WEEK_HOURS, InputError
+from ...instances import Instance
+from .schedule import transit_floor_hours
 
 # Only the rounding of a sum: the simulator's margin is not ours to spend.
 _ROUNDING_HOURS = 1e-9

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..instances import InputError, Instance
-from .compiling import compiled
-from .dynamics import Floats, sail
+from ...common import Floats, InputError, compiled
+from ...instances import Instance
+from .dynamics import sail
 from .objectives import Accounts
 from .schedule import MARGIN_HOURS, Point, Schedule, violations
 

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..instances.errors import require
-from .dynamics import Floats
+from ...common import Floats, require
 from .stopping import SolverError
 
 highspy: Any = require("highspy", purpose="Proving a front", package="highspy")

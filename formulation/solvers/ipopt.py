@@ -4,7 +4,7 @@ import functools
 import sys
 from typing import Any
 
-from ..instances.errors import require
+from ...common import require
 
 _PACKAGE = "cyipopt-wheels==1.7.0.dev0" if sys.version_info < (3, 14) else "cyipopt"
 

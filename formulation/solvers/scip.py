@@ -7,14 +7,10 @@ from typing import Any
 
 from pyomo.core import Constraint, Objective, Var
 
-from ..instances import Instance
-from ..instances.errors import require
-from .fuel import LegFuel, require_convex
-from .legs import Legs
-from .model import build_model
-from .rows import Terms, linear_row, linear_terms
-from .schedule import Schedule
-from .scope import Scope
+from ...common import require
+from ...instances import Instance
+from ..minlp import LegFuel, Legs, Terms, build_model, linear_row, linear_terms, require_convex
+from ..simulation import Schedule, Scope
 
 _OPTIONS = {
     # SCIP does not see that the fuel is convex, and would branch on sailing times. `require_convex` has checked it.
@@ -28,7 +24,7 @@ _OPTIONS = {
 }
 
 
-class Ending(Enum):
+class Status(Enum):
     SOLVED = "solved"
     NO_SCHEDULE = "no schedule"
     UNKNOWN = "unknown"
@@ -36,7 +32,7 @@ class Ending(Enum):
 
 @dataclass(frozen=True)
 class ScipResult:
-    ending: Ending
+    outcome: Status
     status: str
     bound_tonnes: float
     schedule: Schedule | None
@@ -58,8 +54,8 @@ def solve_with_scip(
         decisions = (model.vessels, model.pace, *model.transit_hours.values())
         vessels, pace, *transit = (solver.getVal(columns[id(variable)]) for variable in decisions)
         schedule = Legs(instance, scope, fold=False).schedule(vessels, pace, transit)
-    endings = {"optimal": Ending.SOLVED, "gaplimit": Ending.SOLVED, "infeasible": Ending.NO_SCHEDULE}
-    return ScipResult(endings.get(status, Ending.UNKNOWN), status, solver.getDualbound(), schedule)
+    outcomes = {"optimal": Status.SOLVED, "gaplimit": Status.SOLVED, "infeasible": Status.NO_SCHEDULE}
+    return ScipResult(outcomes.get(status, Status.UNKNOWN), status, solver.getDualbound(), schedule)
 
 
 def load_into_scip(model: Any, instance: Instance) -> tuple[Any, dict[int, Any]]:

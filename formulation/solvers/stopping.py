@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Iterator
 
-from ..instances import InputError, ShipfrontError
+from ...common import InputError, ShipfrontError
 
 TIME_LIMIT, INTERRUPTED, SOLVER_FAILED = "time_limit", "interrupted", "solver_failed"
 
@@ -20,7 +20,7 @@ class StoppedError(Exception):
     """Raised at a point where the search can be left with all its bounds valid."""
 
 
-class Stop:
+class StoppingCriterion:
     def __init__(self, time_limit: float | None = None) -> None:
         if time_limit is not None and not time_limit >= 0:
             raise InputError(f"the time limit must be 0 seconds or more, got {time_limit}")
@@ -41,7 +41,7 @@ class Stop:
 
     @contextlib.contextmanager
     def catching_ctrl_c(self) -> Iterator[None]:
-        """Turn Ctrl-C into a flag: an exception between any two lines could lose a region, and so raise a bound."""
+        """Turn Ctrl-C into a flag: an exception between any two lines could lose a node, and so raise a bound."""
         ours = threading.current_thread() is threading.main_thread()
         if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
             yield

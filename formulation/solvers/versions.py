@@ -4,7 +4,7 @@ import contextlib
 import importlib
 from importlib import metadata
 
-from ..instances import MissingDependencyError
+from ...common import MissingDependencyError
 from .ipopt import import_cyipopt
 
 _PACKAGES = ("shipfront", "pyomo", "highspy", "cyipopt", "cyipopt-wheels")

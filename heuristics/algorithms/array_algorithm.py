@@ -11,8 +11,7 @@ from pymoo.core.evaluator import Evaluator
 from pymoo.core.population import Population
 from pymoo.util.display.multi import MultiObjectiveOutput
 
-from ..formulation.dynamics import Floats
-from ..instances import InputError
+from ...common import Floats, InputError
 
 _EQUALITY_TOLERANCE = 1e-4  # pymoo's own
 

@@ -14,8 +14,7 @@ from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 from pymoo.util.ref_dirs import get_reference_directions
 
-from ..formulation.dynamics import Floats
-from ..instances import InputError
+from ...common import Floats, InputError
 
 
 def nsga2(

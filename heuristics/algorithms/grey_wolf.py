@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..formulation.dynamics import Floats
-from ..instances import InputError
+from ...common import Floats, InputError
 from .array_algorithm import ArrayAlgorithm, Solutions
 from .grid import Indices, draw_members, grid_cells
 

@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..formulation.compiling import compiled
-from ..formulation.dynamics import Floats
+from ...common import Floats, compiled
 
 Indices = NDArray[np.int64]
 

@@ -16,20 +16,17 @@ from typing import Any
 
 from pymoo.core.algorithm import Algorithm
 
-from ..instances import InputError
-from ..instances.files import read_bytes
-from . import baselines
-from .array_algorithm import RandomSearch
-from .grey_wolf import MOGWO
+from ...common import InputError, read_bytes
+from ..algorithms import MOGWO, RandomSearch, moead, nsga2, nsga3, smsemoa
 
 _MAX_SOURCE_BYTES = 16 * 2**20
 _FORM = re.compile(r"(?:(?P<origin>.+?):)?(?P<name>[\w-]+)(?P<options>\(.*\))?", re.DOTALL)
 BUILT_IN: dict[str, Callable[..., Algorithm]] = {
     "mogwo": MOGWO,
-    "nsga2": baselines.nsga2,
-    "nsga3": baselines.nsga3,
-    "moead": baselines.moead,
-    "smsemoa": baselines.smsemoa,
+    "nsga2": nsga2,
+    "nsga3": nsga3,
+    "moead": moead,
+    "smsemoa": smsemoa,
     "random": RandomSearch,
 }
 

@@ -12,11 +12,10 @@ from pymoo.core.population import Population
 from pymoo.core.result import Result
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
-from ..formulation.dynamics import Floats
-from ..instances import InputError, ShipfrontError
-from .baselines import reference_directions
+from ...common import Floats, InputError, ShipfrontError
+from ..algorithms import reference_directions
+from ..problem import BudgetSpent, ScheduleProblem
 from .catalogue import Recipe
-from .problem import BudgetSpent, ScheduleProblem
 
 _MOST_IDLE_GENERATIONS = 1000
 

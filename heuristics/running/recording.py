@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..formulation.compiling import compiled
-from ..formulation.dynamics import Floats
-from ..formulation.simulator import Outcomes
-from ..instances import Instance
+from ...common import Floats, compiled
+from ...formulation import Outcomes
+from ...instances import Instance
 
 
 @dataclass(frozen=True)

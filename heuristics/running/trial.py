@@ -9,13 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..formulation import Scope, Simulator
-from ..formulation.simulator import Outcomes
-from ..instances import Instance, ShipfrontError
+from ...common import ShipfrontError
+from ...formulation import Outcomes, Scope, Simulator
+from ...instances import Instance
+from ..algorithms import draw_members
+from ..problem import ScheduleProblem
 from .catalogue import Recipe
 from .driver import drive
-from .grid import draw_members
-from .problem import ScheduleProblem
 from .recording import Improvements, Recorder
 from .seeding import seeded_globals
 from .watchdog import Stalled, watchdog

@@ -6,10 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
-from .errors import InputError
-from .limits import MAX_DAILY_ARRIVALS, MAX_DAYS
-from .table_layout import ONE_COLUMN, Layout, plain_title, spellings, split_line
-from .tables import Rows, Table, TableOptions, open_table
+from ...common import MAX_DAILY_ARRIVALS, MAX_DAYS, InputError
+from ...common.tables import (
+    ONE_COLUMN,
+    Layout,
+    Rows,
+    Table,
+    TableOptions,
+    open_table,
+    plain_title,
+    spellings,
+    split_line,
+)
 
 _NAMES = spellings(
     arrivals="ships vessels calls ship_arrivals vessel_arrivals arrivals_per_day daily_arrivals number_of_arrivals "

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from .errors import InputError
-from .limits import MAX_DAILY_ARRIVALS
+from ...common import MAX_DAILY_ARRIVALS, InputError
 
 # Cochran's rule: below this expected frequency the statistic does not follow the chi-squared distribution.
 LEAST_EXPECTED_DAYS = 5.0

@@ -7,8 +7,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from .fields import Count, Number, Record
-from .limits import MAX_BERTHS, MAX_QUEUE_CAPACITY
+from ...common import MAX_BERTHS, MAX_QUEUE_CAPACITY, Count, Number, Record
 
 ArrivalRate = Annotated[Number, Field(ge=0, le=1e6)]
 ServiceDays = Annotated[Number, Field(gt=0, le=1e4)]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from importlib import resources
 from types import ModuleType
 
-from .errors import InputError, require
+from ...common import InputError, require
 
 # Large ports that searoute lists under another spelling, or beside a namesake that no liner calls at.
 _KNOWN_NAMES = {

@@ -6,13 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .errors import InputError
-from .fields import validate
-from .limits import MAX_CALLS, MAX_VESSELS
+from ...common import MAX_CALLS, MAX_VESSELS, WEEK_HOURS, InputError, validate
+from ...common.tables import Rows, Table, TableOptions, open_table, plain_title, spellings
+from ..schema import FORMAT, Call, Instance
 from .ports import Port, find_port, matching_ports, sea_distance_nm
-from .schema import FORMAT, WEEK_HOURS, Call, Instance
-from .table_layout import plain_title, spellings
-from .tables import Rows, Table, TableOptions, open_table
 
 _NAMES = spellings(
     port="port_name name port_of_call ports",

@@ -9,15 +9,15 @@ from hypothesis import strategies as st
 from known import KNOWN, known_instance
 from user_files import known_reference, point_rows, save, table_text, workbook
 
-from shipfront.compare.external import score_results
-from shipfront.compare.reference import checked_front
-from shipfront.compare.result_files import read_results
+from shipfront.common.tables.reader import TableOptions
+from shipfront.compare.external.result_files import read_results
+from shipfront.compare.external.scored_sets import score_results
+from shipfront.compare.scoring.reference import checked_front
 from shipfront.formulation import Simulator, save_front, solve
 from shipfront.instances import InputError, ShipfrontError, load_instance
-from shipfront.instances.arrival_files import read_daily_counts
-from shipfront.instances.arrivals import poisson_test
-from shipfront.instances.routes import read_route
-from shipfront.instances.tables import TableOptions
+from shipfront.instances.queues.arrival_files import read_daily_counts
+from shipfront.instances.queues.arrivals import poisson_test
+from shipfront.instances.routes.route_table import read_route
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from shipfront.common.text import csv_text, file_stem, latex_text
 from shipfront.compare.report.figures import labels
 from shipfront.compare.report.wording import excess, ratio, share
-from shipfront.compare.text import csv_text, file_stem, latex_text
 
 
 @pytest.mark.parametrize("formula", ["=1+1", "+1", "-1", "@SUM(A1)", " =1"])

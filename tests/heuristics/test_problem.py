@@ -6,9 +6,9 @@ from known import known_front, known_instance
 from strategies import instances, unit_rows
 
 from shipfront.formulation import Schedule
-from shipfront.formulation.schedule import transit_floor_hours, violations
+from shipfront.formulation.simulation.schedule import transit_floor_hours, violations
 from shipfront.heuristics import BudgetSpent, ScheduleProblem
-from shipfront.heuristics.recording import Recorder
+from shipfront.heuristics.running.recording import Recorder
 from shipfront.instances import InputError
 
 

@@ -6,10 +6,10 @@ import tomllib
 
 import pytest
 
+from shipfront.common.limits import MAX_CALLS, MAX_VOYAGES
 from shipfront.formulation import Scope
 from shipfront.instances import InputError, load_instance
 from shipfront.instances.generator import generate_instance
-from shipfront.instances.limits import MAX_CALLS, MAX_VOYAGES
 
 
 def test_a_seed_gives_one_instance_and_another_seed_another():

@@ -5,9 +5,9 @@ import pytest
 from known import KNOWN, known_instance
 from user_files import save
 
+from shipfront.common.files import read_bytes, write_file
+from shipfront.common.limits import MAX_INSTANCE_BYTES
 from shipfront.instances import InputError, instance_from_dict, load_instance, save_instance
-from shipfront.instances.files import read_bytes, write_file
-from shipfront.instances.limits import MAX_INSTANCE_BYTES
 from shipfront.instances.reading import instance_toml
 
 TEXT = (KNOWN / "three-calls.toml").read_text().replace('"A"', '"São Luís"')

@@ -1,108 +1,107 @@
 """Outer approximation in one search tree (Quesada and Grossmann, 1992), which all steps of the sweep share.
 
-HiGHS bounds a region's fuel from below with tangents. Where its solution is a real schedule, Ipopt finds the best one
-with the same binaries, and the tangents there lift the bound to meet it. Anywhere else, the region is split.
+HiGHS bounds a node's fuel from below with tangents. Where its solution is a real schedule, Ipopt finds the best one
+with the same binaries, and the tangents there lift the bound to meet it. Anywhere else, the node is split.
 It needs a fuel curve that is convex and does not fall, and its time grows exponentially with the binaries that matter.
 """
 
-from .branching import Branching, Halves
-from .dynamics import Floats
-from .ledger import Goal, Ledger
-from .legs import Legs
+from ....common import Floats
+from ...minlp import Legs
+from ...simulation import Simulator, violations
+from ...solvers import StoppingCriterion
+from ..tree import SearchTree, SolveParams
+from .branching import Branching, Children
 from .master import Master
-from .propagation import narrow
-from .region import Region
-from .schedule import violations
-from .simulator import Simulator
-from .stopping import Stop
+from .node import Node
+from .propagation import propagate
 from .subproblem import solve_subproblem
 
 
 def _most_rounds(legs: Legs) -> int:
     """A round of tangents mostly cuts the error to a quarter, but where the fuel is flat it may mend one leg alone.
 
-    A region that outlasts these is split, or closed with the bound that it has.
+    A node that outlasts these is split, or closed with the bound that it has.
     """
     return 60 + 2 * legs.count
 
 
-class Prover:
-    def __init__(self, goal: Goal, stop: Stop) -> None:
-        self._goal, self._stop = goal, stop
-        self._legs = Legs(goal.instance, goal.scope, fold=goal.reductions)
+class BranchAndBound:
+    def __init__(self, params: SolveParams, stop: StoppingCriterion) -> None:
+        self._params, self._stop = params, stop
+        self._legs = Legs(params.instance, params.scope, fold=params.reductions)
         self._master = Master(self._legs, stop.check)
-        self._branching, self._simulator = Branching(self._master), Simulator(goal.instance)
+        self._branching, self._simulator = Branching(self._master), Simulator(params.instance)
         self._dives = 0
 
-    def dive(self, ledger: Ledger) -> None:
-        """Follow the lowest region down, one half at a time, since each master then starts from its parent's basis."""
+    def dive(self, tree: SearchTree) -> None:
+        """Follow the lowest node down, one half at a time, since each master then starts from its parent's basis."""
         self._dives += 1
         # Now and then, dive to the punctual side: a search that is stopped early should have points there too.
         side = 1 if self._dives % 16 == 1 else 0
-        region = ledger.pop()
+        node = tree.pop()
         try:
             while True:
-                halves = self._examine(region, ledger)
-                self._branching.pseudocosts.learn(region, ledger.cutoffs(region.vessels), needs_split=bool(halves))
-                if not halves:
+                children = self._examine(node, tree)
+                self._branching.pseudocosts.learn(node, tree.cutoffs(node.vessels), branched=bool(children))
+                if not children:
                     return
-                ledger.push(halves[1 - side])
-                region = halves[side]
+                tree.push(children[1 - side])
+                node = children[side]
         except BaseException:
-            ledger.push(region)
+            tree.push(node)
             raise
 
-    def _examine(self, region: Region, ledger: Ledger) -> Halves | None:
-        """Close the region, put it back, or return its halves."""
+    def _examine(self, node: Node, tree: SearchTree) -> Children | None:
+        """Close the node, put it back, or return its children."""
         master = self._master
-        if not self._narrow(region, ledger):
+        if not self._propagate(node, tree):
             return None
-        master.restrict(region)
+        master.restrict(node)
         polished, most_rounds = False, _most_rounds(self._legs)
         for rounds in range(1, most_rounds + 1):
             relaxation = master.program.solve()
-            region.bound_tonnes = max(region.bound_tonnes, relaxation.bound)
-            cutoff = ledger.cutoffs(region.vessels).at(region.fewest_late)
-            if region.bound_tonnes >= cutoff:
+            node.bound_tonnes = max(node.bound_tonnes, relaxation.bound)
+            cutoff = tree.cutoffs(node.vessels).at(node.fewest_late)
+            if node.bound_tonnes >= cutoff:
                 break
             values = relaxation.values
-            halves, promising = self._branching.split(region, values), master.fuel_tonnes(values) < cutoff
-            if halves and (promising or rounds == most_rounds):
-                return halves
-            if not halves and promising:
-                self._offer(values, ledger)
-            if not halves and not polished:
-                if len(ledger) and ledger.lowest.bound_tonnes < region.bound_tonnes:
-                    ledger.push(region)  # It may yet be beaten, which would save the subproblem.
+            children, promising = self._branching.branch(node, values), master.fuel_tonnes(values) < cutoff
+            if children and (promising or rounds == most_rounds):
+                return children
+            if not children and promising:
+                self._offer(values, tree)
+            if not children and not polished:
+                if len(tree) and tree.lowest.bound_tonnes < node.bound_tonnes:
+                    tree.push(node)  # It may yet be beaten, which would save the subproblem.
                     return None
                 polished = True
-                self._polish(region, values, ledger)
+                self._polish(node, values, tree)
             if rounds == 1:  # Later, a master with many optima would need the same tangents again.
                 master.drop_slack_tangents(values)
-            master.cut_off(values)
-        ledger.close(region.vessels, region.fewest_late, region.bound_tonnes)
+            master.add_cuts(values)
+        tree.prune(node.vessels, node.fewest_late, node.bound_tonnes)
         return None
 
-    def _narrow(self, region: Region, ledger: Ledger) -> bool:
+    def _propagate(self, node: Node, tree: SearchTree) -> bool:
         """Impose the epsilon constraint: close the counts of late calls at which the bound already meets the cutoff."""
-        too_many = ledger.cutoffs(region.vessels).first_at_or_below(region.bound_tonnes)
-        too_many = int(min(too_many, ledger.most_late + 1))
-        ledger.close(region.vessels, max(too_many, region.fewest_late), region.bound_tonnes)
-        if too_many <= region.fewest_late:
+        too_many = tree.cutoffs(node.vessels).first_at_or_below(node.bound_tonnes)
+        too_many = int(min(too_many, tree.most_late + 1))
+        tree.prune(node.vessels, max(too_many, node.fewest_late), node.bound_tonnes)
+        if too_many <= node.fewest_late:
             return False
-        return narrow(region, self._legs, too_many - 1, reductions=self._goal.reductions)
+        return propagate(node, self._legs, too_many - 1, reductions=self._params.reductions)
 
-    def _polish(self, region: Region, values: Floats, ledger: Ledger) -> None:
-        pattern = self._branching.pattern(region, values)
-        if narrow(pattern, self._legs, region.fewest_late, reductions=False):
+    def _polish(self, node: Node, values: Floats, tree: SearchTree) -> None:
+        pattern = self._branching.pattern(node, values)
+        if propagate(pattern, self._legs, node.fewest_late, reductions=False):
             self._master.restrict(pattern)
             if (best := solve_subproblem(self._master, values, self._stop)) is not None:
-                self._offer(best, ledger)
+                self._offer(best, tree)
                 self._master.add_tangents(best[self._master.sailing])
-            self._master.restrict(region)
+            self._master.restrict(node)
 
-    def _offer(self, values: Floats, ledger: Ledger) -> None:
+    def _offer(self, values: Floats, tree: SearchTree) -> None:
         """Only the simulator's figures of a feasible schedule ever become a point."""
         schedule = self._master.schedule(values)
-        if not violations(self._goal.instance, schedule):
-            ledger.offer(self._simulator.point(schedule))
+        if not violations(self._params.instance, schedule):
+            tree.update_incumbents(self._simulator.point(schedule))

@@ -1,13 +1,13 @@
-"""Splitting a region on a binary that the master's solution gets wrong."""
+"""Splitting a node on a binary that the master's solution gets wrong."""
 
 import numpy as np
 
-from .dynamics import Floats
+from ....common import Floats
 from .master import Master
+from .node import BEHIND, ON_TIME, UNDECIDED, Node, Origin
 from .pseudocosts import Pseudocosts
-from .region import BEHIND, ON_TIME, UNDECIDED, Origin, Region
 
-Halves = tuple[Region, Region]
+Children = tuple[Node, Node]
 
 # Well inside the simulator's margin, so that it agrees with what passes here.
 _NO_DELAY_HOURS, _PAST_WINDOW_HOURS = 1e-8, 1e-7
@@ -21,64 +21,64 @@ class Branching:
         # The binaries are numbered by leg: first whether it ends behind, and then whether it starts late.
         self.pseudocosts = Pseudocosts(2 * self._legs.count, self._legs.scope.most_late(self._legs.instance))
 
-    def split(self, region: Region, values: Floats) -> Halves | None:
+    def branch(self, node: Node, values: Floats) -> Children | None:
         """The less punctual half and the other; `None` if the solution is a schedule, and as good as claimed."""
         master = self._master
-        delay, undecided = values[master.delay], np.array(region.behind) == UNDECIDED
+        delay, undecided = values[master.delay], np.array(node.behind) == UNDECIDED
         drift = 0.0 if master.drift is None else values[master.drift]
         # The hours that the solution gains at each arrival, by slowing down though behind or by skipping the queue.
         gained = np.minimum(delay[1:], values[master.spare]) + self._next_queue * (1 - values[master.behind[1:]])
         gained *= undecided[1:] & (delay[1:] > _NO_DELAY_HOURS) & (gained > _NO_DELAY_HOURS)
-        # The hours by which it misses windows that the region does not count as missed.
-        most_punctual = np.array(region.punctual_high)
+        # The hours by which it misses windows that the node does not count as missed.
+        most_punctual = np.array(node.punctual_high)
         missed = delay[:-1] + (most_punctual - 1) * drift - self._window
-        missed *= (most_punctual > region.punctual_low) & (missed > _PAST_WINDOW_HOURS)
+        missed *= (most_punctual > node.punctual_low) & (missed > _PAST_WINDOW_HOURS)
         if not (gained.any() or missed.any()):
             return None
         if not self._legs.folded:
             scores = np.concatenate([2 * gained, missed]) * self.pseudocosts.weights
             on_late, leg = divmod(int(scores.argmax()), self._legs.count)
-            return _on_late(region, leg, 1) if on_late else _on_behind(region, leg + 1)
-        # With two voyages pseudocosts save nothing. After a decided arrival, both halves bound a buffer.
+            return _on_late(node, leg, 1) if on_late else _on_behind(node, leg + 1)
+        # With two voyages pseudocosts save nothing. After a decided arrival, both children bound a buffer.
         if gained.any():
-            return _on_behind(region, int(np.argmax(gained * np.where(undecided[:-1], 1, 11))) + 1)
+            return _on_behind(node, int(np.argmax(gained * np.where(undecided[:-1], 1, 11))) + 1)
         arrival = int(missed.argmax())
-        return self._on_punctual_voyages(region, arrival, self._window[arrival] - delay[arrival], drift)
+        return self._on_punctual_voyages(node, arrival, self._window[arrival] - delay[arrival], drift)
 
-    def _on_punctual_voyages(self, region: Region, arrival: int, room_hours: float, drift: float) -> Halves:
-        """Settle whether the ship drifts. If so, split halfway between the solution's count and the region's."""
-        calls, fewest, most = self._legs.calls, region.punctual_low[arrival], region.punctual_high[arrival]
-        if region.drift_high <= 0:
-            return _on_late(region, arrival, most)
-        if drift > 0 and UNDECIDED in region.behind[calls:-1]:
-            return _on_behind(region, region.behind.index(UNDECIDED, calls))
+    def _on_punctual_voyages(self, node: Node, arrival: int, room_hours: float, drift: float) -> Children:
+        """Settle whether the ship drifts. If so, split halfway between the solution's count and the node's."""
+        calls, fewest, most = self._legs.calls, node.punctual_low[arrival], node.punctual_high[arrival]
+        if node.drift_high <= 0:
+            return _on_late(node, arrival, most)
+        if drift > 0 and UNDECIDED in node.behind[calls:-1]:
+            return _on_behind(node, node.behind.index(UNDECIDED, calls))
         punctual = int(room_hours / drift) + 1 if room_hours >= 0 and drift > 0 else 0
-        return _on_late(region, arrival, min(most, (max(punctual, fewest) + 1 + most) // 2))
+        return _on_late(node, arrival, min(most, (max(punctual, fewest) + 1 + most) // 2))
 
-    def pattern(self, region: Region, values: Floats) -> Region:
-        """The part of a region in which every binary is as in a solution that needs no split."""
-        fixed, delay = region.copy(), values[self._master.delay]
+    def pattern(self, node: Node, values: Floats) -> Node:
+        """The part of a node in which every binary is as in a solution that needs no split."""
+        fixed, delay = node.copy(), values[self._master.delay]
         found = np.where(delay > _NO_DELAY_HOURS, BEHIND, ON_TIME).tolist()
-        fixed.behind = [new if old == UNDECIDED else old for old, new in zip(region.behind, found, strict=True)]
-        fixed.punctual_low = list(region.punctual_high)
+        fixed.behind = [new if old == UNDECIDED else old for old, new in zip(node.behind, found, strict=True)]
+        fixed.punctual_low = list(node.punctual_high)
         return fixed
 
 
-def _on_behind(region: Region, arrival: int) -> Halves:
-    behind, on_time = _halves(region, arrival - 1)
+def _on_behind(node: Node, arrival: int) -> Children:
+    behind, on_time = _children(node, arrival - 1)
     behind.behind[arrival], on_time.behind[arrival] = BEHIND, ON_TIME
     return behind, on_time
 
 
-def _on_late(region: Region, arrival: int, voyages: int) -> Halves:
-    late, punctual = _halves(region, len(region.punctual_low) + arrival)
+def _on_late(node: Node, arrival: int, voyages: int) -> Children:
+    late, punctual = _children(node, len(node.punctual_low) + arrival)
     late.punctual_high[arrival], punctual.punctual_low[arrival] = voyages - 1, voyages
-    late.fewest_late += region.punctual_high[arrival] - late.punctual_high[arrival]
+    late.fewest_late += node.punctual_high[arrival] - late.punctual_high[arrival]
     return late, punctual
 
 
-def _halves(region: Region, binary: int) -> Halves:
-    halves = region.copy(), region.copy()
-    for side, half in enumerate(halves):
-        half.origin = Origin(binary, side, region.bound_tonnes, region.fewest_late)
-    return halves
+def _children(node: Node, binary: int) -> Children:
+    children = node.copy(), node.copy()
+    for side, half in enumerate(children):
+        half.origin = Origin(binary, side, node.bound_tonnes, node.fewest_late)
+    return children

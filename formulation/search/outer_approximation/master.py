@@ -7,14 +7,11 @@ from typing import Any
 import numpy as np
 from pyomo.core import Var
 
-from .dynamics import Floats
-from .fuel import LegFuel
-from .legs import Legs
-from .linear import Indices, LinearProgram
-from .model import sailing_model
-from .region import BEHIND, ON_TIME, Region
-from .rows import linear_row, linear_terms
-from .schedule import Schedule
+from ....common import Floats
+from ...minlp import LegFuel, Legs, linear_row, linear_terms, sailing_model
+from ...simulation import Schedule
+from ...solvers import Indices, LinearProgram
+from .node import BEHIND, ON_TIME, Node
 
 _FIRST_TANGENTS = 4
 # Tangents a leg: with more than the first figure the slack ones go, but for the newest.
@@ -22,9 +19,9 @@ _MOST_TANGENTS, _NEWEST_TANGENTS = 6, 1
 
 
 class Master:
-    """Read from the Pyomo model once, then only changed: a region sets its bounds, and tangents come and go.
+    """Read from the Pyomo model once, then only changed: a node sets its bounds, and tangents come and go.
 
-    The constraints with a big-M are left out. Once a region decides a binary, they are bounds on a delay or
+    The constraints with a big-M are left out. Once a node decides a binary, they are bounds on a delay or
     a spare time, and until then they add next to nothing to those bounds.
     """
 
@@ -79,32 +76,32 @@ class Master:
         free = np.full(count, math.inf)
         self.program.add_rows(-free, free, np.full(count, 2), columns.ravel(), np.ones(2 * count))
 
-    def restrict(self, region: Region) -> None:
+    def restrict(self, node: Node) -> None:
         program, low, high = self.program, self._low.copy(), self._high.copy()
-        behind = np.array(region.behind)
-        low[self.vessels] = high[self.vessels] = region.vessels
-        low[self.pace], high[self.pace] = region.pace_low, region.pace_high
-        low[self.buffer], high[self.buffer] = region.buffer_low, region.buffer_high
-        low[self.delay], high[self.delay] = region.delay_low, region.delay_high
+        behind = np.array(node.behind)
+        low[self.vessels] = high[self.vessels] = node.vessels
+        low[self.pace], high[self.pace] = node.pace_low, node.pace_high
+        low[self.buffer], high[self.buffer] = node.buffer_low, node.buffer_high
+        low[self.delay], high[self.delay] = node.delay_low, node.delay_high
         low[self.behind], high[self.behind] = behind == BEHIND, behind != ON_TIME
         high[self.delay[behind == ON_TIME]] = 0
         earliest = low[self.delay[:-1]] + self._queue * low[self.behind[:-1]] + self._port
         high[self.spare] = np.maximum(high[self.buffer][self._call] - earliest, 0) * (behind[1:] != BEHIND)
-        for call, on_floor in enumerate(region.on_floor):
+        for call, on_floor in enumerate(node.on_floor):
             floor = program.row_low[call]
             program.set_row_bounds(call, floor, floor if on_floor else math.inf)
         if self.drift is not None:
-            low[self.drift], high[self.drift] = region.drift_low, min(region.drift_high, high[self.drift])
-            self._restrict_windows(region)
+            low[self.drift], high[self.drift] = node.drift_low, min(node.drift_high, high[self.drift])
+            self._restrict_windows(node)
         # Rounding can leave two bounds crossed by a hair.
         program.set_column_bounds(np.minimum(low, high), np.maximum(low, high))
 
-    def _restrict_windows(self, region: Region) -> None:
+    def _restrict_windows(self, node: Node) -> None:
         legs = self.legs
         for call in range(legs.calls):
             j, window = legs.calls + call, legs.window_hours[call]
-            fewest, most = region.punctual_low[j], region.punctual_high[j]
-            drifts = region.drift_high > 0
+            fewest, most = node.punctual_low[j], node.punctual_high[j]
+            drifts = node.drift_high > 0
             # The first voyage of the stretch is bounded by its delay alone.
             rows = (
                 (fewest - 1, -math.inf, window) if drifts and fewest > 1 else None,
@@ -135,7 +132,7 @@ class Master:
             slack[-self.legs.count * _NEWEST_TANGENTS :] = False
             program.drop_rows(slack)
 
-    def cut_off(self, values: Floats) -> None:
+    def add_cuts(self, values: Floats) -> None:
         """Add tangents where a solution understates the fuel most."""
         hours = values[self.sailing]
         error = self.weights * (self.curve.tonnes(hours) - values[self.fuel])

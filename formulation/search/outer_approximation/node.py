@@ -1,18 +1,17 @@
-"""A region: the schedules of one fleet size that lie within given ranges. The proof splits and bounds these."""
+"""A node: the schedules of one fleet size that lie within given ranges. The proof splits and bounds these."""
 
 import math
-import pickle
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
-from .legs import Legs
-from .schedule import WEEK_HOURS
+from ....common import WEEK_HOURS
+from ...minlp import Legs
 
 UNDECIDED, ON_TIME, BEHIND = -1, 0, 1
 
 
 class Origin(NamedTuple):
-    """The split that made a region: on which binary, which of its two sides, and what was known of the whole."""
+    """The split that made a node: on which binary, which of its two sides, and what was known of the whole."""
 
     binary: int
     side: int
@@ -21,11 +20,11 @@ class Origin(NamedTuple):
 
 
 @dataclass(slots=True)
-class Region:
+class Node:
     """`…_low` and `…_high` bound the model's variable of that name; the lists follow the order of `Legs`."""
 
     vessels: int
-    # No schedule of the region burns less, or has fewer late calls.
+    # No schedule of the node burns less, or has fewer late calls.
     bound_tonnes: float
     fewest_late: int
     pace_low: float
@@ -43,23 +42,20 @@ class Region:
     punctual_high: list[int]
     origin: Origin | None = None
 
-    def pack(self) -> bytes:
-        """A hard proof holds a million open regions. As bytes they take less room, and no time to collect."""
-        return pickle.dumps([getattr(self, name) for name in self.__slots__])
-
-    @classmethod
-    def unpack(cls, packed: bytes) -> Self:
-        return cls(*pickle.loads(packed))
+    def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
+        """Pickle the values without their names, since a hard proof holds a million open nodes."""
+        return type(self), tuple(getattr(self, name) for name in self.__slots__)
 
     def copy(self) -> Self:
-        return self.unpack(self.pack())
+        values = (getattr(self, name) for name in self.__slots__)
+        return type(self)(*(value[:] if type(value) is list else value for value in values))  # type: ignore
 
 
-def whole_region(legs: Legs, vessels: int) -> Region:
+def root_node(legs: Legs, vessels: int) -> Node:
     """All feasible schedules of a fleet size. None burns less than it takes to sail every leg at the least speed."""
     instance, calls = legs.instance, range(legs.calls)
     slowest, fastest = legs.scope.speed_range_knots(instance, vessels)
-    return Region(
+    return Node(
         vessels=vessels,
         bound_tonnes=instance.voyages
         * sum(legs.distance_nm)

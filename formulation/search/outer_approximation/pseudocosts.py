@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 
-from .dominance import Staircase
-from .region import Region
+from ...fronts import Staircase
+from .node import Node
 
 # Where no point is known yet the cutoff is infinite, so a gap counts up to this share.
 _WIDEST_GAP = 0.3
@@ -18,15 +18,15 @@ class Pseudocosts:
         self._most_late = most_late
         # Each half starts as if it had once gained a half.
         self._gains, self._counts = [[0.5, 0.5] for _ in range(binaries)], [[1, 1] for _ in range(binaries)]
-        # For each binary, the product of its halves' mean gains: a split is good only if both are.
+        # For each binary, the product of its children' mean gains: a split is good only if both are.
         self.weights = np.full(binaries, 0.25)
 
-    def learn(self, region: Region, cutoffs: Staircase, *, needs_split: bool) -> None:
-        """Credit the split that made a region, now that the region has been bounded."""
-        origin = region.origin
+    def learn(self, node: Node, cutoffs: Staircase, *, branched: bool) -> None:
+        """Credit the split that made a node, now that the node has been bounded."""
+        origin = node.origin
         if origin is None or not (before := self._open_area(cutoffs, origin.bound_tonnes, origin.fewest_late)):
             return
-        after = self._open_area(cutoffs, region.bound_tonnes, region.fewest_late) if needs_split else 0.0
+        after = self._open_area(cutoffs, node.bound_tonnes, node.fewest_late) if branched else 0.0
         gains, counts = self._gains[origin.binary], self._counts[origin.binary]
         gains[origin.side] += 1 - after / before
         counts[origin.side] += 1

@@ -4,11 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .dynamics import Floats
-from .ipopt import import_cyipopt
-from .linear import sparse_product
+from ....common import Floats
+from ...solvers import StoppingCriterion, import_cyipopt, sparse_product
 from .master import Master
-from .stopping import Stop
 
 _OPTIONS = {
     "print_level": 0,
@@ -25,7 +23,7 @@ _OPTIONS = {
 _SOLVED, _SOLVED_ACCEPTABLY = 0, 1
 
 
-def solve_subproblem(master: Master, start: Floats, stop: Stop) -> Floats | None:
+def solve_subproblem(master: Master, start: Floats, stop: StoppingCriterion) -> Floats | None:
     """Minimise the fuel within the master's present bounds. `None` means no answer, and nothing more."""
     problem = _Subproblem(master, start, stop)
     if not problem.has_freedom:
@@ -40,7 +38,7 @@ def solve_subproblem(master: Master, start: Floats, stop: Stop) -> Floats | None
 class _Subproblem:
     """cyipopt's callbacks, on the columns that are not fixed and the rows that still bind them."""
 
-    def __init__(self, master: Master, start: Floats, stop: Stop) -> None:
+    def __init__(self, master: Master, start: Floats, stop: StoppingCriterion) -> None:
         self._master, self._stop, program = master, stop, master.program
         is_free = program.high - program.low > 1e-10
         is_free[master.fuel] = False

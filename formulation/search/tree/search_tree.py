@@ -1,21 +1,20 @@
-"""The state of a proof: the best points, the regions still open, and the bounds of those that are closed."""
+"""The state of a proof: the best points, the nodes still open, and the bounds of those that are closed."""
 
 import heapq
 import itertools
 import math
+import pickle
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
-from ..instances import Instance
-from .dominance import Dominance, Staircase
-from .region import Region
-from .schedule import Point
-from .scope import Scope
+from ....instances import Instance
+from ...fronts import Dominance, Staircase
+from ...simulation import Point, Scope
 
 
 @dataclass(frozen=True)
-class Goal:
+class SolveParams:
     """What to prove. Without `reductions` there are no folded voyages, floors, or cutoffs between fleet sizes."""
 
     instance: Instance
@@ -25,11 +24,19 @@ class Goal:
 
     @property
     def precision(self) -> float:
-        """How closely a region is bounded. The rest of the gap is what lets nearly equal points be merged."""
+        """How closely a node is bounded. The rest of the gap is what lets nearly equal points be merged."""
         return max(self.gap / 50, 2e-9)
 
 
-class OpenRegion(NamedTuple):
+class Bounded(Protocol):
+    """What the tree needs to know of a node. It is pickled while it waits."""
+
+    vessels: int
+    bound_tonnes: float
+    fewest_late: int
+
+
+class OpenNode(NamedTuple):
     bound_tonnes: float
     order: int
     vessels: int
@@ -37,15 +44,15 @@ class OpenRegion(NamedTuple):
     packed: bytes
 
 
-class Ledger:
-    """At any time, every schedule in scope is matched by one in an open region or is covered by a closed bound."""
+class SearchTree:
+    """At any time, every schedule in scope is matched by one in an open node or is covered by a closed bound."""
 
-    def __init__(self, goal: Goal) -> None:
-        self._goal, self._dominance = goal, Dominance(goal.instance)
-        self.most_late = goal.scope.most_late(goal.instance)
-        self.points: dict[tuple[int, int], Point] = {}
-        self.closed: dict[tuple[int, int], float] = {}
-        self._open: list[OpenRegion] = []
+    def __init__(self, params: SolveParams) -> None:
+        self._params, self._dominance = params, Dominance(params.instance)
+        self.most_late = params.scope.most_late(params.instance)
+        self.incumbents: dict[tuple[int, int], Point] = {}
+        self.pruned: dict[tuple[int, int], float] = {}
+        self._open: list[OpenNode] = []
         self._newest_first = itertools.count(0, -1)
         self._cutoffs: dict[int, Staircase] = {}
 
@@ -53,56 +60,56 @@ class Ledger:
         return len(self._open)
 
     @property
-    def regions(self) -> list[Region]:
-        return [Region.unpack(entry.packed) for entry in self._open]
+    def nodes(self) -> list[Any]:
+        return [pickle.loads(entry.packed) for entry in self._open]
 
     @property
-    def lowest(self) -> OpenRegion:
+    def lowest(self) -> OpenNode:
         return self._open[0]
 
-    def push(self, *regions: Region) -> None:
-        for region in regions:
-            summary = region.bound_tonnes, next(self._newest_first), region.vessels, region.fewest_late
-            heapq.heappush(self._open, OpenRegion(*summary, region.pack()))
+    def push(self, *nodes: Bounded) -> None:
+        for node in nodes:
+            summary = node.bound_tonnes, next(self._newest_first), node.vessels, node.fewest_late
+            heapq.heappush(self._open, OpenNode(*summary, pickle.dumps(node)))
 
-    def pop(self) -> Region:
-        """The region with the least bound. Taking them in this order is the sweep from many late calls to none."""
-        return Region.unpack(heapq.heappop(self._open).packed)
+    def pop(self) -> Any:
+        """The node with the least bound. Taking them in this order is the sweep from many late calls to none."""
+        return pickle.loads(heapq.heappop(self._open).packed)
 
-    def close(self, vessels: int, fewest_late: int, bound_tonnes: float) -> None:
-        if fewest_late <= self.most_late and bound_tonnes < self.closed.get((vessels, fewest_late), math.inf):
-            self.closed[vessels, fewest_late] = bound_tonnes
+    def prune(self, vessels: int, fewest_late: int, bound_tonnes: float) -> None:
+        if fewest_late <= self.most_late and bound_tonnes < self.pruned.get((vessels, fewest_late), math.inf):
+            self.pruned[vessels, fewest_late] = bound_tonnes
 
-    def offer(self, *points: Point) -> None:
+    def update_incumbents(self, *points: Point) -> None:
         for point in points:
-            best = self.points.get((point.vessels, point.late_calls))
+            best = self.incumbents.get((point.vessels, point.late_calls))
             if point.late_calls <= self.most_late and (best is None or point.sea_fuel_tonnes < best.sea_fuel_tonnes):
-                self.points[point.vessels, point.late_calls] = point
+                self.incumbents[point.vessels, point.late_calls] = point
                 self._cutoffs.clear()
 
     def cutoffs(self, vessels: int) -> Staircase:
-        """By count of late calls, the bound at which a region of this fleet size can be closed."""
+        """By count of late calls, the bound at which a node of this fleet size can be closed."""
         if vessels not in self._cutoffs:
             self._cutoffs[vessels] = Staircase(self._cutoff_steps(vessels))
         return self._cutoffs[vessels]
 
     def _cutoff_steps(self, vessels: int) -> Iterable[tuple[int, float]]:
-        for point in self.points.values():
-            tonnes = self._dominance.cutoff_tonnes(point, vessels) * (1 - self._goal.precision)
-            if point.vessels == vessels or (point.vessels < vessels and self._goal.reductions):
+        for point in self.incumbents.values():
+            tonnes = self._dominance.cutoff_tonnes(point, vessels) * (1 - self._params.precision)
+            if point.vessels == vessels or (point.vessels < vessels and self._params.reductions):
                 yield point.late_calls, tonnes
-            elif self._goal.reductions:
+            elif self._params.reductions:
                 # A tie goes to the smaller fleet, so that one has to be looked for.
-                yield point.late_calls, max(tonnes, point.sea_fuel_tonnes * (1 + self._goal.gap))
+                yield point.late_calls, max(tonnes, point.sea_fuel_tonnes * (1 + self._params.gap))
                 yield point.late_calls + 1, tonnes
 
     def lower_bounds(self) -> dict[int, Staircase]:
         """What is proven so far of the least sea fuel, by fleet size and count of late calls."""
-        least = dict(self.closed)
+        least = dict(self.pruned)
         for tonnes, _, vessels, late_calls, _ in self._open:
             if tonnes < least.get((vessels, late_calls), math.inf):
                 least[vessels, late_calls] = tonnes
         return {
             vessels: Staircase((late_calls, tonnes) for (size, late_calls), tonnes in least.items() if size == vessels)
-            for vessels in self._goal.scope.fleet_sizes(self._goal.instance)
+            for vessels in self._params.scope.fleet_sizes(self._params.instance)
         }

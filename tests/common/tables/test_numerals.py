@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from shipfront.instances.numerals import NotANumberError, decimal_mark, parse_numbers, significant_digits
+from shipfront.common.tables.numerals import NotANumberError, decimal_mark, parse_numbers, significant_digits
 
 
 @given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=1))

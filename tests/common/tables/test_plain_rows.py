@@ -3,9 +3,10 @@ from unittest import mock
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from shipfront.instances import InputError, tables
-from shipfront.instances.sheets import Sheet
-from shipfront.instances.table_layout import Layout
+from shipfront.common.tables import reader as tables
+from shipfront.common.tables.layout import Layout
+from shipfront.common.tables.sheets import Sheet
+from shipfront.instances import InputError
 
 ODD = [
     "",

@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 from user_files import FORMS, known_reference, point_rows, save
 
-from shipfront.compare.external import score_results
-from shipfront.compare.external_rounding import read_shares
-from shipfront.compare.external_schedules import are_feasible
-from shipfront.compare.result_files import Schedules, read_results
+from shipfront.common.tables.reader import TableOptions
+from shipfront.compare.external.result_files import Schedules, read_results
+from shipfront.compare.external.rounding import read_shares
+from shipfront.compare.external.schedules import are_feasible
+from shipfront.compare.external.scored_sets import score_results
 from shipfront.formulation import Schedule, Scope, evaluate
-from shipfront.formulation.schedule import transit_floor_hours, violations
-from shipfront.instances.tables import TableOptions
+from shipfront.formulation.simulation.schedule import transit_floor_hours, violations
 
 INSTANCE, FRONT = known_reference("nine-calls")
 ROWS = point_rows(FRONT.points)

@@ -4,9 +4,10 @@ import pytest
 from known import known_instance
 from user_files import FORMS, save, table_text, workbook
 
-from shipfront.compare.result_files import read_results
-from shipfront.instances import InputError, sheets
-from shipfront.instances.tables import TableOptions
+from shipfront.common.tables import sheets
+from shipfront.common.tables.reader import TableOptions
+from shipfront.compare.external.result_files import read_results
+from shipfront.instances import InputError
 
 INSTANCE = known_instance("three-calls")
 HEADER = ["cost_usd", "co2_tonnes", "unreliability"]

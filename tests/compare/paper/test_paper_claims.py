@@ -12,7 +12,7 @@ from shipfront.compare.paper.remarks import break_even_prices
 from shipfront.compare.paper.results import Pricing, Results, RunResult
 from shipfront.compare.paper.verdicts import DOES_NOT_HOLD, HOLDS, UNDECIDED
 from shipfront.formulation import Front, Schedule, evaluate
-from shipfront.formulation.objectives import Accounts
+from shipfront.formulation.simulation.objectives import Accounts
 
 PLAN = Plan(speeds_knots=(26,))
 BASE, HIRE = Variant(), Pricing(hire_follows_fleet=True)

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from shipfront.compare.statistics import compare_pairs, describe, holm, lead_interval, rank
+from shipfront.compare.scoring.statistics import compare_pairs, describe, holm, lead_interval, rank
 
 SAMPLES = st.lists(st.sampled_from([0.0, 0.25, 0.5, 0.75, 1.0, math.inf]), min_size=1, max_size=9)
 

@@ -8,8 +8,8 @@ from pyomo.core.expr.calculus.derivatives import differentiate
 from tiny import searched_outcomes, tiny_instance
 
 from shipfront.formulation import Scope, build_model, fix_schedule, solve
-from shipfront.formulation.fuel import LegFuel
-from shipfront.formulation.scip import load_into_scip
+from shipfront.formulation.minlp.fuel import LegFuel
+from shipfront.formulation.solvers.scip import load_into_scip
 from shipfront.instances import instance_from_dict
 
 

@@ -8,10 +8,11 @@ import highspy
 import pytest
 from known import known_front, known_instance
 
-from shipfront.formulation import outer_approximation, solve, verify
-from shipfront.formulation.branching import Branching
-from shipfront.formulation.ledger import Ledger
-from shipfront.formulation.workers import Workers
+from shipfront.formulation import solve, verify
+from shipfront.formulation.search.outer_approximation import branch_and_bound as outer_approximation
+from shipfront.formulation.search.outer_approximation.branching import Branching
+from shipfront.formulation.search.outer_approximation.workers import Workers
+from shipfront.formulation.search.tree.search_tree import SearchTree
 
 NAME = "four-calls-light"
 Status = highspy.HighsModelStatus
@@ -112,7 +113,7 @@ def test_ctrl_c_gives_what_is_known(monkeypatch, calls):
     assert_honest(front)
 
 
-def test_a_worker_that_dies_with_a_loan_loses_no_region(monkeypatch):
+def test_a_worker_that_dies_with_a_loan_loses_no_node(monkeypatch):
     lend, exchange, killed = Workers._lend, Workers.exchange, []
 
     def lend_and_kill(workers, pipe):
@@ -141,15 +142,15 @@ assert abs(cyipopt.minimize_ipopt(lambda x: (x[0] - 2) ** 2, [0.0]).x[0] - 2) < 
     subprocess.run([sys.executable, "-c", script], cwd=support, check=True)
 
 
-def test_a_region_that_runs_out_of_rounds_is_split_rather_than_given_up(monkeypatch):
+def test_a_node_that_runs_out_of_rounds_is_split_rather_than_given_up(monkeypatch):
     monkeypatch.setattr(outer_approximation, "_most_rounds", lambda _: 1)
-    split, close, unsplit = Branching.split, Ledger.close, [None]
-    monkeypatch.setattr(Branching, "split", lambda *given: unsplit.append(split(*given)) or unsplit[-1])
+    split, close, unsplit = Branching.branch, SearchTree.prune, [None]
+    monkeypatch.setattr(Branching, "branch", lambda *given: unsplit.append(split(*given)) or unsplit[-1])
 
-    def close_only_what_is_settled(ledger, vessels, late_calls, tonnes):
-        assert late_calls > ledger.most_late or tonnes >= ledger.cutoffs(vessels).at(late_calls) or not unsplit[-1]
-        close(ledger, vessels, late_calls, tonnes)
+    def close_only_what_is_settled(tree, vessels, late_calls, tonnes):
+        assert late_calls > tree.most_late or tonnes >= tree.cutoffs(vessels).at(late_calls) or not unsplit[-1]
+        close(tree, vessels, late_calls, tonnes)
 
-    monkeypatch.setattr(Ledger, "close", close_only_what_is_settled)
+    monkeypatch.setattr(SearchTree, "prune", close_only_what_is_settled)
     front = solve(known_instance(NAME))
     assert any(unsplit) and (front.certified or "did not close" in front.stopped)

@@ -6,8 +6,9 @@ import pytest
 from known import KNOWN, LINERLIB, known_front, known_instance, needs_linerlib
 from tiny import searched_outcomes, tiny_instance, unmatched
 
-from shipfront.formulation import Scope, evaluate, outer_approximation, reprove, solve, verify
-from shipfront.formulation.schedule import OBJECTIVES
+from shipfront.formulation import Scope, evaluate, reprove, solve, verify
+from shipfront.formulation.search.outer_approximation import branch_and_bound as outer_approximation
+from shipfront.formulation.simulation.schedule import OBJECTIVES
 from shipfront.instances import InputError, instance_from_dict, load_instance
 
 NAMES = sorted(path.stem for path in KNOWN.glob("*.toml"))
@@ -128,7 +129,7 @@ def test_scip_proves_the_same_bounds_on_a_tiny_instance(seed):
 
 
 def test_two_workers_give_the_points_of_one(monkeypatch):
-    from shipfront.formulation.workers import Workers
+    from shipfront.formulation.search.outer_approximation.workers import Workers
 
     lend, loans = Workers._lend, []
     monkeypatch.setattr(Workers, "_lend", lambda *arguments: loans.append(lend(*arguments)))

@@ -11,10 +11,10 @@ from pymoo.optimize import minimize
 
 from shipfront.formulation import Scope
 from shipfront.heuristics import ScheduleProblem
-from shipfront.heuristics.catalogue import BUILT_IN, find_algorithm
-from shipfront.heuristics.driver import check_settings
-from shipfront.heuristics.seeding import seeded_globals
-from shipfront.heuristics.trial import Trial
+from shipfront.heuristics.running.catalogue import BUILT_IN, find_algorithm
+from shipfront.heuristics.running.driver import check_settings
+from shipfront.heuristics.running.seeding import seeded_globals
+from shipfront.heuristics.running.trial import Trial
 from shipfront.instances import InputError
 
 OWN = ROOT / "tests" / "support" / "own_algorithms.py"

@@ -4,7 +4,7 @@ from scipy import stats
 from user_files import FORMS, save
 
 from shipfront.instances import InputError
-from shipfront.instances.arrivals import poisson_test
+from shipfront.instances.queues.arrivals import poisson_test
 
 FREQUENCIES = [1, 0, 5, 6, 6, 4, 2, 3, 1, 0, 0, 1]
 TABLE_1 = np.repeat(range(12), FREQUENCIES).tolist()

@@ -5,7 +5,8 @@ import pytest
 from known import LINERLIB, known_instance, needs_linerlib
 from user_files import FORMS, save, workbook
 
-from shipfront.instances import load_instance, ports
+from shipfront.instances import load_instance
+from shipfront.instances.routes import ports
 
 ROUTE = [
     ["port", "distance_nm", "handling_hours", "queue_hours"],

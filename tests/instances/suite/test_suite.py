@@ -6,7 +6,7 @@ from known import ROOT
 
 from shipfront.formulation import Scope, bundled_front, verify
 from shipfront.instances import load_instance
-from shipfront.instances.suite import bundled_names
+from shipfront.instances.bundled import bundled_names
 from shipfront.instances.suite.lanes import LEGS
 from shipfront.instances.suite.recipes import build_suite
 
@@ -48,7 +48,7 @@ def test_the_congestion_family_is_one_loop_with_ever_longer_queues():
 @pytest.mark.parametrize("lane", LEGS)
 def test_the_legs_of_a_real_lane_are_searoutes(lane):
     pytest.importorskip("searoute")
-    from shipfront.instances.ports import find_port, sea_distance_nm
+    from shipfront.instances.routes.ports import find_port, sea_distance_nm
 
     ports = [find_port(code) for code, _ in LEGS[lane]]
     measured = [sea_distance_nm(*leg) for leg in itertools.pairwise([*ports, ports[0]])]

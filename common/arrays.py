@@ -1,0 +1,6 @@
+"""The types of numpy arrays, for annotations."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]

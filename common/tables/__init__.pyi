@@ -1,0 +1,12 @@
+from .layout import ONE_COLUMN as ONE_COLUMN
+from .layout import SPACES as SPACES
+from .layout import Layout as Layout
+from .layout import plain_title as plain_title
+from .layout import spellings as spellings
+from .layout import split_line as split_line
+from .numerals import significant_digits as significant_digits
+from .reader import Rows as Rows
+from .reader import Table as Table
+from .reader import TableOptions as TableOptions
+from .reader import open_table as open_table
+from .reader import open_tables as open_tables

@@ -1,0 +1,3 @@
+"""Units of time."""
+
+WEEK_HOURS = 168

@@ -1,0 +1,5 @@
+"""The result files of other programs: reading them, checking them and scoring them."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,16 @@
+from .certificate import open_gaps as open_gaps
+from .certificate import stored_bounds as stored_bounds
+from .dominance import Dominance as Dominance
+from .dominance import Staircase as Staircase
+from .front import DEFAULT_GAP as DEFAULT_GAP
+from .front import GREATEST_GAP as GREATEST_GAP
+from .front import LEAST_GAP as LEAST_GAP
+from .front import Bound as Bound
+from .front import Front as Front
+from .front import OpenGap as OpenGap
+from .front_files import bundled_front as bundled_front
+from .front_files import check_can_save as check_can_save
+from .front_files import front_json as front_json
+from .front_files import load_front as load_front
+from .front_files import save_front as save_front
+from .verification import verify as verify

@@ -1,0 +1,5 @@
+"""The optimisation problem as a Pyomo model: a convex mixed-integer nonlinear program (MINLP)."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

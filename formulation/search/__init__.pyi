@@ -1,0 +1,4 @@
+from .second_proof import Reproof as Reproof
+from .second_proof import reprove as reprove
+from .sweep import Step as Step
+from .sweep import solve as solve

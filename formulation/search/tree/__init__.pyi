@@ -1,0 +1,2 @@
+from .search_tree import SearchTree as SearchTree
+from .search_tree import SolveParams as SolveParams

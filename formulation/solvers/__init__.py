@@ -1,0 +1,5 @@
+"""Our use of HiGHS, Ipopt and SCIP, and what can stop them early."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,6 @@
+"""Proven Pareto fronts for liner schedules under port congestion, and scores against them.
+
+The public packages are `shipfront.instances`, `shipfront.formulation`, `shipfront.heuristics` and `shipfront.compare`.
+"""
+
+__version__ = "1.0.0"
