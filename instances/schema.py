@@ -120,6 +120,7 @@ class Instance(Record):
     wasted_hours: Hours
     co2_per_fuel: Amount
     transit_floor: Literal["max_speed", "planned_speed"] = "max_speed"
+    max_final_delay_hours: Hours | None = None
     fleet: Fleet
     ship: Ship
     prices: Prices

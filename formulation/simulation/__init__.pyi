@@ -5,6 +5,7 @@ from .schedule import MARGIN_HOURS as MARGIN_HOURS
 from .schedule import OBJECTIVES as OBJECTIVES
 from .schedule import Point as Point
 from .schedule import Schedule as Schedule
+from .schedule import final_delay_excess_hours as final_delay_excess_hours
 from .schedule import objective_rows as objective_rows
 from .schedule import point_cells as point_cells
 from .schedule import point_columns as point_columns

@@ -102,3 +102,21 @@ def violations(instance: Instance, schedule: Schedule) -> list[str]:
         if hours < floor - MARGIN_HOURS:
             found.append(f"transit time {number} is {hours:.12g} hours, but must be at least {floor:.12g} (Eq. 25)")
     return found
+
+
+def final_delay_excess_hours(instance: Instance, final_delay_hours: ArrayLike) -> NDArray[np.float64]:
+    """The constraint on the final delay, which a feasible schedule keeps at 0 or less.
+
+    Args:
+        instance: Its `max_final_delay_hours` is the limit.
+        final_delay_hours: The simulated final delays, in any shape.
+
+    Returns:
+        Each final delay less the limit, in the same shape. An excess within the margin is 0, and so is every
+        excess if the instance has no limit.
+    """
+    delay = np.asarray(final_delay_hours, dtype=float)
+    if instance.max_final_delay_hours is None:
+        return np.zeros_like(delay)
+    excess = delay - instance.max_final_delay_hours
+    return np.where(excess > MARGIN_HOURS, excess, np.minimum(excess, 0.0))
