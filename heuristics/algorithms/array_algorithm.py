@@ -13,11 +13,19 @@ from pymoo.util.display.multi import MultiObjectiveOutput
 
 from ...common import Floats, InputError
 
-_EQUALITY_TOLERANCE = 1e-4  # pymoo's own
+# An equality constraint counts as kept within this much, as it does in pymoo.
+_EQUALITY_TOLERANCE = 1e-4
 
 
 class Solutions(NamedTuple):
-    """Variables, objectives, and inequality and equality constraints under pymoo's names, a row a solution."""
+    """Evaluated solutions, one in each row, under pymoo's names.
+
+    Attributes:
+        X: The variables, of shape (solutions, variables).
+        F: The objectives, of shape (solutions, objectives).
+        G: The inequality constraints, which are kept at 0 or less. It has no columns if there are none.
+        H: The equality constraints, which are kept at 0. It has no columns if there are none.
+    """
 
     X: Floats
     F: Floats
@@ -25,19 +33,29 @@ class Solutions(NamedTuple):
     H: Floats
 
     def take(self, rows: NDArray[Any]) -> Self:
+        """Return the solutions in `rows`, an array of indices or a mask."""
         return self._make(column[rows] for column in self)
 
     def join(self, other: Self) -> Self:
+        """Return these solutions, followed by those of `other`."""
         return self._make(map(np.concatenate, zip(self, other, strict=True)))
 
     def non_dominated(self, *, keep_ties: bool) -> Self:
-        """The non-dominated ones among the least infeasible. `keep_ties` keeps equal objectives at other positions."""
+        """Select the non-dominated solutions among those that violate the constraints least.
+
+        Args:
+            keep_ties: Whether solutions with equal objectives but different variables all stay.
+
+        Returns:
+            At least one solution, and none twice.
+        """
         violation = self.G.clip(0).sum(axis=1) + (abs(self.H) - _EQUALITY_TOLERANCE).clip(0).sum(axis=1)
         violation[np.isnan(violation) | ~np.isfinite(self.F).all(axis=1)] = np.inf
         rows = np.flatnonzero(violation == violation.min())
         if np.isinf(violation[rows[0]]):
             return self.take(rows[-1:])
         rows = rows[moocore.is_nondominated(self.F[rows], keep_weakly=keep_ties)]
+        # Each row's bytes are a dictionary key, which drops repeated rows faster than `np.unique` does.
         positions = self.X[rows].view(f"V{self.X[0].nbytes}").ravel().tolist()
         return self.take(np.fromiter(dict(zip(positions, rows.tolist(), strict=True)).values(), dtype=np.int64))
 
@@ -61,7 +79,21 @@ class _LazyPopulation:
 
 
 class ArrayAlgorithm(Algorithm):
-    """`pop` is the latest generation and `opt` the archive. `minimize`, callbacks and ask-and-tell work as usual."""
+    """A pymoo algorithm that works on arrays. `minimize`, callbacks and ask-and-tell work as usual.
+
+    A subclass gives `_propose` and `_select`.
+
+    Args:
+        pop_size: The number of solutions in a generation.
+        **kwargs: Passed on to pymoo's `Algorithm`.
+
+    Attributes:
+        pop: The latest generation.
+        opt: The archive.
+
+    Raises:
+        InputError: If `pop_size` is not a whole number of 1 or more.
+    """
 
     pop: Any = _LazyPopulation()
     off: Any = _LazyPopulation()
@@ -78,14 +110,18 @@ class ArrayAlgorithm(Algorithm):
 
     @abstractmethod
     def _propose(self, latest: Solutions, archive: Solutions) -> Floats:
-        """The next generation's positions."""
+        """Return the next generation's variables, of shape (pop_size, variables)."""
 
     @abstractmethod
     def _select(self, candidates: Solutions) -> Solutions:
-        """The next archive, out of the last one and the new generation."""
+        """Return the next archive. `candidates` holds the last archive, followed by the new generation."""
 
     def next(self) -> None:
-        """A generation. Only the first, or one that an evaluator or an archive of the user's needs, builds objects."""
+        """Run one generation.
+
+        Building pymoo's object for each solution costs more than evaluating it. So they are built only for the first
+        generation, and where the user's own evaluator or archive needs them.
+        """
         watched = type(self.evaluator) is not Evaluator or self.evaluator.callback or self.archive is not None
         if watched or not self.is_initialized:
             super().next()
@@ -125,7 +161,11 @@ class ArrayAlgorithm(Algorithm):
 
 
 class RandomSearch(ArrayAlgorithm):
-    """Uniform samples of the box, of which it returns the non-dominated: the least that an algorithm must beat."""
+    """Random search, which any algorithm should beat: it samples the box uniformly and keeps what is non-dominated.
+
+    Args:
+        pop_size: The number of samples in a generation.
+    """
 
     def __init__(self, pop_size: int = 100) -> None:
         super().__init__(pop_size)

@@ -16,6 +16,9 @@ from pymoo.util.ref_dirs import get_reference_directions
 
 from ...common import Floats, InputError
 
+# A weight of zero would leave its subproblem blind to that objective.
+_LEAST_WEIGHT = 1e-6
+
 
 def nsga2(
     pop_size: int = 100,
@@ -26,7 +29,29 @@ def nsga2(
     crossover_eta: float = 15,
     eliminate_duplicates: bool = True,
 ) -> NSGA2:
-    """pymoo's NSGA-II with the paper's settings: every offspring is mutated, each variable with `mutation_rate`."""
+    """Make pymoo's NSGA-II with the settings of Wen et al. (2024).
+
+    Args:
+        pop_size: The size of the population.
+        mutation_rate: The probability that a variable is mutated. It applies to every offspring.
+        mutation_eta: The distribution index of the polynomial mutation, from 1 to 100. Larger means smaller steps.
+        crossover_rate: The probability that a pair of parents is crossed.
+        crossover_eta: The distribution index of the simulated binary crossover, from 1 to 100.
+        eliminate_duplicates: Whether an offspring that repeats a member is replaced before it is evaluated.
+
+    Returns:
+        The algorithm, for pymoo's `minimize`.
+
+    Raises:
+        InputError: If a rate or an index is out of its range.
+
+    Example:
+        >>> from pymoo.optimize import minimize
+        >>> from shipfront.heuristics import ScheduleProblem, nsga2
+        >>> result = minimize(ScheduleProblem("demo"), nsga2(20), ("n_gen", 5), seed=1)
+        >>> result.pop.get("F").shape
+        (20, 3)
+    """
     if not (0 <= mutation_rate <= 1 and 0 <= crossover_rate <= 1):
         raise InputError("mutation_rate and crossover_rate must be from 0 to 1")
     if not (1 <= mutation_eta <= 100 and 1 <= crossover_eta <= 100):
@@ -38,25 +63,47 @@ def nsga2(
 
 
 def _variables(population: Any) -> Floats:
-    """What pymoo's duplicate removal compares by default. Its own way to collect them takes a tenth of a run."""
+    """Collect the variables for the removal of duplicates. pymoo's own way to do so takes a tenth of a run's time."""
     return np.array([individual.X for individual in population])
 
 
 def reference_directions(pop_size: int) -> Floats:
-    """The finest Das-Dennis lattice in three objectives that has no more than `pop_size` directions."""
+    """Make the finest Das-Dennis lattice in three objectives that fits a population.
+
+    Args:
+        pop_size: The most directions. The coarsest lattice has three, so there are never fewer.
+
+    Returns:
+        The directions, of shape (directions, 3). A population of 100 gets 91.
+    """
+    # A lattice of p partitions has (p + 1) (p + 2) / 2 directions. This solves that for p.
     partitions = (math.isqrt(8 * pop_size + 1) - 3) // 2
     return get_reference_directions("das-dennis", 3, n_partitions=max(partitions, 1))
 
 
 def nsga3(pop_size: int) -> NSGA3:
+    """Make pymoo's NSGA-III with a population of `pop_size`, on the `reference_directions` that fit it."""
     return NSGA3(reference_directions(pop_size), pop_size=pop_size)
 
 
 def smsemoa(pop_size: int) -> SMSEMOA:
+    """Make pymoo's SMS-EMOA with a population of `pop_size`."""
     return SMSEMOA(pop_size)
 
 
 def moead(pop_size: int, *, neighbours: int = 20) -> ParallelMOEAD:
+    """Make a generational MOEA/D with scaled Tchebycheff distances.
+
+    Args:
+        pop_size: The most subproblems. There is one for each of the `reference_directions`.
+        neighbours: How many of the nearest subproblems share parents and offspring.
+
+    Returns:
+        The algorithm, for pymoo's `minimize`.
+
+    Raises:
+        InputError: If `neighbours` is not a whole number of 2 or more.
+    """
     if not isinstance(neighbours, int) or neighbours < 2:
         raise InputError("neighbours must be a whole number of 2 or more")
     return _ScaledMOEAD(reference_directions(pop_size), n_neighbors=neighbours, decomposition=_ScaledTchebycheff())
@@ -67,8 +114,7 @@ class _ScaledTchebycheff(Decomposition):
     utopian_point: Any
 
     def _do(self, objectives: Floats, weights: Floats, **kwargs: Any) -> Floats:
-        # A weight of zero would leave its subproblem blind to that objective.
-        return (abs(objectives - self.utopian_point) / self.ranges * np.maximum(weights, 1e-6)).max(axis=1)
+        return (abs(objectives - self.utopian_point) / self.ranges * np.maximum(weights, _LEAST_WEIGHT)).max(axis=1)
 
 
 class _ScaledMOEAD(ParallelMOEAD):

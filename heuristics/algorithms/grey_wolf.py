@@ -8,22 +8,41 @@ from ...common import Floats, InputError
 from .array_algorithm import ArrayAlgorithm, Solutions
 from .grid import Indices, draw_members, grid_cells
 
+# The alpha, beta and delta wolves.
 _LEADERS = 3
 
 
 class MOGWO(ArrayAlgorithm):
-    """Mirjalili, Saremi, Mirjalili and Coelho (2016), Expert Systems with Applications 47:106.
+    """The multi-objective grey wolf optimizer, as a pymoo algorithm.
+
+    It follows Mirjalili, Saremi, Mirjalili and Coelho (2016), Expert Systems with Applications 47:106.
 
     Each wolf draws three leaders from the sparse cells of an archive of non-dominated solutions, and moves to the mean
     of three random points around them. The steps shrink to nothing as the termination criterion nears its end, so give
     it a count of generations or evaluations. It takes any box-bounded problem; with constraints, the archive holds the
     least infeasible. There is no mutation, so a pack that has gathered on a local front stays there.
 
-    The archive is as large as the pack, unless `archive_size` is given.
-    A cell's weight is `count ** -leader_pressure` for leading, and `count ** deletion_pressure` for leaving a full
-    archive. The grid has `divisions` cells an objective, over the archive's range widened by `inflation` on each side.
-    `A` is a vector, as printed. With `scalar_steps` it is one number for two of the three leaders, as in most copies
-    of the authors' MATLAB code.
+    Args:
+        pop_size: The number of wolves.
+        archive_size: The most solutions in the archive. By default it is `pop_size`.
+        divisions: The number of the grid's cells along each objective.
+        inflation: The share by which the grid is wider than the archive's range, on each side.
+        leader_pressure: A cell with `count` members gives a leader with the weight `count ** -leader_pressure`.
+        deletion_pressure: A cell of a full archive loses a member with the weight `count ** deletion_pressure`.
+        scalar_steps: Whether the step `A` is one number for two of the three leaders, as in most copies of the
+            authors' MATLAB code. Otherwise it is a vector for all three, as they print it.
+        **kwargs: Passed on to pymoo's `Algorithm`.
+
+    Raises:
+        InputError: If a size is not a whole number of 1 or more, or another setting is not from 0 to 20.
+
+    Example:
+        >>> from pymoo.optimize import minimize
+        >>> from shipfront.heuristics import MOGWO, ScheduleProblem
+        >>> problem = ScheduleProblem("demo")
+        >>> result = minimize(problem, MOGWO(pop_size=20), ("n_gen", 10), seed=1)
+        >>> problem.evaluations, result.F.shape[1]
+        (200, 3)
     """
 
     def __init__(
@@ -43,14 +62,17 @@ class MOGWO(ArrayAlgorithm):
             raise InputError("archive_size and divisions must be whole numbers of 1 or more")
         if not all(0 <= number <= 20 for number in (inflation, leader_pressure, deletion_pressure)):
             raise InputError("inflation, leader_pressure and deletion_pressure must be from 0 to 20")
-        self.archive_size, self.divisions, self.inflation = archive_size, divisions, inflation
-        self.leader_pressure, self.deletion_pressure = leader_pressure, deletion_pressure
+        self.archive_size = archive_size
+        self.divisions = divisions
+        self.inflation = inflation
+        self.leader_pressure = leader_pressure
+        self.deletion_pressure = deletion_pressure
         self.scalar_steps = scalar_steps
 
     def _propose(self, latest: Solutions, archive: Solutions) -> Floats:
         chosen = draw_members(self._cells(archive), -self.leader_pressure, len(latest.X), _LEADERS, self.random_state)
         leaders = archive.X[chosen.T]
-        a = 2 * (1 - self.termination.perc)
+        a = 2 * (1 - self.termination.perc)  # It falls from 2 to 0 over the run.
         distance = abs(2 * self.random_state.random(leaders.shape) * leaders - latest.X)  # D = |C leader - x|
         steps = 2 * a * self.random_state.random(leaders.shape) - a  # A
         if self.scalar_steps:
@@ -66,5 +88,5 @@ class MOGWO(ArrayAlgorithm):
         return archive.take(np.delete(np.arange(len(archive.X)), leaving[0]))
 
     def _cells(self, archive: Solutions) -> Indices:
-        """The grid is laid anew for every draw, so that no cell index is ever stale."""
+        """Return each member's cell. The grid is laid anew for every draw, so that it always fits the archive."""
         return grid_cells(np.nan_to_num(archive.F), self.divisions, self.inflation)

@@ -9,7 +9,16 @@ Indices = NDArray[np.int64]
 
 
 def grid_cells(objectives: Floats, divisions: int, inflation: float) -> Indices:
-    """Each row's cell, with the occupied cells numbered from 0. Every range is widened by `inflation` on each side."""
+    """Lay a grid over some points, and find the cell of each.
+
+    Args:
+        objectives: The points, of shape (members, objectives).
+        divisions: The number of cells along each objective.
+        inflation: The share by which the grid is wider than the points' range, on each side.
+
+    Returns:
+        Each member's cell, of shape (members,). The occupied cells are numbered from 0.
+    """
     low, span = objectives.min(axis=0), np.ptp(objectives, axis=0)
     position = ((objectives - low) / np.where(span > 0, span, 1.0) + inflation) / (1 + 2 * inflation)
     corners = np.ascontiguousarray(np.minimum(np.floor(position * divisions), divisions - 1))
@@ -19,9 +28,19 @@ def grid_cells(objectives: Floats, divisions: int, inflation: float) -> Indices:
 
 
 def draw_members(cells: Indices, power: float, rounds: int, picks: int, random: np.random.Generator) -> Indices:
-    """Draw `picks` members in each round: a cell with weight `count ** power`, and then one of its members.
+    """Draw members by roulette: first a cell, and then one of its members.
 
-    A drawn member no longer counts in its round, until all have been drawn.
+    Within a round, no member is drawn again until all have been drawn.
+
+    Args:
+        cells: Each member's cell, from `grid_cells`.
+        power: A cell with `count` members left has the weight `count ** power`.
+        rounds: The number of independent rounds.
+        picks: The number of members drawn in each round.
+        random: The source of random numbers.
+
+    Returns:
+        The indices of the drawn members, of shape (rounds, picks).
     """
     counts = np.bincount(cells)
     weights = np.concatenate([[0.0], np.arange(1.0, counts.max() + 1) ** power])
@@ -29,8 +48,9 @@ def draw_members(cells: Indices, power: float, rounds: int, picks: int, random: 
 
 
 def _roulette(by_cell: Indices, counts: Indices, weights: Floats, uniforms: Floats) -> Indices:
-    """`by_cell` lists the members cell by cell. Those of a cell that are still to be had stand first in its stretch."""
-    starts, left = np.cumsum(counts) - counts, counts.copy()
+    """Run the draws. `by_cell` lists the members cell by cell, and a drawn member moves to the end of its cell."""
+    starts = np.cumsum(counts) - counts
+    left = counts.copy()
     drawn = np.empty(uniforms.shape[:2], dtype=np.int64)
     for turn in range(uniforms.shape[0]):
         for pick in range(uniforms.shape[1]):
@@ -39,7 +59,8 @@ def _roulette(by_cell: Indices, counts: Indices, weights: Floats, uniforms: Floa
                 if pick % len(by_cell) == 0:
                     left[cell] = counts[cell]
                 total += weights[left[cell]]
-            rest, chosen = uniforms[turn, pick, 0] * total, 0
+            rest = uniforms[turn, pick, 0] * total
+            chosen = 0
             for cell in range(len(counts)):
                 if left[cell] > 0:
                     chosen = cell
