@@ -12,6 +12,7 @@ from pymoo.core.problem import Problem
 from .. import formulation
 from ..common import Floats, ShipfrontError
 from ..formulation import Front, Outcomes, Schedule, Scope, Simulator, bundled_front
+from ..formulation.simulation import final_delay_excess_hours
 from ..instances import Instance, load_instance
 from .encoding import Encoding
 
@@ -43,7 +44,8 @@ class ScheduleProblem(Problem):
         self.evaluations = 0
         self._observer = observer
         self._encoding, self._simulator = Encoding(self.instance, self.scope), Simulator(self.instance)
-        super().__init__(n_var=self._encoding.variables, n_obj=3, xl=0.0, xu=1.0, vtype=float)
+        constraints = int(self.instance.max_final_delay_hours is not None)
+        super().__init__(n_var=self._encoding.variables, n_obj=3, n_ieq_constr=constraints, xl=0.0, xu=1.0, vtype=float)
 
     @functools.cached_property
     def front(self) -> Front:
@@ -74,6 +76,8 @@ class ScheduleProblem(Problem):
         if allowed < len(x):
             raise BudgetSpent(f"the budget of {self.budget} evaluations is spent")
         out["F"] = outcomes.objectives
+        if self.n_ieq_constr:
+            out["G"] = final_delay_excess_hours(self.instance, outcomes.final_delay_hours)[:, None]
 
     def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Any:
         return self.front.objectives

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ...common import Floats, compiled
 from ...formulation import Outcomes
+from ...formulation.simulation import final_delay_excess_hours
 from ...instances import Instance
 
 
@@ -30,6 +31,7 @@ class Recorder:
     """Watches a problem's evaluations, and keeps the least sea fuel for each fleet size and most late calls."""
 
     def __init__(self, instance: Instance) -> None:
+        self._instance = instance
         self._fewest, most = instance.fleet.vessels
         self._least_tonnes = np.full((most - self._fewest + 1, instance.arrivals), np.inf)
         self._seen = 0
@@ -40,7 +42,11 @@ class Recorder:
 
     def __call__(self, batch: Outcomes) -> None:
         fleets = batch.vessels - self._fewest
-        better = compiled(_lower)(self._least_tonnes, fleets, batch.late_calls, batch.sea_fuel_tonnes)
+        fuel = batch.sea_fuel_tonnes
+        if self._instance.max_final_delay_hours is not None:
+            # An infeasible schedule improves on nothing.
+            fuel = np.where(final_delay_excess_hours(self._instance, batch.final_delay_hours) > 0, np.inf, fuel)
+        better = compiled(_lower)(self._least_tonnes, fleets, batch.late_calls, fuel)
         if len(better):
             self._numbers.append(self._seen + 1 + better)
             columns = (batch.vessels, batch.late_calls, batch.sea_fuel_tonnes, batch.objectives)
@@ -67,6 +73,12 @@ class Recorder:
         ]
         table = np.array(standing).reshape(-1, 2 + self._calls)
         return table[:, 0].astype(np.int64), table[:, 1], table[:, 2:]
+
+
+def feasible(instance: Instance, outcomes: Outcomes) -> Outcomes:
+    """The schedules that keep the instance's limit on the final delay: all of them, if it has none."""
+    kept = final_delay_excess_hours(instance, outcomes.final_delay_hours) <= 0
+    return Outcomes(**{name: column[kept] for name, column in vars(outcomes).items()})
 
 
 def _lower(least: Floats, fleets: NDArray[np.int64], late_calls: NDArray[np.int64], fuel: Floats) -> NDArray[np.int64]:

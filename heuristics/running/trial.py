@@ -16,7 +16,7 @@ from ..algorithms import draw_members
 from ..problem import ScheduleProblem
 from .catalogue import Recipe
 from .driver import drive
-from .recording import Improvements, Recorder
+from .recording import Improvements, Recorder, feasible
 from .seeding import seeded_globals
 from .watchdog import Stalled, watchdog
 
@@ -102,9 +102,11 @@ class Trial:
 
 def _final_set(problem: ScheduleProblem, x: np.ndarray, recorder: Recorder) -> Outcomes:
     """What an algorithm returned, simulated again: its own figures are not trusted."""
-    if not x.size:
+    # Under a constraint, pymoo and others return nothing if they have found nothing feasible. That is no fault.
+    if not x.size and not (problem.n_ieq_constr and problem.evaluations):
         raise ShipfrontError("it returned no solutions")
-    final = problem.simulate(np.unique(x, axis=0))
+    rows = np.unique(x, axis=0) if x.size else np.empty((0, problem.n_var))
+    final = feasible(problem.instance, problem.simulate(rows))
     if (final.sea_fuel_tonnes < recorder.least_tonnes(final.vessels, final.late_calls)).any():
         raise ShipfrontError("it returned solutions that it had not evaluated within its budget")
     return final

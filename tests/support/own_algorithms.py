@@ -88,3 +88,9 @@ def never_stops(problem):
 def spins(problem):
     while True:
         pass
+
+
+def returns_all(problem, budget, rng):
+    x = rng.random((budget, problem.n_var))
+    problem.evaluate(x)
+    return x
