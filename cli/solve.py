@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from ..formulation import Front
 
 app = typer.Typer()
+# An uncertified front can have hundreds of open gaps. Its files list them all.
 _SHOWN_GAPS = 10
 
 
@@ -26,7 +27,7 @@ def solve(
     time_limit: TimeLimit = None,
     workers: Workers = None,
     reductions: Annotated[
-        bool, typer.Option(help="Without them, each fleet size is proven alone on all voyages: a slow cross-check.")
+        bool, typer.Option(help="With --no-reductions, prove each fleet size alone on all voyages: a slow cross-check.")
     ] = True,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write front.json, front.csv and front.pf here.")
@@ -108,15 +109,18 @@ def verify(
     from .. import formulation
     from ..instances import load_instance
 
-    problem, front = load_instance(instance), formulation.load_front(front_file)
-    faults, undecided = formulation.verify(problem, front), ()
+    problem = load_instance(instance)
+    front = formulation.load_front(front_file)
+    faults = formulation.verify(problem, front)
+    undecided = ()
     if not faults and not front.certified:
         faults = ["its points are right, but the front is not certified", *map(str, front.open_gaps[:_SHOWN_GAPS])]
     if reprove and not faults:
         with progress_bar() as bar:
             row = bar.add_task("SCIP", total=len(front.bounds))
             result = formulation.reprove(problem, front, time_limit=time_limit, progress=lambda: bar.advance(row))
-        faults, undecided = list(result.faults), result.undecided
+        faults = list(result.faults)
+        undecided = result.undecided
     passed = not faults and not undecided
     if as_json:
         print_json(

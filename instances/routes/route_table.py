@@ -1,7 +1,7 @@
 """An instance from a user's table of port calls."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from ...common import MAX_CALLS, MAX_VESSELS, WEEK_HOURS, InputError, validate
 from ...common.tables import Rows, Table, TableOptions, open_table, plain_title, spellings
 from ..schema import FORMAT, Call, Instance
 from .ports import Port, find_port, matching_ports, sea_distance_nm
+from .settings import DEFAULT_HOURS, RouteSettings
 
 _NAMES = spellings(
     port="port_name name port_of_call ports",
@@ -25,7 +26,6 @@ _NAMES = spellings(
     berths="",
     capacity="queue_capacity",
 )
-DEFAULT_HOURS = {"handling_hours": 24.0, "window_hours": 4.0, "queue_hours": 0.0}
 _TEXTS = ("port", "unlocode", "model")
 _QUEUE = ("model", "arrivals_per_day", "service_days", "berths", "capacity")
 _STEMS = ("dist", "handling", "window", "queue", "overrun")
@@ -43,7 +43,8 @@ class Route:
 def read_route(path: Path, given_hours: Mapping[str, float], options: TableOptions) -> Route:
     """Read the calls. `given_hours` fills empty cells and absent columns; `DEFAULT_HOURS` only the latter."""
     table = open_table(path, _NAMES, _WANTED, options)
-    ignored, columns = _ignored_columns(table), table.layout.columns
+    ignored = _ignored_columns(table)
+    columns = table.layout.columns
     texts = {name: place for name, place in columns.items() if name in _TEXTS}
     rows = table.read({name: place for name, place in columns.items() if name not in texts}, texts, blanks=True)
     if not 1 <= len(rows.lines) <= MAX_CALLS:
@@ -54,7 +55,8 @@ def read_route(path: Path, given_hours: Mapping[str, float], options: TableOptio
     _drop_return(rows, entries)
     _fill_distances(rows, entries)
     defaults = {**DEFAULT_HOURS, **given_hours}
-    calls, filled = [], dict.fromkeys(defaults, 0)
+    calls = []
+    filled = dict.fromkeys(defaults, 0)
     for index, entry in enumerate(entries):
         entry.setdefault("port", entry.pop("unlocode", None))
         if queue := {key: entry.pop(key) for key in _QUEUE if key in entry}:
@@ -63,7 +65,8 @@ def read_route(path: Path, given_hours: Mapping[str, float], options: TableOptio
             if key not in entry and not (queue and key == "queue_hours"):
                 if key not in given_hours and (key in columns or (key == "queue_hours" and columns.keys() & _QUEUE)):
                     rows.refuse(index, key, f"is missing; fill it in, or give --{key.replace('_', '-')} for such calls")
-                entry[key], filled[key] = hours, filled[key] + 1
+                entry[key] = hours
+                filled[key] += 1
         calls.append(validate(Call, entry, f"{rows.source}: line {rows.lines[index]}"))
     rows.notes += [
         f"{key} is {defaults[key]:g} at the {count} calls without one" for key, count in filled.items() if count
@@ -71,20 +74,31 @@ def read_route(path: Path, given_hours: Mapping[str, float], options: TableOptio
     return Route(tuple(calls), tuple(rows.notes))
 
 
-def route_instance(route: Route, settings: Mapping[str, Any], source: str) -> Instance:
-    """Join the calls to the rest of an instance file. Without `fleet.vessels`, the sizes worth having are allowed."""
+def route_instance(route: Route, settings: RouteSettings, source: str) -> Instance:
+    """Join the calls to the ship, the fleet and the prices.
 
-    def with_fleet(vessels: Any) -> Instance:
-        fleet = {**settings["fleet"], "vessels": vessels}
-        return validate(Instance, {"format": FORMAT, **settings, "fleet": fleet, "calls": route.calls}, source)
+    Args:
+        route: The calls.
+        settings: All else. Without `vessels`, the fleet runs from the fewest ships that Eq. 25 allows to as many as
+            keep time at the least speed.
+        source: What an error calls the settings.
 
-    if vessels := settings["fleet"].get("vessels"):
-        return with_fleet(vessels)
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: A setting is out of range.
+    """
+
+    def with_fleet(vessels: Sequence[float]) -> Instance:
+        return validate(Instance, {"format": FORMAT, **settings.instance_keys(vessels), "calls": route.calls}, source)
+
+    if settings.vessels:
+        return with_fleet(settings.vessels)
     draft = with_fleet((1, 1))
-    (slowest, fastest), distance = draft.ship.speed_knots, sum(call.distance_nm for call in draft.calls)
-    top = fastest if draft.transit_floor == "max_speed" else draft.ship.planned_range_knots[1]
-    # From the fewest that Eq. 25 allows, to as many as keep time at the least speed.
-    least_hours = sum(call.handling_hours for call in draft.calls) + distance / top
+    slowest, fastest = draft.ship.speed_knots
+    distance = sum(call.distance_nm for call in draft.calls)
+    least_hours = sum(call.handling_hours for call in draft.calls) + distance / fastest
     most_hours = max(least_hours, float(draft.port_hours.max(axis=0).sum()) + distance / slowest)
     return with_fleet([min(MAX_VESSELS, math.ceil(hours / WEEK_HOURS)) for hours in (least_hours, most_hours)])
 
