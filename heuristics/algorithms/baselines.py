@@ -1,23 +1,19 @@
-"""pymoo's own algorithms, set up for three objectives of very different sizes."""
+"""pymoo's NSGA-II, NSGA-III and SMS-EMOA. Each prefers a feasible solution, and then the less infeasible one."""
 
 import math
 from typing import Any
 
 import numpy as np
-from pymoo.algorithms.moo.moead import ParallelMOEAD
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.nsga3 import NSGA3
 from pymoo.algorithms.moo.sms import SMSEMOA
-from pymoo.core.decomposition import Decomposition
 from pymoo.core.duplicate import DefaultDuplicateElimination
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
+from pymoo.operators.selection.tournament import TournamentSelection
 from pymoo.util.ref_dirs import get_reference_directions
 
 from ...common import Floats, InputError
-
-# A weight of zero would leave its subproblem blind to that objective.
-_LEAST_WEIGHT = 1e-6
 
 
 def nsga2(
@@ -83,47 +79,22 @@ def reference_directions(pop_size: int) -> Floats:
 
 def nsga3(pop_size: int) -> NSGA3:
     """Make pymoo's NSGA-III with a population of `pop_size`, on the `reference_directions` that fit it."""
-    return NSGA3(reference_directions(pop_size), pop_size=pop_size)
+    return NSGA3(reference_directions(pop_size), pop_size=pop_size, selection=TournamentSelection(_less_infeasible))
+
+
+def _less_infeasible(population: Any, pairs: Any, *, random_state: np.random.Generator, **kwargs: Any) -> Any:
+    """Pick the less infeasible of each pair, or either if they are equal.
+
+    This is NSGA-III's own tournament, but pymoo settles a tie of two infeasible members without the run's seed.
+    """
+    violation = population.get("CV")[:, 0]
+    winners = [
+        random_state.choice(pair) if violation[pair[0]] == violation[pair[1]] else pair[violation[pair].argmin()]
+        for pair in pairs
+    ]
+    return np.array(winners)[:, None]
 
 
 def smsemoa(pop_size: int) -> SMSEMOA:
     """Make pymoo's SMS-EMOA with a population of `pop_size`."""
     return SMSEMOA(pop_size)
-
-
-def moead(pop_size: int, *, neighbours: int = 20) -> ParallelMOEAD:
-    """Make a generational MOEA/D with scaled Tchebycheff distances.
-
-    Args:
-        pop_size: The most subproblems. There is one for each of the `reference_directions`.
-        neighbours: How many of the nearest subproblems share parents and offspring.
-
-    Returns:
-        The algorithm, for pymoo's `minimize`.
-
-    Raises:
-        InputError: If `neighbours` is not a whole number of 2 or more.
-    """
-    if not isinstance(neighbours, int) or neighbours < 2:
-        raise InputError("neighbours must be a whole number of 2 or more")
-    return _ScaledMOEAD(reference_directions(pop_size), n_neighbors=neighbours, decomposition=_ScaledTchebycheff())
-
-
-class _ScaledTchebycheff(Decomposition):
-    ranges: Floats
-    utopian_point: Any
-
-    def _do(self, objectives: Floats, weights: Floats, **kwargs: Any) -> Floats:
-        return (abs(objectives - self.utopian_point) / self.ranges * np.maximum(weights, _LEAST_WEIGHT)).max(axis=1)
-
-
-class _ScaledMOEAD(ParallelMOEAD):
-    """pymoo's MOEA/D does not scale the objectives, and beside 1e8 dollars it would never see the unreliability."""
-
-    decomposition: Any
-    pop: Any
-
-    def _advance(self, infills: Any = None, **kwargs: Any) -> None:
-        ranges = self.pop.get("F").max(axis=0) - self.ideal
-        self.decomposition.ranges = np.where(ranges > 0, ranges, np.maximum(abs(self.ideal), 1.0))
-        super()._advance(infills, **kwargs)
