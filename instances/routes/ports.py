@@ -5,7 +5,6 @@ import functools
 import json
 import re
 import unicodedata
-import warnings
 from dataclasses import dataclass
 from importlib import resources
 from types import ModuleType
@@ -55,6 +54,11 @@ class Port:
     def __str__(self) -> str:
         return f"{self.unlocode} ({self.name}, {self.country})"
 
+    def great_circle_nm(self, other: "Port") -> float:
+        """The distance to another port as the crow flies, in nautical miles."""
+        ends = [self.longitude, self.latitude], [other.longitude, other.latitude]
+        return load_searoute().utils.distance_length(ends, units="naut")
+
 
 def find_port(name_or_code: str) -> Port:
     """The port with this UN/LOCODE or name. An ambiguous one is refused with its candidates."""
@@ -86,17 +90,6 @@ def matching_ports(name_or_code: str) -> list[Port]:
     return distinct
 
 
-def sea_distance_nm(origin: Port, destination: Port) -> float:
-    """The shortest way on searoute's network of lanes, by the canals but not by the Northwest Passage."""
-    ends = [origin.longitude, origin.latitude], [destination.longitude, destination.latitude]
-    with warnings.catch_warnings(action="ignore"):
-        route = _searoute().searoute(*ends, units="naut")
-    if not route.geometry.coordinates:
-        raise InputError(f"searoute finds no way from {origin} to {destination}: give the distance")
-    # Neighbours can share their nearest point of the network, and no way is shorter than the straight one.
-    return max(route.properties["length"], _searoute().utils.distance_length(ends, units="naut"))
-
-
 def _is_same(port: Port, other: Port) -> bool:
     apart = max(abs(port.longitude - other.longitude), abs(port.latitude - other.latitude))
     return port.unlocode == other.unlocode and apart < _SAME_PORT_DEGREES
@@ -107,14 +100,14 @@ def _plain(name: str) -> str:
     return " ".join("saint" if word == "st" else word for word in re.findall(r"[^\W_]+", letters.casefold()))
 
 
-def _searoute() -> ModuleType:
+def load_searoute() -> ModuleType:
     return require("searoute", purpose="Finding distances from port names", package="searoute")
 
 
 @functools.cache
 def _ports() -> list[Port]:
     # searoute's own graph of ports drops those that share their coordinates.
-    features = json.loads(resources.files(_searoute()).joinpath("data", "ports.geojson").read_bytes())["features"]
+    features = json.loads(resources.files(load_searoute()).joinpath("data", "ports.geojson").read_bytes())["features"]
     ports = []
     for feature in features:
         facts, (longitude, latitude) = feature["properties"], feature["geometry"]["coordinates"]
@@ -131,3 +124,10 @@ def _by_name() -> dict[str, list[Port]]:
         for name in {_plain(port.name), _plain(re.split(r"[(,]", port.name)[0])}:
             index.setdefault(name, []).append(port)
     return index
+
+
+def sea_distance_nm(origin: Port, destination: Port) -> float:
+    """The distance on searoute's whole network. `sea_lanes.sea_distance_nm` replaces it."""
+    from .sea_lanes import sea_distance_nm
+
+    return sea_distance_nm(origin, destination, corinth_canal=True)

@@ -9,7 +9,8 @@ from typing import Any
 from ...common import MAX_CALLS, MAX_VESSELS, WEEK_HOURS, InputError, validate
 from ...common.tables import Rows, Table, TableOptions, open_table, plain_title, spellings
 from ..schema import FORMAT, Call, Instance
-from .ports import Port, find_port, matching_ports, sea_distance_nm
+from .ports import Port, find_port, matching_ports
+from .sea_lanes import sea_distance_nm
 from .settings import DEFAULT_HOURS, RouteSettings
 
 _NAMES = spellings(

@@ -1,0 +1,54 @@
+"""Distances by sea, on the network of lanes of the optional `searoute`."""
+
+import functools
+import warnings
+from typing import Any
+
+from ...common import InputError
+from .ports import Port, load_searoute
+
+# The ends of the Corinth Canal in searoute's network, as longitude and latitude. No liner fits through it, and
+# searoute has no name by which to close it.
+_CORINTH_CANAL = frozenset({(23.020113, 37.909026), (22.947178, 37.960508)})
+
+
+def sea_distance_nm(origin: Port, destination: Port, *, corinth_canal: bool = False) -> float:
+    """Measure the shortest way between two ports, by Suez and Panama but not by the Northwest Passage.
+
+    Args:
+        origin: Where the leg starts.
+        destination: Where it ends.
+        corinth_canal: Allow the Corinth Canal, as searoute itself does.
+
+    Returns:
+        The distance in nautical miles: an estimate, and a rough one for short legs.
+
+    Raises:
+        InputError: The network has no way between them.
+        MissingDependencyError: searoute is not installed.
+    """
+    length = _network_nm(origin, destination, corinth_canal)
+    if length is None:
+        raise InputError(f"searoute finds no way from {origin} to {destination}: give the distance")
+    # Neighbours can share their nearest point of the network, and no way is shorter than the straight one.
+    return max(length, origin.great_circle_nm(destination))
+
+
+@functools.lru_cache(maxsize=4096)
+def _network_nm(origin: Port, destination: Port, corinth_canal: bool) -> float | None:
+    ends = [origin.longitude, origin.latitude], [destination.longitude, destination.latitude]
+    with warnings.catch_warnings(action="ignore"):
+        route = load_searoute().searoute(*ends, units="naut", M=None if corinth_canal else _liner_network())
+    return route.properties["length"] if route.geometry.coordinates else None
+
+
+@functools.cache
+def _liner_network() -> Any:
+    """A copy of searoute's network without the Corinth Canal. Its own is left whole for others who use it."""
+    searoute = load_searoute()
+    whole = searoute.setup_M()
+    lanes = {
+        point: {other: lane for other, lane in neighbours.items() if {point, other} != _CORINTH_CANAL}
+        for point, neighbours in whole.adjacency()
+    }
+    return searoute.from_nodes_edges_set(searoute.Marnet(), dict(whole.nodes(data=True)), lanes)
