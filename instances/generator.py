@@ -52,6 +52,7 @@ def generate_instance(
     occupancy: float = 1.0,
     overrun: float = 0.0,
     name: str | None = None,
+    max_final_delay_hours: float | None = None,
 ) -> Instance:
     """Draw a loop and its ports. The same arguments give the same instance on every machine.
 
@@ -76,6 +77,7 @@ def generate_instance(
         for number in range(1, calls + 1)
     ]
     data = draw_loop(stops, draws, voyages=voyages, occupancy=occupancy, overrun=overrun)
+    data["max_final_delay_hours"] = max_final_delay_hours
     description = f"Generated from seed {seed}, with occupancy {occupancy:g} and overrun {overrun:g}."
     name = f"generated-{seed}" if name is None else name
     return instance_from_dict({**data, "name": name, "description": description}, "the generated instance")

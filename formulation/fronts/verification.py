@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from ...common import InputError
 from ...instances import Instance
-from ..simulation import Point, Simulator, first_schedules, violations
+from ..simulation import Point, Simulator, final_delay_violation, first_schedules, violations
 from .certificate import open_gaps
 from .dominance import Dominance
 from .front import Front
@@ -41,6 +41,8 @@ def _point_faults(simulator: Simulator, front: Front, point: Point) -> Iterator[
         yield f"its schedule is infeasible: {'; '.join(reasons)}"
         return
     simulated = simulator.point(point.schedule)
+    if reason := final_delay_violation(instance, simulated.final_delay_hours):
+        yield f"its schedule is infeasible: {reason}"
     for name in _FIGURES:
         stated, true = getattr(point, name), getattr(simulated, name)
         if not (abs(stated) < 1e300 and math.isclose(stated, true, rel_tol=1e-9, abs_tol=1e-9)):
@@ -70,7 +72,9 @@ def _dominance_faults(instance: Instance, front: Front) -> Iterator[str]:
 def _bound_faults(simulator: Simulator, front: Front, fleet_sizes: range) -> Iterator[str]:
     instance = simulator.instance
     plain = [simulator.point(each) for size in fleet_sizes for each in first_schedules(instance, front.scope, size)]
-    for point in (*front.points, *plain):
+    # The bounds are about feasible schedules, so one that breaks the limit on the final delay refutes none.
+    feasible = [point for point in plain if not final_delay_violation(instance, point.final_delay_hours)]
+    for point in (*front.points, *feasible):
         if front.is_beaten_by(point.vessels, point.late_calls, point.sea_fuel_tonnes):
             yield (
                 f"the bound for {point.vessels} ships and {point.late_calls} late calls is wrong: "

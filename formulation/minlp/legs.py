@@ -21,6 +21,7 @@ class Legs:
         self.instance, self.scope = instance, scope
         self.folded = fold and instance.voyages > 1 and instance.steady
         self.voyages = 2 if self.folded else instance.voyages
+        self.later_voyages = instance.voyages - self.voyages
         self.calls = len(instance.calls)
         self.count = self.voyages * self.calls
         self.distance_nm = [call.distance_nm for call in instance.calls]

@@ -65,6 +65,7 @@ def sailing_model(legs: Legs) -> Any:
             expr=model.drift_hours == model.delay_hours[3, 1] - model.delay_hours[2, 1],
             doc="Eq. 19: each later voyage starts this much further behind",
         )
+    _add_final_delay(model, legs)
     return model
 
 
@@ -135,6 +136,17 @@ def _add_delays(model: Any, legs: Legs) -> None:
         rule=lambda m, k, i: m.spare_hours[k, i] <= m.spare_hours[k, i].ub * (1 - m.behind[_following(legs, k, i)]),
         doc="Eq. 20: a ship that will be behind has no time to spare",
     )
+
+
+def _add_final_delay(model: Any, legs: Legs) -> None:
+    final_delay = model.delay_hours[legs.voyages + 1, 1]
+    if legs.later_voyages:
+        final_delay = final_delay + legs.later_voyages * model.drift_hours
+    model.final_delay_hours = pyo.Expression(expr=final_delay, doc="The delay on returning from the last voyage")
+    if (limit := legs.instance.max_final_delay_hours) is not None:
+        model.final_delay_limit = pyo.Constraint(
+            expr=model.final_delay_hours <= limit, doc="Eq. 19, extended: the last return is at most this far behind"
+        )
 
 
 def _add_fuel(model: Any, legs: Legs) -> None:

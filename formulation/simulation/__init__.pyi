@@ -6,6 +6,7 @@ from .schedule import OBJECTIVES as OBJECTIVES
 from .schedule import Point as Point
 from .schedule import Schedule as Schedule
 from .schedule import final_delay_excess_hours as final_delay_excess_hours
+from .schedule import final_delay_violation as final_delay_violation
 from .schedule import objective_rows as objective_rows
 from .schedule import point_cells as point_cells
 from .schedule import point_columns as point_columns

@@ -120,3 +120,21 @@ def final_delay_excess_hours(instance: Instance, final_delay_hours: ArrayLike) -
         return np.zeros_like(delay)
     excess = delay - instance.max_final_delay_hours
     return np.where(excess > MARGIN_HOURS, excess, np.minimum(excess, 0.0))
+
+
+def final_delay_violation(instance: Instance, final_delay_hours: float) -> str | None:
+    """Say why a final delay makes a schedule infeasible.
+
+    Args:
+        instance: Its `max_final_delay_hours` is the limit.
+        final_delay_hours: The simulated final delay of one schedule.
+
+    Returns:
+        The reason, worded like those of `violations`. `None` if the limit is kept, or there is none.
+    """
+    if instance.max_final_delay_hours is None or final_delay_excess_hours(instance, final_delay_hours) <= 0:
+        return None
+    return (
+        f"the final delay is {final_delay_hours:.12g} hours, "
+        f"but must be at most {instance.max_final_delay_hours:.12g} (max_final_delay_hours)"
+    )

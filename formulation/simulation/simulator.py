@@ -10,7 +10,7 @@ from ...common import Floats, InputError, compiled
 from ...instances import Instance
 from .dynamics import sail
 from .objectives import Accounts
-from .schedule import MARGIN_HOURS, Point, Schedule, violations
+from .schedule import MARGIN_HOURS, Point, Schedule, final_delay_violation, violations
 
 _NO_LOG = np.empty((0, 0, 2))
 # A block of this many schedules stays in the processor's first cache.
@@ -149,4 +149,7 @@ def evaluate(instance: Instance, schedule: Schedule) -> Point:
     """The point of a feasible schedule. An infeasible one raises `InputError` with the reasons."""
     if reasons := violations(instance, schedule):
         raise InputError(f"{instance.name}: the schedule is infeasible: {'; '.join(reasons)}")
-    return Simulator(instance).point(schedule)
+    point = Simulator(instance).point(schedule)
+    if reason := final_delay_violation(instance, point.final_delay_hours):
+        raise InputError(f"{instance.name}: the schedule is infeasible: {reason}")
+    return point

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from shipfront.formulation import Simulator
+from shipfront.formulation.simulation import on_time_hours
 from shipfront.instances import instance_from_dict
 
 
@@ -71,6 +72,15 @@ def tiny_instance(seed, *, steady=None, calls=(1, 4), voyages=(1, 2, 3, 3, 4)):
             "calls": stops,
         }
     )
+
+
+def with_limit(instance, seed):
+    """The instance with a limit on its final delay that often binds, and a fleet that is large enough to keep it."""
+    limit = [0, 0, 3, 12, 40, 150][seed % 6]
+    data = instance.to_dict() | {"max_final_delay_hours": limit}
+    on_time = on_time_hours(instance, instance.ship.planned_range_knots[1]).sum()
+    data["fleet"]["vessels"][1] = max(instance.fleet.vessels[1], math.ceil(on_time / 168))
+    return instance_from_dict(data)
 
 
 def searched_outcomes(instance, vessels, seed, starts=(), rounds=25, size=400):

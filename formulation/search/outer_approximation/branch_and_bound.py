@@ -7,7 +7,7 @@ It needs a fuel curve that is convex and does not fall, and its time grows expon
 
 from ....common import Floats
 from ...minlp import Legs
-from ...simulation import Simulator, violations
+from ...simulation import Simulator, final_delay_violation, violations
 from ...solvers import StoppingCriterion
 from ..tree import SearchTree, SolveParams
 from .branching import Branching, Children
@@ -104,4 +104,6 @@ class BranchAndBound:
         """Only the simulator's figures of a feasible schedule ever become a point."""
         schedule = self._master.schedule(values)
         if not violations(self._params.instance, schedule):
-            tree.update_incumbents(self._simulator.point(schedule))
+            point = self._simulator.point(schedule)
+            if not final_delay_violation(self._params.instance, point.final_delay_hours):
+                tree.update_incumbents(point)

@@ -48,6 +48,8 @@ class Master:
         if legs.folded:
             self._add_constraints(model.drift)
             self._add_window_rows()
+        if legs.instance.max_final_delay_hours is not None:
+            self._add_constraints(model.final_delay_limit)
         self.model_rows = len(self.program.row_low)
         for share in np.linspace(0, 1, _FIRST_TANGENTS):
             self.add_tangents(share * self._low[self.sailing] + (1 - share) * self._high[self.sailing])

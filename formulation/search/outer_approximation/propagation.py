@@ -23,6 +23,7 @@ def propagate(node: Node, legs: Legs, most_late: int, *, reductions: bool) -> bo
     try:
         for passes in range(_MOST_PASSES):
             before = node.behind[:], node.punctual_low[:], node.punctual_high[:]
+            _limit_final_delay(node, legs)
             _share_the_loop(node, legs)
             _sail_forward(node, legs)
             if legs.folded:
@@ -42,6 +43,21 @@ def _decide(node: Node, arrival: int, state: int) -> None:
     if node.behind[arrival] not in (state, UNDECIDED):
         raise _EmptyError
     node.behind[arrival] = state
+
+
+def _limit_final_delay(node: Node, legs: Legs) -> None:
+    """The delay at the last return, plus a drift for each voyage that is folded away, keeps the instance's limit."""
+    limit = legs.instance.max_final_delay_hours
+    if limit is None:
+        return
+    low, high, later = node.delay_low, node.delay_high, legs.later_voyages
+    high[-1] = min(high[-1], limit - later * node.drift_low)
+    if legs.folded:
+        # The return from voyage 1 comes one drift earlier than that from voyage 2, so either one bounds the drift.
+        most_drift = (limit - low[legs.calls]) / (later + 1)
+        if later:
+            most_drift = min(most_drift, (limit - low[-1]) / later)
+        node.drift_high = min(node.drift_high, max(most_drift, 0.0))
 
 
 def _share_the_loop(node: Node, legs: Legs) -> None:
