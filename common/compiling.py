@@ -1,16 +1,32 @@
 """Compiling array loops with numba, on first use."""
 
+import contextlib
 import functools
 from collections.abc import Callable
 from typing import Any
 
 
 @functools.cache
-def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    """The compiled `function`. Loading numba takes half a second, which a command with few schedules is spared."""
+def compiled(function: Callable[..., Any], *, cache: bool = True, **numba_options: Any) -> Any:
+    """Compile a function with numba. Importing numba takes half a second, so call this only where it is needed.
+
+    Args:
+        function: A function that numba can compile in nopython mode.
+        cache: Whether to keep the machine code on disk for later processes. A cache that is damaged, full or
+            read-only costs a compile, and never raises.
+        **numba_options: More options of `numba.njit`, such as `nogil=True`. Their values must be hashable.
+            Division by zero follows numpy's rules unless `error_model` says otherwise.
+
+    Returns:
+        A numba dispatcher, which compiles at its first call. The same arguments give the same dispatcher.
+    """
     import numba
 
-    try:
-        return numba.njit(cache=True, error_model="numpy")(function)
-    except RuntimeError:  # Neither the installation nor the home folder can hold a cache.
-        return numba.njit(error_model="numpy")(function)
+    from .compile_cache import FailSafeCache
+
+    dispatcher: Any = numba.njit(**{"error_model": "numpy", **numba_options})(function)
+    if cache:
+        # numba raises this error if neither the installation nor the home folder can hold a cache.
+        with contextlib.suppress(RuntimeError, OSError):
+            dispatcher._cache = FailSafeCache(function)  # What `cache=True` does, with our class for numba's.
+    return dispatcher
