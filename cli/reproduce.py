@@ -18,13 +18,13 @@ def reproduce(
     ] = False,
     parts: Annotated[
         list[str] | None,
-        typer.Option("--part", metavar="PART", help="tables, occupancy or draws; may be repeated. Default: all."),
+        typer.Option("--part", metavar="PART", help="A part to do: tables, occupancy or draws. Default: all."),
     ] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="The same command resumes here. Default: results/reproduction[-quick]."),
+        typer.Option(metavar="DIR", help="The folder to start or resume. Default: results/reproduction[-quick]."),
     ] = None,
     as_json: AsJson = False,
 ) -> None:

@@ -5,19 +5,27 @@ from dataclasses import dataclass
 
 from . import judging_fronts, judging_runs
 from .plan import DRAWS
-from .results import Pricing, Results
-from .verdicts import Finding
+from .results import Pricing, ReproductionResults
+from .verdicts import Ruling
 
 
 @dataclass(frozen=True)
 class Claim:
-    """`part` is the one that decides it on the first draw of port data."""
+    """One of the paper's claims.
+
+    Attributes:
+        number: Its number in our tables, such as "1a".
+        text: What the paper claims.
+        rule: The statistic and threshold that decide it.
+        part: The part of the plan that decides it on the first draw of port data.
+        judge: Applies the rule to the results of a draw, at a pricing.
+    """
 
     number: str
     text: str
     rule: str
     part: str
-    judge: Callable[[Results, int, Pricing], Finding]
+    judge: Callable[[ReproductionResults, int, Pricing], Ruling]
 
 
 CLAIMS = (
@@ -95,13 +103,15 @@ CLAIMS = (
 
 @dataclass(frozen=True)
 class Judgement:
+    """The ruling on a claim, for one draw of port data and one rule of hire."""
+
     claim: Claim
     draw: int
     hire_follows_fleet: bool
-    finding: Finding
+    finding: Ruling
 
 
-def judge(results: Results) -> list[Judgement]:
+def judge(results: ReproductionResults) -> list[Judgement]:
     """Every claim, on each draw whose part is done, with five ships billed and with hire for the whole fleet."""
     return [
         Judgement(claim, draw, follows, claim.judge(results, draw, Pricing(hire_follows_fleet=follows)))

@@ -6,12 +6,13 @@ import numpy as np
 
 from ...instances import Queue
 from ...instances.queues import poisson_test
-from ..report import Table, number, words
+from ..pages import ReportTable, number, words
 from . import printed
 from .plan import DRAWS, OCCUPANCIES_PERCENT, POOLED, SINGLE, SINGLE_SHARED, Variant
 
 
-def arrival_tables() -> list[Table]:
+def arrival_tables() -> list[ReportTable]:
+    """The Poisson test of Table 1 by each method, and class by class."""
     counts = [ships for ships, days in enumerate(printed.ARRIVAL_DAYS) for _ in range(days)]
     theirs = poisson_test(counts, least_expected_days=0, open_tail=False, probabilities=printed.ARRIVAL_PROBABILITIES)
     whole = poisson_test(counts, least_expected_days=0, mean_per_day=printed.ARRIVAL_MEAN_PER_DAY)
@@ -44,7 +45,7 @@ def arrival_tables() -> list[Table]:
         )
     ]
     return [
-        Table(
+        ReportTable(
             "table-1-tests",
             "Table 1: the Poisson test of the daily arrivals at the Zhendong terminal, at the 5% level.",
             [
@@ -56,7 +57,7 @@ def arrival_tables() -> list[Table]:
             ],
             tests,
         ),
-        Table(
+        ReportTable(
             "table-1",
             "Table 1, class by class. The paper's last class is 11 ships exactly.",
             [
@@ -72,7 +73,8 @@ def arrival_tables() -> list[Table]:
     ]
 
 
-def port_table() -> Table:
+def port_table() -> ReportTable:
+    """The port data of each draw."""
     rows = [
         {"draw": draw, "port": call.port}
         | call.model_dump(include={"distance_nm", "handling_hours", "window_hours"})
@@ -93,10 +95,11 @@ def port_table() -> Table:
         number("Capacity", "capacity"),
         number("Queue, h", "queue_hours", ".1f"),
     ]
-    return Table("ports", "Our port data. Draw 1 is the bundled wen2024.", columns, rows)
+    return ReportTable("ports", "Our port data. Draw 1 is the bundled wen2024.", columns, rows)
 
 
-def queue_table() -> Table:
+def queue_table() -> ReportTable:
+    """The days of queueing that the paper implies, beside ours for each draw."""
     cases = [(POOLED, percent, printed.QUEUE_DAYS_BY_OCCUPANCY[percent]) for percent in OCCUPANCIES_PERCENT]
     cases += [(model, 100, printed.SINGLE_BERTH_QUEUE_DAYS) for model in (SINGLE, SINGLE_SHARED)]
     rows = []
@@ -104,9 +107,10 @@ def queue_table() -> Table:
         row = {"queue": model, "occupancy_percent": percent, "implied_days": implied_days}
         for draw in DRAWS:
             queues = _queues(Variant(draw, model, percent))
-            figures, arrivals = [queue.figures() for queue in queues], [queue.arrivals_per_day or 0 for queue in queues]
-            row[f"days_draw_{draw}"] = sum(each.mean_wait_days for each in figures)
-            refused = np.average([each.probability_full for each in figures], weights=arrivals)
+            values = [queue.figures() for queue in queues]
+            arrivals = [queue.arrivals_per_day or 0 for queue in queues]
+            row[f"days_draw_{draw}"] = sum(each.mean_wait_days for each in values)
+            refused = np.average([each.probability_full for each in values], weights=arrivals)
             row[f"turned_away_draw_{draw}"] = float(refused)
         rows.append(row)
     columns = [
@@ -120,7 +124,7 @@ def queue_table() -> Table:
         "Days of queueing on a voyage, and the share of all ships that full queues turn away. Only M/M/c at 100% is "
         "fitted. Under M/M/1 each berth has the port's capacity; under M/M/1 shared, the berths share it out."
     )
-    return Table("queues", caption, columns, rows)
+    return ReportTable("queues", caption, columns, rows)
 
 
 def _queues(variant: Variant) -> list[Queue]:

@@ -10,13 +10,15 @@ from ...formulation import Point
 from ...formulation.simulation import objective_rows
 from ..scoring import FOUND_WITHIN, reaches
 from .plan import OCCUPANCIES_PERCENT, PRICES_USD, SINGLE, SINGLE_SHARED, Variant
-from .results import Pricing, Results, least, mean_speed_knots, pooled
-from .verdicts import Finding, verdict
+from .results import Pricing, ReproductionResults, least, mean_speed_knots, pooled
+from .verdicts import Ruling, verdict
 
+# Mean speeds this close count as equal, as the rule of claim 4 says.
 _SAME_KNOTS = 0.01
 
 
-def pooled_berths_are_better(results: Results, draw: int, pricing: Pricing) -> Finding:
+def pooled_berths_are_better(results: ReproductionResults, draw: int, pricing: Pricing) -> Ruling:
+    """Claim 2."""
     ours = {cell: objective_rows(points) for cell, points in results.proven(Variant(draw), pricing).items()}
     readings, evidence = [], []
     for queue, label in ((SINGLE, "the port's capacity"), (SINGLE_SHARED, "a share of it")):
@@ -31,16 +33,19 @@ def pooled_berths_are_better(results: Results, draw: int, pricing: Pricing) -> F
             f"With {label} for each berth, M/M/c is better in {better} of {len(ours)} cells, "
             f"and lowers the least cost by {min(savings):.2%} to {max(savings):.2%}."
         )
-    return Finding(verdict(*readings), " ".join(evidence))
+    return Ruling(verdict(*readings), " ".join(evidence))
 
 
-def cost_and_co2_agree(results: Results, draw: int, pricing: Pricing) -> Finding:
+def cost_and_co2_agree(results: ReproductionResults, draw: int, pricing: Pricing) -> Ruling:
+    """Claim 3a."""
+
     def excess(points: Sequence[Point]) -> float:
         return least(points, "cost_usd").co2_tonnes / min(point.co2_tonnes for point in points) - 1
 
     fronts = results.proven(Variant(draw), pricing)
-    agreeing, everything = sum(excess(points) <= FOUND_WITHIN for points in fronts.values()), pooled(fronts)
-    return Finding(
+    agreeing = sum(excess(points) <= FOUND_WITHIN for points in fronts.values())
+    everything = pooled(fronts)
+    return Ruling(
         verdict(agreeing == len(fronts) and excess(everything) <= FOUND_WITHIN),
         f"They come together in {agreeing} of {len(fronts)} cells. Over all cells, the cheapest schedule has "
         f"{least(everything, 'cost_usd').vessels} ships and emits {excess(everything):.2%} more than the cleanest, "
@@ -48,14 +53,16 @@ def cost_and_co2_agree(results: Results, draw: int, pricing: Pricing) -> Finding
     )
 
 
-def ships_lower_both(results: Results, draw: int, pricing: Pricing) -> Finding:
-    fronts, steps, ends = results.proven(Variant(draw), pricing), [], []
+def ships_lower_both(results: ReproductionResults, draw: int, pricing: Pricing) -> Ruling:
+    """Claim 3b."""
+    fronts = results.proven(Variant(draw), pricing)
+    steps, ends = [], []
     for speed in results.plan.speeds_knots:
         best = [objective_rows(fronts[cell]).min(axis=0)[:2] for cell in sorted(fronts) if cell.speed_knots == speed]
         steps += [after / before - 1 for before, after in itertools.pairwise(best)]
         ends.append(bool((best[-1] / best[0] - 1 < -FOUND_WITHIN).all()))
     falls, rises = (np.array(steps) < -FOUND_WITHIN).sum(axis=0), (np.array(steps) > FOUND_WITHIN).sum(axis=0)
-    return Finding(
+    return Ruling(
         verdict(not rises.any() and all(ends)),
         f"Of {len(steps)} steps to one more ship, the least cost falls in {falls[0]} and rises in {rises[0]}; "
         f"the least CO2 falls in {falls[1]} and rises in {rises[1]}. "
@@ -63,8 +70,10 @@ def ships_lower_both(results: Results, draw: int, pricing: Pricing) -> Finding:
     )
 
 
-def dear_fuel_adds_ships(results: Results, draw: int, pricing: Pricing) -> Finding:
-    instance, choices = Variant(draw).instance, []
+def dear_fuel_adds_ships(results: ReproductionResults, draw: int, pricing: Pricing) -> Ruling:
+    """Claim 4."""
+    instance = Variant(draw).instance
+    choices = []
     for price in (PRICES_USD[0], PRICES_USD[-1]):
         points = pooled(results.proven(Variant(draw), dataclasses.replace(pricing, heavy_usd_per_tonne=price)))
         limits = range(min(point.late_calls for point in points), instance.arrivals)
@@ -73,7 +82,7 @@ def dear_fuel_adds_ships(results: Results, draw: int, pricing: Pricing) -> Findi
     cheap, dear = choices
     ships, knots = (dear - cheap).T
     favoured, reverse = (ships > 0) & (knots < -_SAME_KNOTS), (ships < 0) | (knots > _SAME_KNOTS)
-    return Finding(
+    return Ruling(
         verdict(bool(favoured.any() and not reverse.any())),
         f"Dearer fuel brings more ships and a lower speed at {favoured.sum()} of {len(ships)} limits on late calls, "
         f"and the reverse at {reverse.sum()}. With no limit, the cheapest schedule has {cheap[-1, 0]:g} ships at a "
@@ -82,7 +91,8 @@ def dear_fuel_adds_ships(results: Results, draw: int, pricing: Pricing) -> Findi
     )
 
 
-def congestion_hurts_reliability_most(results: Results, draw: int, pricing: Pricing) -> Finding:
+def congestion_hurts_reliability_most(results: ReproductionResults, draw: int, pricing: Pricing) -> Ruling:
+    """Claim 5."""
     ends = (OCCUPANCIES_PERCENT[0], OCCUPANCIES_PERCENT[-1])
     fronts = [results.proven(Variant(draw, occupancy_percent=percent), pricing) for percent in ends]
     readings, evidence = [], []
@@ -95,4 +105,4 @@ def congestion_hurts_reliability_most(results: Results, draw: int, pricing: Pric
             f"The {label} schedules change by {cost:+.2%} in cost, {co2:+.2%} in CO2 "
             f"and {100 * unreliability:+.2f} points of unreliability."
         )
-    return Finding(verdict(*readings), " ".join(evidence))
+    return Ruling(verdict(*readings), " ".join(evidence))

@@ -8,10 +8,10 @@ import numpy as np
 
 from ...common import Floats
 from ...formulation.simulation import objective_rows
-from ..report import Picture, legend, look, new_figure, panels, publish, styled
+from ..pages import Picture, legend, look, new_figure, panels, publish, styled
 from .plan import NAMES, OCCUPANCIES_PERCENT, PRICES_USD, Variant
 from .printed import printed_table
-from .results import Pricing, Results, pooled
+from .results import Pricing, ReproductionResults, pooled
 
 Panels = Mapping[str, Mapping[str, Floats]]
 
@@ -25,7 +25,8 @@ _VIEWS = {
 }
 
 
-def algorithm_picture(results: Results, folder: Path) -> Picture:
+def algorithm_picture(results: ReproductionResults, folder: Path) -> Picture:
+    """Save Figure 5 in the folder."""
     given = {"MOGWO": objective_rows(printed_table(5)), "NSGA-II": objective_rows(printed_table(6))}
     ours = {title: objective_rows(pooled(results.found(Variant(), name))) for name, title in NAMES.items()}
     ours["Proven"] = objective_rows(pooled(results.proven(Variant())))
@@ -33,18 +34,20 @@ def algorithm_picture(results: Results, folder: Path) -> Picture:
     return _picture(folder, 5, caption, {"Printed in Tables 5 and 6": given, "Ours": ours}, (0, 1, 2))
 
 
-def price_pictures(results: Results, folder: Path) -> list[Picture]:
+def price_pictures(results: ReproductionResults, folder: Path) -> list[Picture]:
+    """Save Figures 6 to 9 in the folder."""
     cases = {f"${price}": (Variant(), Pricing(price)) for price in PRICES_USD}
     return _sensitivity(results, folder, 6, "price of heavy fuel", cases)
 
 
-def occupancy_pictures(results: Results, folder: Path) -> list[Picture]:
+def occupancy_pictures(results: ReproductionResults, folder: Path) -> list[Picture]:
+    """Save Figures 10 to 13 in the folder."""
     cases = {f"{percent}%": (Variant(occupancy_percent=percent), Pricing()) for percent in OCCUPANCIES_PERCENT}
     return _sensitivity(results, folder, 10, "occupancy", cases)
 
 
 def _sensitivity(
-    results: Results, folder: Path, first: int, varied: str, cases: Mapping[str, tuple[Variant, Pricing]]
+    results: ReproductionResults, folder: Path, first: int, varied: str, cases: Mapping[str, tuple[Variant, Pricing]]
 ) -> list[Picture]:
     shown: dict[str, dict[str, Floats]] = {"Proven": {}, "MOGWO": {}}
     for name, (variant, pricing) in cases.items():
@@ -61,7 +64,8 @@ def _picture(folder: Path, figure_number: int, caption: str, shown: Panels, colu
     margins = 0.04 * np.maximum(np.ptp(everything, axis=0), 1)
     limits = np.column_stack([everything.min(axis=0) - margins, everything.max(axis=0) + margins])
     with styled():
-        solid, handles = len(columns) == 3, {}
+        solid = len(columns) == 3
+        handles = {}
         figure = new_figure(4.8 if solid else 3.8)
         if solid:
             sides: list[Any] = [figure.add_axes((left, 0.06, 0.44, 0.82), projection="3d") for left in (0.01, 0.5)]

@@ -12,7 +12,8 @@ from ...instances.suite import bundled_instance_path
 
 PARTS = ("tables", "occupancy", "draws")
 DRAWS = (1, 2, 3)
-FLEET_SIZES, SPEEDS_KNOTS = range(4, 10), (26, 23, 20, 18, 15)
+FLEET_SIZES = range(4, 10)
+SPEEDS_KNOTS = (26, 23, 20, 18, 15)
 PRICES_USD = (450, 600, 750, 900)
 OCCUPANCIES_PERCENT = (50, 75, 100, 125, 150)
 NAMES = {"mogwo": "MOGWO", "nsga2": "NSGA-II"}
@@ -30,6 +31,7 @@ class Cell(NamedTuple):
 
     @property
     def scope(self) -> Scope:
+        """The scope that fixes this fleet size and speed."""
         return Scope(self.vessels, float(self.speed_knots))
 
 
@@ -46,6 +48,7 @@ class Variant:
 
     @functools.cached_property
     def instance(self) -> Instance:
+        """The bundled instance of the draw, with this queue model and occupancy."""
         data = load_instance(
             bundled_instance_path("wen2024" if self.draw == 1 else f"wen2024-draw{self.draw}")
         ).to_dict()
@@ -89,6 +92,7 @@ class Plan:
         return [Cell(vessels, speed) for speed, vessels in pairs if _is_feasible(Cell(vessels, speed))]
 
     def experiments(self, part: str) -> list[Experiment]:
+        """What one of `PARTS` needs. Parts may share experiments."""
         base = Experiment(Variant(), "mogwo", self.runs)
         if part == "tables":
             single = Experiment(Variant(queue=SINGLE), "mogwo", self.runs)

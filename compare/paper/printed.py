@@ -1,4 +1,4 @@
-"""The figures that Wen et al. (2024, doi:10.3390/jmse12010114, CC BY 4.0) print, misprints included."""
+"""The values that Wen et al. (2024, doi:10.3390/jmse12010114, CC BY 4.0) print, misprints included."""
 
 import csv
 import math
@@ -35,7 +35,7 @@ SINGLE_BERTH_QUEUE_DAYS = 5.9
 
 
 @dataclass(frozen=True)
-class Row:
+class PrintedRow:
     """A printed schedule. Tables 4 to 6 give the objective that it is `least` in, and Tables 7 and 8 its times."""
 
     cell: Cell
@@ -48,6 +48,7 @@ class Row:
 
     @property
     def unreliability(self) -> float:
+        """The printed percentage as a share, from 0 to 1."""
         return self.unreliability_percent / 100
 
     @property
@@ -65,11 +66,11 @@ class Row:
         return math.floor((self.unreliability_percent + 0.5) / 100 * arrivals)
 
 
-def printed_table(number: int) -> list[Row]:
+def printed_table(number: int) -> list[PrintedRow]:
     """The rows of one of Tables 4 to 8."""
     path = Path(__file__).with_name("printed_best.csv" if number <= 6 else "printed_top.csv")
     return [
-        Row(
+        PrintedRow(
             cell=Cell(int(row["vessels"]), int(row["speed_knots"])),
             cost_usd=float(row["cost_usd"]),
             co2_tonnes=float(row["co2_tonnes"]),

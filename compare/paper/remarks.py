@@ -10,11 +10,14 @@ from ..scoring import FOUND_WITHIN
 from .judging_runs import greatest_leads, leads_text
 from .plan import FLEET_SIZES, PRICES_USD, SPEEDS_KNOTS, Plan, Variant
 from .printed import LEAST_BY_PRICE, printed_table
-from .results import Pricing, Results, least, pooled
+from .results import Pricing, ReproductionResults, least, pooled
 
 
 def printed_remarks() -> list[str]:
-    instance, cells, top = Variant().instance, Plan().cells, [printed_table(7), printed_table(8)]
+    """Sentences on what Tables 4 to 8 show without any run of ours."""
+    instance = Variant().instance
+    cells = Plan().cells
+    top = [printed_table(7), printed_table(8)]
     rows = [*top[0], *top[1]]
     fuel_usd = objective_rows(rows)[:, 1] * instance.prices.heavy_usd_per_tonne / instance.co2_per_fuel
     billed = (objective_rows(rows)[:, 0] - fuel_usd) / (365 * instance.fleet.charter_usd_per_day)
@@ -37,7 +40,8 @@ def printed_remarks() -> list[str]:
     ]
 
 
-def optimum_remarks(results: Results) -> list[str]:
+def optimum_remarks(results: ReproductionResults) -> list[str]:
+    """Sentences that hold the printed least values against the proven ones."""
     proven = results.proven(Variant())
     cost, co2 = (getattr(least(pooled(proven), name), name) for name in OBJECTIVES[:2])
     given_cost, given_co2 = LEAST_BY_PRICE[PRICES_USD[0]]
@@ -55,7 +59,8 @@ def optimum_remarks(results: Results) -> list[str]:
     ]
 
 
-def price_remark(results: Results) -> str:
+def price_remark(results: ReproductionResults) -> str:
+    """A sentence on the prices of fuel at which one more ship pays for itself."""
     steps = [
         f"from {fewer} to {more} ships at {price:,.0f} dollars a tonne"
         for fewer, more, price in break_even_prices(results)
@@ -63,7 +68,7 @@ def price_remark(results: Results) -> str:
     return f"When hire follows the fleet, one more ship pays for itself {'; '.join(steps) or 'at no price'}."
 
 
-def break_even_prices(results: Results) -> list[tuple[int, int, float]]:
+def break_even_prices(results: ReproductionResults) -> list[tuple[int, int, float]]:
     """Neighbouring fleet sizes, and the price of heavy fuel at which their cheapest schedules cost the same."""
     costs = []
     for price in (0, 1):  # The cost is linear in the price.

@@ -1,4 +1,4 @@
-"""The report of a reproduction: one page, with its tables as CSV and LaTeX and its figures as PDF."""
+"""The report of a reproduction: one page, with its tables as CSV and LaTeX and its plots as PDF."""
 
 import itertools
 from collections.abc import Callable, Hashable
@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from ...common import write_file
-from ..report import MISSING, Column, Picture, Table, render, save_table, words
+from ..pages import MISSING, Column, Picture, ReportTable, render, save_table, words
 from . import data_tables, pictures, remarks, result_tables
 from .claims import CLAIMS, Claim, Judgement, judge
 from .plan import DRAWS, FULL, PARTS
-from .results import Results
+from .results import ReproductionResults
 from .verdicts import DOES_NOT_HOLD, HOLDS, UNDECIDED
 
 _BADGES = {HOLDS: "good", DOES_NOT_HOLD: "bad", UNDECIDED: "open"}
@@ -28,6 +28,7 @@ class Reproduction:
 
     @property
     def warnings(self) -> list[str]:
+        """Sentences on short runs, and on parts that were not run."""
         missing = [part for part in PARTS if part not in self.parts]
         quick = "QUICK: the runs are far fewer and shorter than the paper's, so claims 1a to 1c are only a trial."
         return [*([quick] if self.quick else []), *([f"Not run: {', '.join(missing)}."] if missing else [])]
@@ -42,6 +43,7 @@ class Reproduction:
         return sentences
 
     def of(self, claim: Claim) -> list[Judgement]:
+        """The judgements of one claim."""
         return [judgement for judgement in self.judgements if judgement.claim is claim]
 
     def _differing(self, held: Callable[[Judgement], Hashable]) -> str:
@@ -51,7 +53,9 @@ class Reproduction:
 
         return ", ".join(claim.number for claim in CLAIMS if differs(claim)) or "none"
 
-    def verdict_table(self) -> Table:
+    def verdict_table(self) -> ReportTable:
+        """A row for each claim, with its verdict under each rule of hire."""
+
         def column(title: str, follows: bool) -> Column:
             def text(row: Any) -> str:
                 verdicts = {draw: row[_key(follows, draw)] for draw in DRAWS if row[_key(follows, draw)]}
@@ -69,9 +73,10 @@ class Reproduction:
         ]
         hires = [column("Five ships billed, as in the paper", False), column("Hire follows the fleet", True)]
         caption = "The verdict on each claim. A single verdict stands for all the draws of port data that were run."
-        return Table("verdicts", caption, [words("", "number"), words("Claim", "claim"), *hires], rows)
+        return ReportTable("verdicts", caption, [words("", "number"), words("Claim", "claim"), *hires], rows)
 
-    def evidence_table(self) -> Table:
+    def evidence_table(self) -> ReportTable:
+        """A row for each judgement, with its evidence."""
         rows = [
             {"number": each.claim.number, "claim": each.claim.text, "rule": each.claim.rule, "draw": each.draw}
             | {"hire_follows_fleet": each.hire_follows_fleet, **vars(each.finding)}
@@ -79,40 +84,43 @@ class Reproduction:
         ]
         hire = Column("Hire for", lambda row: "the whole fleet" if row["hire_follows_fleet"] else "five ships", True)
         columns = [words("Claim", "number"), words("Draw", "draw"), hire]
-        return Table("evidence", "The evidence.", [*columns, words("Verdict", "verdict"), words("", "evidence")], rows)
+        return ReportTable(
+            "evidence", "The evidence.", [*columns, words("Verdict", "verdict"), words("", "evidence")], rows
+        )
 
     def to_dict(self) -> dict[str, Any]:
+        """What `reproduce --json` prints."""
         summary = {"report": str(self.path), "quick": self.quick, "parts": list(self.parts)}
         return summary | {"warnings": self.warnings, "changes": self.changes, "verdicts": self.evidence_table().rows}
 
 
-def write_report(results: Results, folder: Path, versions: dict[str, str]) -> Reproduction:
+def write_report(results: ReproductionResults, folder: Path, versions: dict[str, str]) -> Reproduction:
     """Judge the claims and write the report, in place of the last one."""
     reproduction = Reproduction(folder / "report.html", results.plan != FULL, results.parts, tuple(judge(results)))
     tables = [reproduction.verdict_table(), reproduction.evidence_table(), *data_tables.arrival_tables()]
     tables += [data_tables.port_table(), data_tables.queue_table()]
-    figures: list[Picture] = []
+    plots: list[Picture] = []
     notes: dict[str, Any] = {"printed_remarks": remarks.printed_remarks()}
     if "tables" in results.parts:
         tables += [result_tables.best_table(results, number) for number in (4, 5, 6)]
         for number in (7, 8):
             tables += [result_tables.top_table(results, number), result_tables.our_top_table(results, number)]
         tables += [result_tables.duel_table(results), result_tables.price_table(results)]
-        figures += [pictures.algorithm_picture(results, folder), *pictures.price_pictures(results, folder)]
+        plots += [pictures.algorithm_picture(results, folder), *pictures.price_pictures(results, folder)]
         notes |= {"optimum_remarks": remarks.optimum_remarks(results), "price_remark": remarks.price_remark(results)}
     if "occupancy" in results.parts:
         tables.append(result_tables.occupancy_table(results))
-        figures += pictures.occupancy_pictures(results, folder)
+        plots += pictures.occupancy_pictures(results, folder)
     for table in tables:
         save_table(table, folder, replace=True)
     page = render(
-        "reproduction.html",
+        Path(__file__).with_name("reproduction.html"),
         reproduction=reproduction,
         plan=results.plan,
         claims=CLAIMS,
         badges=_BADGES,
         tables={table.name: table for table in tables},
-        figures={figure.name: figure for figure in figures},
+        plots={plot.name: plot for plot in plots},
         fronts=sum(len(cells) for cells in results.fronts.values()),
         runs=sum(len(runs) for cells in results.runs.values() for runs in cells.values()),
         versions=versions,

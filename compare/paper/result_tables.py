@@ -8,11 +8,11 @@ import numpy as np
 
 from ...formulation import Point
 from ...formulation.simulation import OBJECTIVES, objective_rows
-from ..report import MISSING, Column, Table, number, words
+from ..pages import MISSING, Column, ReportTable, number, words
 from . import printed
 from .judging_runs import duels
 from .plan import NAMES, OCCUPANCIES_PERCENT, PRICES_USD, SINGLE, Variant
-from .results import AS_IN_THE_PAPER, Pricing, Results, least, mean_speed_knots, pooled
+from .results import AS_IN_THE_PAPER, Pricing, ReproductionResults, least, mean_speed_knots, pooled
 
 _BEST = {4: (Variant(queue=SINGLE), "mogwo"), 5: (Variant(), "mogwo"), 6: (Variant(), "nsga2")}
 _TOP = {7: "mogwo", 8: "nsga2"}
@@ -21,15 +21,14 @@ _CELL = (number("Ships", "vessels"), number("Knots", "speed_knots", "g"))
 _SOURCE = Column("Source", lambda row: row["source"], is_text=True, is_bold=lambda row: row["source"] == "proven")
 
 
-def best_table(results: Results, table: int) -> Table:
+def best_table(results: ReproductionResults, table: int) -> ReportTable:
     """Table 4, 5 or 6."""
     variant, algorithm = _BEST[table]
-    found, proven, ratios = (
-        results.found(variant, algorithm),
-        results.proven(variant),
-        results.ratios(variant, algorithm),
-    )
-    given, rows = {(row.cell, row.least): row for row in printed.printed_table(table)}, []
+    found = results.found(variant, algorithm)
+    proven = results.proven(variant)
+    ratios = results.ratios(variant, algorithm)
+    given = {(row.cell, row.least): row for row in printed.printed_table(table)}
+    rows = []
     for cell in results.plan.cells:
         ours = {
             "cpu_seconds": float(np.median([run.cpu_seconds for run in results.runs[variant, algorithm][cell]])),
@@ -44,7 +43,7 @@ def best_table(results: Results, table: int) -> Table:
             row: dict[str, Any] = cell._asdict() | {"source": source}
             for name in OBJECTIVES:
                 best = given[cell, name] if points is None else least(points, name)
-                row |= _figures(best, f"least_{name.split('_')[0]}_")
+                row |= _values(best, f"least_{name.split('_')[0]}_")
             rows.append(row | {"cpu_seconds": None, "hypervolume_ratio": None} | extras)
     columns = [*_CELL, _SOURCE]
     for title, prefix in (
@@ -52,16 +51,17 @@ def best_table(results: Results, table: int) -> Table:
         ("Cleanest", "least_co2_"),
         ("Most punctual", "least_unreliability_"),
     ):
-        columns += _figure_columns(prefix, f"{title}: ")
+        columns += _value_columns(prefix, f"{title}: ")
     columns += [number("CPU, s", "cpu_seconds", ".1f"), number("Ratio", "hypervolume_ratio", ".4f")]
     caption = (
         f"Table {table}: {NAMES[algorithm]} with {variant.queue}. Ours is the best of {results.plan.runs} runs; "
         "the CPU time and the hypervolume ratio are medians."
     )
-    return Table(f"table-{table}", caption, columns, rows)
+    return ReportTable(f"table-{table}", caption, columns, rows)
 
 
-def duel_table(results: Results) -> Table:
+def duel_table(results: ReproductionResults) -> ReportTable:
+    """MOGWO against NSGA-II in each cell of the first draw."""
     rows = [
         duel.cell._asdict()
         | {"front_points": len(results.fronts[Variant()][duel.cell].points)}
@@ -78,39 +78,42 @@ def duel_table(results: Results) -> Table:
         number("p after Holm", "p_holm", ".2g"),
     ]
     caption = "Median hypervolume ratios against each cell's own exact front, and the rank-sum test of the runs."
-    return Table("duels", caption, columns, rows)
+    return ReportTable("duels", caption, columns, rows)
 
 
-def top_table(results: Results, table: int) -> Table:
+def top_table(results: ReproductionResults, table: int) -> ReportTable:
     """Table 7 or 8, with the cheapest schedule of each row's cell that is at least as punctual."""
-    variant, given, rows = Variant(), printed.printed_table(table), []
+    variant = Variant()
+    given = printed.printed_table(table)
+    rows = []
     sources = {"ours_": results.found(variant, _TOP[table]), "proven_": results.proven(variant)}
     undominated = moocore.is_nondominated(objective_rows(given), keep_weakly=True)
     for row, kept in zip(given, undominated, strict=True):
-        entry: dict[str, Any] = row.cell._asdict() | _figures(row, "printed_")
+        entry: dict[str, Any] = row.cell._asdict() | _values(row, "printed_")
         entry |= {"excess_hours": row.excess_hours, "keeps_eq_23": row.keeps_the_week, "dominated": not kept}
         for prefix, by_cell in sources.items():
             most = row.most_late_calls(variant.instance.arrivals)
             punctual = [point for point in by_cell.get(row.cell, ()) if point.late_calls <= most]
-            entry |= _figures(least(punctual, "cost_usd") if punctual else None, prefix)
+            entry |= _values(least(punctual, "cost_usd") if punctual else None, prefix)
         rows.append(entry)
     columns = [
         *_CELL,
-        *_figure_columns("printed_", "Printed: "),
+        *_value_columns("printed_", "Printed: "),
         Column("Σ τ − 168 n, h", lambda row: f"{row['excess_hours']:+}", is_bold=lambda row: not row["keeps_eq_23"]),
         Column("Dominated", lambda row: "yes" if row["dominated"] else "no"),
-        *_figure_columns("ours_", "Ours: "),
-        *_figure_columns("proven_", "Proven: "),
+        *_value_columns("ours_", "Ours: "),
+        *_value_columns("proven_", "Proven: "),
     ]
     caption = (
         f"Table {table}: the printed top 20 of {NAMES[_TOP[table]]}. Ours and proven are the cheapest schedules with "
         f"the row's ships and speed that are at least as punctual ({MISSING}: none). A bold sum breaks Eq. 23 by more "
         "than rounding. Dominated is by another printed row."
     )
-    return Table(f"table-{table}", caption, columns, rows)
+    return ReportTable(f"table-{table}", caption, columns, rows)
 
 
-def our_top_table(results: Results, table: int) -> Table:
+def our_top_table(results: ReproductionResults, table: int) -> ReportTable:
+    """Table 7 or 8, made from our own runs."""
     points = pooled(results.found(Variant(), _TOP[table]))
     ranks = moocore.pareto_rank(objective_rows(points))
     ranked = sorted(
@@ -118,7 +121,7 @@ def our_top_table(results: Results, table: int) -> Table:
     )
     rows = [
         {"rank": rank, "vessels": point.vessels, "speed_knots": point.speed_knots}
-        | _figures(point, "")
+        | _values(point, "")
         | {"mean_speed_knots": mean_speed_knots(Variant().instance, point)}
         | {f"transit_hours_{call}": hours for call, hours in enumerate(point.transit_hours, 1)}
         for rank, point in ranked[:_TOP_ROWS]
@@ -127,15 +130,16 @@ def our_top_table(results: Results, table: int) -> Table:
     columns = [
         number("Rank", "rank"),
         *_CELL,
-        *_figure_columns(""),
+        *_value_columns(""),
         number("Mean knots", "mean_speed_knots", ".2f"),
         transit,
     ]
     caption = f"Table {table} from our runs of {NAMES[_TOP[table]]}: all cells' points by Pareto rank, then by cost."
-    return Table(f"table-{table}-ours", caption, columns, rows)
+    return ReportTable(f"table-{table}-ours", caption, columns, rows)
 
 
-def price_table(results: Results) -> Table:
+def price_table(results: ReproductionResults) -> ReportTable:
+    """The least cost and CO2 at each price of fuel, under both rules of hire."""
     rows = []
     for follows in (False, True):
         for price in PRICES_USD:
@@ -143,16 +147,17 @@ def price_table(results: Results) -> Table:
             given = None if follows else printed.LEAST_BY_PRICE[price]
             rows += _least_rows(results, case, given, Variant(), Pricing(price, follows))
     columns = [words("Hire for", "hire"), number("Heavy fuel, $", "heavy_usd_per_tonne"), *_LEAST_COLUMNS]
-    return Table("fuel-prices", "The least cost and CO2 of all cells at each price of heavy fuel.", columns, rows)
+    return ReportTable("fuel-prices", "The least cost and CO2 of all cells at each price of heavy fuel.", columns, rows)
 
 
-def occupancy_table(results: Results) -> Table:
+def occupancy_table(results: ReproductionResults) -> ReportTable:
+    """The least cost and CO2 at each occupancy."""
     rows = []
     for percent, given in zip(OCCUPANCIES_PERCENT, printed.LEAST_BY_OCCUPANCY.values(), strict=True):
         variant = Variant(occupancy_percent=percent)
         rows += _least_rows(results, {"occupancy_percent": percent}, given, variant, AS_IN_THE_PAPER)
     columns = [number("Occupancy, %", "occupancy_percent"), *_LEAST_COLUMNS]
-    return Table("occupancies", "The least cost and CO2 of all cells at each occupancy.", columns, rows)
+    return ReportTable("occupancies", "The least cost and CO2 of all cells at each occupancy.", columns, rows)
 
 
 _LEAST_COLUMNS = (
@@ -166,7 +171,11 @@ _LEAST_COLUMNS = (
 
 
 def _least_rows(
-    results: Results, case: dict[str, Any], given: Sequence[float] | None, variant: Variant, pricing: Pricing
+    results: ReproductionResults,
+    case: dict[str, Any],
+    given: Sequence[float] | None,
+    variant: Variant,
+    pricing: Pricing,
 ) -> list[dict[str, Any]]:
     keys = ("source", "cost_usd", "co2_tonnes", "vessels", "mean_speed_knots", "unreliability")
     rows: list[Sequence[Any]] = [("printed", *given, None, None, None)] if given else []
@@ -180,11 +189,11 @@ def _least_rows(
     return [case | dict(zip(keys, row, strict=True)) for row in rows]
 
 
-def _figures(schedule: Point | printed.Row | None, prefix: str) -> dict[str, float | None]:
+def _values(schedule: Point | printed.PrintedRow | None, prefix: str) -> dict[str, float | None]:
     return {prefix + name: schedule and getattr(schedule, name) for name in OBJECTIVES}
 
 
-def _figure_columns(prefix: str, heading: str = "") -> list[Column]:
+def _value_columns(prefix: str, heading: str = "") -> list[Column]:
     return [
         number(f"{heading}cost, $" if heading else "Cost, $", f"{prefix}cost_usd", ",.0f"),
         number("CO2, t", f"{prefix}co2_tonnes", ",.0f"),

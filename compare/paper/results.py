@@ -18,12 +18,16 @@ from .plan import PRICES_USD, Cell, Plan, Variant
 
 @dataclass(frozen=True)
 class Pricing:
-    """With the fleet size fixed, these only scale and shift the cost. So they change no schedule of a cell's front."""
+    """A price of heavy fuel and a rule of hire.
+
+    With the fleet size fixed, these only scale and shift the cost. So they change no schedule of a cell's front.
+    """
 
     heavy_usd_per_tonne: float = PRICES_USD[0]
     hire_follows_fleet: bool = False
 
     def applied_to(self, instance: Instance) -> Instance:
+        """A copy of the instance with this price and rule."""
         data = instance.to_dict()
         data["prices"]["heavy_usd_per_tonne"] = self.heavy_usd_per_tonne
         if self.hire_follows_fleet:
@@ -43,7 +47,7 @@ class RunResult:
 
 
 @dataclass(frozen=True)
-class Results:
+class ReproductionResults:
     """What the finished `parts` of a plan have computed. Every front is certified, and no run has failed."""
 
     plan: Plan
@@ -66,7 +70,8 @@ class Results:
 
     def ratios(self, variant: Variant, algorithm: str, pricing: Pricing = AS_IN_THE_PAPER) -> dict[Cell, Floats]:
         """Each run's hypervolume ratio against its own cell's front."""
-        accounts, ratios = Accounts(pricing.applied_to(variant.instance)), {}
+        accounts = Accounts(pricing.applied_to(variant.instance))
+        ratios = {}
         for cell, points in self.proven(variant, pricing).items():
             scorer = Scorer(self.fronts[variant][cell].model_copy(update={"points": tuple(points)}))
             sets = [objective_rows(_priced(run.points, accounts)) for run in self.runs[variant, algorithm][cell]]
@@ -74,14 +79,17 @@ class Results:
         return ratios
 
     def median_cpu_seconds(self, variant: Variant, algorithm: str) -> float:
+        """The median CPU time of a run, over all cells."""
         return float(np.median([run.cpu_seconds for runs in self.runs[variant, algorithm].values() for run in runs]))
 
 
 def undominated(points: Sequence[Point]) -> list[Point]:
+    """The points that no other dominates, each once."""
     return [point for point, kept in zip(points, moocore.is_nondominated(objective_rows(points)), strict=True) if kept]
 
 
 def pooled(by_cell: Mapping[Cell, Sequence[Point]]) -> list[Point]:
+    """The points of all cells in one list."""
     return [point for points in by_cell.values() for point in points]
 
 

@@ -13,9 +13,10 @@ from ...formulation import Front
 from ..study import Run, Settings, Task, locked, prove_cases, run_study
 from .plan import PARTS, Cell, Experiment, Plan, Variant
 from .reporting import Reproduction, write_report
-from .results import Results, RunResult
+from .results import ReproductionResults, RunResult
 
-_MANIFEST, _FORMAT = "reproduction.json", 1
+_MANIFEST = "reproduction.json"
+_FORMAT = 1
 _OUTPUTS = ("report.html", "tables", "figures", "fronts", "studies")
 
 
@@ -34,7 +35,20 @@ def run_reproduction(
     scheduler: str | None = None,
     progress: Callable[[Any], None] | None = None,
 ) -> Reproduction:
-    """Do what is missing of these parts (by default, the plan's), and report on all that the folder has finished."""
+    """Do what is missing of a reproduction, and report on all the parts that its folder has finished.
+
+    Args:
+        folder: Where the fronts, runs and report are kept.
+        plan: The size of the reproduction, which must be the one that the folder was begun with.
+        parts: Which of `PARTS` to do; by default, the plan's.
+        workers: Local processes, or `None` for one a core.
+        scheduler: The address of a Dask scheduler, to use in their place.
+        progress: Called with each step.
+
+    Raises:
+        InputError: If a part is unknown, or the folder is in use or holds something else.
+        ShipfrontError: If a front cannot be certified, or a run fails.
+    """
     if unknown := [part for part in parts if part not in PARTS]:
         raise InputError(f"part: must be {', '.join(PARTS[:-1])} or {PARTS[-1]}, got {unknown[0]!r}")
     with locked(folder):
@@ -46,7 +60,7 @@ def run_reproduction(
         fronts = _prove(experiments, plan, folder, options)
         runs, versions = _run(experiments, plan, fronts, folder, options)
         _record(folder, plan, chosen)
-        return write_report(Results(plan, chosen, fronts, runs), folder, versions)
+        return write_report(ReproductionResults(plan, chosen, fronts, runs), folder, versions)
 
 
 def _label(variant: Variant, cell: Cell) -> str:

@@ -6,7 +6,9 @@ HOLDS, DOES_NOT_HOLD, UNDECIDED = "holds", "does not hold", "cannot be decided"
 
 
 @dataclass(frozen=True)
-class Finding:
+class Ruling:
+    """A verdict on a claim, and the sentences that back it."""
+
     verdict: str
     evidence: str
 

@@ -1,4 +1,4 @@
-"""The report of a study: one HTML page, plots and tables."""
+"""The report of a study: its verdict in words, one HTML page, plots and tables."""
 
 import lazy_loader
 

@@ -1,16 +1,2 @@
-from .figures import Picture as Picture
-from .figures import legend as legend
-from .figures import look as look
-from .figures import new_figure as new_figure
-from .figures import panels as panels
-from .figures import publish as publish
-from .figures import styled as styled
-from .page import render as render
-from .tables import MISSING as MISSING
-from .tables import Column as Column
-from .tables import Table as Table
-from .tables import number as number
-from .tables import save_table as save_table
-from .tables import words as words
 from .writing import Report as Report
 from .writing import write_report as write_report

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...formulation import Scope
+from ..analysis import FOUND, HYPERVOLUME, Findings, record, typical
+from ..pages import counted, distance, listed, p_value, ratio, share
 from ..scoring import IDENTICAL, LEVEL, TOO_FEW_INSTANCES, TOO_FEW_RUNS, Ranking
-from ..study import FOUND, HYPERVOLUME, Findings
-from .wording import counted, distance, listed, p_value, ratio, share
 
 
 def case_answer(findings: Findings) -> list[str]:
@@ -71,17 +71,6 @@ def study_answer(studied: Sequence[Findings], ranking: Ranking | None) -> list[s
         _ranking_certainty(ranking),
         found,
     ]
-
-
-def typical(studied: Sequence[Findings], algorithm: str) -> float:
-    """The median over the instances of an algorithm's median hypervolume ratio."""
-    return float(np.median([f.median(algorithm, HYPERVOLUME.key) for f in studied if algorithm in f.standings]))
-
-
-def record(studied: Sequence[Findings], one: str, other: str) -> tuple[int, int, int]:
-    """The instances on which one algorithm beats another in hypervolume ratio, is not told apart, and loses."""
-    winners = Counter(f.test(HYPERVOLUME.key, one, other).winner for f in studied if {one, other} <= set(f.standings))
-    return winners[one], winners[None], winners[other]
 
 
 def warnings(studied: Sequence[Findings], expected_runs: int, algorithms: Sequence[str]) -> list[str]:

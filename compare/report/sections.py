@@ -5,17 +5,24 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...common import file_stem
-from ..study import HYPERVOLUME, IGD_PLUS, SETS, Case, Findings, Study, analyse, measure
+from ..analysis import HYPERVOLUME, IGD_PLUS, SETS, Findings, analyse, measure, ordered_points
+from ..pages import ReportTable, TableRow, counted, footnote, look, publish, render, styled, timetables
+from ..study import Case, Study
 from .answer import case_answer
-from .figures import footnote, look, publish, styled
-from .front_figures import View, attainment_figure, fronts_figure
-from .page import render
-from .point_tables import front_table, fuel_rows, fuel_table, reach_rows, reach_table, side_by_side
-from .score_figures import boxes_figure, convergence_figure
-from .score_tables import INSTANCE, case_fields, front_marks, summary_table, tests_table
-from .tables import Row, Table
-from .timetables import timetables
-from .wording import counted
+from .plots import View, attainment_plot, boxes_plot, convergence_plot, fronts_plot
+from .tables import (
+    INSTANCE,
+    case_fields,
+    front_marks,
+    front_table,
+    fuel_rows,
+    fuel_table,
+    reach_rows,
+    reach_table,
+    side_by_side,
+    summary_table,
+    tests_table,
+)
 
 
 @dataclass(frozen=True)
@@ -24,8 +31,8 @@ class Section:
 
     findings: Findings
     html: str
-    fuel_rows: dict[str, list[Row]]
-    reach_rows: list[Row]
+    fuel_rows: dict[str, list[TableRow]]
+    reach_rows: list[TableRow]
 
 
 def write_section(study: Study, case: Case, folder: Path, replace: bool) -> Section | None:
@@ -42,10 +49,10 @@ def write_section(study: Study, case: Case, folder: Path, replace: bool) -> Sect
     marks = front_marks(case_fields(case))
     with styled():
         drawn = {
-            "fronts": fronts_figure(view, series),
-            "convergence": convergence_figure(series, settings.budgets),
-            "boxes": boxes_figure(series),
-            "attainment": attainment_figure(view, series),
+            "fronts": fronts_plot(view, series),
+            "convergence": convergence_plot(series, settings.budgets),
+            "boxes": boxes_plot(series),
+            "attainment": attainment_plot(view, series),
         }
         pictures = {}
         for kind, (figure, caption) in drawn.items():
@@ -55,7 +62,7 @@ def write_section(study: Study, case: Case, folder: Path, replace: bool) -> Sect
     fuel, reach = {which: fuel_rows(case, samples, which) for which in SETS}, reach_rows(case, samples)
     sizes = {"call": len(case.instance.calls), "voyage": case.instance.voyages, "point": len(case.front.points)}
     html = render(
-        "case.html",
+        Path(__file__).with_name("case.html"),
         case=case,
         answer=case_answer(findings),
         scope=case_fields(case)["scope"],
@@ -67,10 +74,10 @@ def write_section(study: Study, case: Case, folder: Path, replace: bool) -> Sect
         fuel=[_of_one_case(side_by_side(fuel_table(fuel[which], which), names)) for which in SETS],
         reach=_of_one_case(side_by_side(reach_table(reach), names)),
         points=_of_one_case(front_table([case])),
-        timetables=timetables(case),
+        timetables=timetables(case.instance, ordered_points(case.front)),
     )
     return Section(findings, html, fuel, reach)
 
 
-def _of_one_case(table: Table) -> Table:
+def _of_one_case(table: ReportTable) -> ReportTable:
     return dataclasses.replace(table, columns=[column for column in table.columns if column is not INSTANCE])

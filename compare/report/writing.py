@@ -8,29 +8,23 @@ from pathlib import Path
 from typing import Any
 
 from ...common import InputError, ShipfrontError, refuse_existing, visible, write_file
+from ..analysis import HYPERVOLUME, IGD_PLUS, INDICATORS, SETS, Findings, Indicator
+from ..pages import ReportTable, footnote, listed, publish, render, save_table, styled
 from ..scoring import Ranking, rank
-from ..study import (
-    HYPERVOLUME,
-    IGD_PLUS,
-    INDICATORS,
-    SETS,
-    Findings,
-    Indicator,
-    Lost,
-    Progress,
-    Step,
-    Study,
-    dispatching,
-)
+from ..study import Lost, Progress, Step, Study, dispatching
 from .answer import study_answer, warnings
-from .figures import footnote, publish, styled
-from .page import render
-from .point_tables import front_table, fuel_table, reach_table
-from .score_figures import ranks_figure
-from .score_tables import medians_table, ranks_table, summary_table, tests_table, wins_table
+from .plots import ranks_plot
 from .sections import Section, write_section
-from .tables import Table, save_table
-from .wording import listed
+from .tables import (
+    front_table,
+    fuel_table,
+    medians_table,
+    ranks_table,
+    reach_table,
+    summary_table,
+    tests_table,
+    wins_table,
+)
 
 # Starting a process costs about as much as drawing two cases.
 _LEAST_CASES_FOR_PROCESSES = 5
@@ -43,7 +37,7 @@ class Report:
     path: Path
     answer: tuple[str, ...]
     warnings: tuple[str, ...]
-    _summary: Table
+    _summary: ReportTable
     _document: dict[str, Any]
 
     def to_dict(self) -> dict[str, Any]:
@@ -83,13 +77,19 @@ def write_report(
     diagram = None
     if ranking:
         with styled():
-            figure, caption = ranks_figure(ranking)
+            figure, caption = ranks_plot(ranking)
             if not all(findings.case.front.certified for findings in studied):
                 footnote(figure, "Some reference fronts are uncertified")
             diagram = publish(figure, target, "ranks", caption, replace=replace)
     answer = study_answer(studied, ranking)
     page = render(
-        "report.html", study=study, answer=answer, warnings=cautions, tables=tables, diagram=diagram, sections=sections
+        Path(__file__).with_name("report.html"),
+        study=study,
+        answer=answer,
+        warnings=cautions,
+        tables=tables,
+        diagram=diagram,
+        sections=sections,
     )
     write_file(target / "report.html", page, replace=replace)
     document = {
@@ -131,7 +131,7 @@ def _rankings(studied: Sequence[Findings], algorithms: Sequence[str]) -> dict[tu
 
 def _tables(
     sections: Sequence[Section], algorithms: Sequence[str], rankings: dict[tuple[str, Indicator], Ranking]
-) -> Iterator[Table]:
+) -> Iterator[ReportTable]:
     studied = [section.findings for section in sections]
     for which in SETS:
         yield summary_table(studied, which)

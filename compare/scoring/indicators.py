@@ -10,18 +10,29 @@ from numpy.typing import ArrayLike, NDArray
 from ...common import Floats, InputError
 from ...formulation import Front
 
+# The hypervolume's corner in each scaled objective. It lies beyond the front, so that the extreme points count.
 REFERENCE_POINT = 1.1
 # Many fronts are a single point, so the ranges that scale the objectives have floors.
-LEAST_RANGE_OF_IDEAL, LEAST_UNRELIABILITY_RANGE = 0.01, 0.1
+LEAST_RANGE_OF_IDEAL = 0.01
+LEAST_UNRELIABILITY_RANGE = 0.1
 # A point of the front counts as found within this share of its cost and CO2: ten times the default gap.
 FOUND_WITHIN = 1e-5
-# Far below one late call of the most arrivals allowed, and far above the rounding of `m / (K N)`.
+# Unreliabilities this close are equal. It is more than rounding causes, and less than one late call on any instance.
 _SAME_UNRELIABILITY = 1e-9
 
 
 @dataclass(frozen=True)
 class Scores:
-    """How close a set is to a front. The distances are in scaled objectives; `points` counts the non-dominated."""
+    """How close a set of points is to a front. Distances are in scaled objectives, and infinite for an empty set.
+
+    Attributes:
+        hypervolume_ratio: The set's hypervolume over the front's: 1 for the front itself, and 0 for an empty set.
+        igd: The mean distance from each point of the front to the nearest point of the set.
+        igd_plus: The same, counting only the objectives in which the set's point is worse.
+        epsilon_additive: The least shift of all objectives after which the set matches or dominates the front.
+        share_found: The share of the front's points that the set comes within 0.001% of, from 0 to 1.
+        points: The count of the set's distinct, non-dominated points.
+    """
 
     hypervolume_ratio: float
     igd: float
@@ -31,11 +42,23 @@ class Scores:
     points: int
 
     def to_dict(self) -> dict[str, float]:
+        """Give the scores as plain data.
+
+        Returns:
+            Each score by the name of its attribute.
+        """
         return dict(vars(self))
 
 
 class Scorer:
-    """Scores many sets against one front."""
+    """Scores many sets against one front. Calling it does what `score` does.
+
+    Attributes:
+        ranges: The divisors of cost, CO2 and unreliability, with shape `(3,)`.
+
+    Raises:
+        InputError: If the front has no points.
+    """
 
     def __init__(self, front: Front) -> None:
         if not front.points:
@@ -50,9 +73,11 @@ class Scorer:
         self._hypervolume = _hypervolume(self._reference)
 
     def scale(self, objectives: Floats) -> Floats:
+        """Subtract the front's ideal point from rows of shape `(points, 3)`, and divide by `ranges`."""
         return (objectives - self._ideal) / self.ranges
 
     def hypervolume_ratio(self, objectives: Floats) -> float:
+        """That score alone, for finite rows of shape `(points, 3)`, which are not checked."""
         return _hypervolume(self.scale(objectives)) / self._hypervolume
 
     def __call__(self, objectives: ArrayLike | None) -> Scores:
@@ -71,7 +96,28 @@ class Scorer:
 
 
 def score(objectives: ArrayLike | None, front: Front) -> Scores:
-    """Score rows of cost, CO2 and unreliability, such as a pymoo result's `F`. An empty set or `None` scores worst."""
+    """Score a set of points against a front.
+
+    Args:
+        objectives: Rows of cost (USD a year), CO2 (tonnes a year) and unreliability (0 to 1), with shape
+            `(points, 3)`, such as a pymoo result's `F`. An empty set or `None` scores worst.
+        front: The reference front, which also sets the scale of each objective.
+
+    Returns:
+        The indicators of the set's non-dominated points.
+
+    Raises:
+        InputError: If a row is not three finite numbers, or the front has no points.
+
+    Example:
+        >>> from shipfront.formulation import bundled_front
+        >>> from shipfront.instances import load_instance
+        >>> front = bundled_front(load_instance("demo"))
+        >>> score(front.objectives, front).hypervolume_ratio
+        1.0
+        >>> score(front.objectives[:1], front).points
+        1
+    """
     return Scorer(front)(objectives)
 
 

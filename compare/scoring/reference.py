@@ -10,11 +10,22 @@ from ...formulation import Front, Scope, bundled_front, load_front
 from ...formulation.solvers import INTERRUPTED, TIME_LIMIT
 from ...instances import Instance
 
+# An error names this many of a front's faults, and counts the rest.
 _SHOWN_FAULTS = 3
 
 
 def checked_front(instance: Instance, path: str | os.PathLike[str], scope: Scope | None = None) -> Front:
-    """Read a user's front, and refuse it unless it has points, passes `verify` and has the scope, if one is given."""
+    """Read a user's front, and check that results can be scored against it.
+
+    Args:
+        instance: The instance that the front must belong to.
+        path: A `front.json` file.
+        scope: The scope that it must have; by default, any.
+
+    Raises:
+        InputError: If the file cannot be read, has no points, or is of another instance or scope.
+        ShipfrontError: If the front fails `verify`.
+    """
     front = load_front(path, instance)
     if scope is not None and front.scope != scope:
         raise InputError(f"{path}: scope: the file holds {front.scope}, but {scope} is asked for")
@@ -35,9 +46,22 @@ def reference_front(
     workers: int | None = 1,
     progress: Callable[[Any], None] | None = None,
 ) -> Front:
-    """The front in `path`, else the bundled one, else one solved now. It has points, but may be uncertified.
+    """The front in `path`, else the bundled one, else one solved now.
 
-    Without a `scope`, a file's own is accepted, and otherwise the front is the whole one.
+    Args:
+        instance: The instance whose front is wanted.
+        path: A `front.json` file, which is checked as by `checked_front`.
+        scope: The part of the front that is wanted. By default a file's own, and otherwise the whole front.
+        time_limit: Seconds for solving, or `None` for no limit.
+        workers: Processes for solving, or `None` for one a core.
+        progress: Called with each step of the solver.
+
+    Returns:
+        A front with at least one point. It may be uncertified.
+
+    Raises:
+        InputError: If the file is refused, or the time limit ends before any point is found.
+        ShipfrontError: If the file fails `verify`, or the solver finds no point.
     """
     if path is not None:
         return checked_front(instance, path, scope)

@@ -7,8 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from shipfront.common.text import csv_text, file_stem, latex_text
-from shipfront.compare.report.figures import labels
-from shipfront.compare.report.wording import excess, ratio, share
+from shipfront.compare.pages import excess, labels, ratio, share
 
 
 @pytest.mark.parametrize("formula", ["=1+1", "+1", "-1", "@SUM(A1)", " =1"])

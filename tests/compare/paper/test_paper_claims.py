@@ -9,7 +9,7 @@ from shipfront.compare.paper import judging_fronts, judging_runs
 from shipfront.compare.paper.claims import CLAIMS
 from shipfront.compare.paper.plan import SINGLE, SINGLE_SHARED, Cell, Plan, Variant
 from shipfront.compare.paper.remarks import break_even_prices
-from shipfront.compare.paper.results import Pricing, Results, RunResult
+from shipfront.compare.paper.results import Pricing, ReproductionResults, RunResult
 from shipfront.compare.paper.verdicts import DOES_NOT_HOLD, HOLDS, UNDECIDED
 from shipfront.formulation import Front, Schedule, evaluate
 from shipfront.formulation.simulation.objectives import Accounts
@@ -39,7 +39,7 @@ def point(cell, fuel=30_000, late=0):
 
 def results(fronts, runs=None):
     """`fronts` and `runs` hold functions of a cell."""
-    return Results(
+    return ReproductionResults(
         PLAN,
         (),
         {key: {cell: Front.model_construct(points=make(cell)) for cell in PLAN.cells} for key, make in fronts.items()},

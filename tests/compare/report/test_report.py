@@ -13,7 +13,7 @@ from known import known_instance
 from staged import StagedStudy, known_case
 
 from shipfront.compare import score, write_report
-from shipfront.compare.report.front_figures import attainment_surface
+from shipfront.compare.report.plots.fronts import attainment_surface
 from shipfront.formulation import Scope, Simulator
 from shipfront.instances import InputError
 

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from ...common import Floats
 from ...formulation.simulation import objective_rows
 from ..scoring import PairTest, Scorer, Summary, compare_pairs, describe, lead_interval, merit, non_dominated
-from .measures import BEST, convergence, evaluations_to_reach, extra_fuel, fuel_targets, ordered_points, run_scores
-from .records import Case, Run
+from ..study import BEST, Case, Run, run_scores
+from .measures import convergence, evaluations_to_reach, extra_fuel, fuel_targets, ordered_points
 
 # The sets of so many runs are kept for the figures. The statistics use every run.
 KEPT_SETS = 100
@@ -141,3 +141,14 @@ def analyse(case: Case, samples: Sequence[Sample]) -> Findings:
     top = [merit(sample.scores[deciding.key], deciding.higher_is_better) for sample in ordered[:2]]
     interval = lead_interval(*top) if len(top) == 2 else None
     return Findings(case, deciding, {s.algorithm: standings[s.algorithm] for s in ordered}, tests, interval)
+
+
+def typical(studied: Sequence[Findings], algorithm: str) -> float:
+    """The median over the instances of an algorithm's median hypervolume ratio."""
+    return float(np.median([f.median(algorithm, HYPERVOLUME.key) for f in studied if algorithm in f.standings]))
+
+
+def record(studied: Sequence[Findings], one: str, other: str) -> tuple[int, int, int]:
+    """The instances on which one algorithm beats another in hypervolume ratio, is not told apart, and loses."""
+    winners = Counter(f.test(HYPERVOLUME.key, one, other).winner for f in studied if {one, other} <= set(f.standings))
+    return winners[one], winners[None], winners[other]

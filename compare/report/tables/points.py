@@ -6,18 +6,17 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...formulation.simulation import point_cells, point_columns
-from ..scoring import quantiles
-from ..study import TOLERANCES, Case, Sample, fuel_targets, ordered_points
-from .score_tables import INSTANCE, SET_TITLES, case_fields, file_name
-from .tables import Column, Row, Table, number, words
-from .wording import excess
+from ....formulation.simulation import point_cells, point_columns
+from ...analysis import TOLERANCE_NAMES, Sample, fuel_targets, ordered_points
+from ...pages import Column, ReportTable, TableRow, excess, number, words
+from ...scoring import quantiles
+from ...study import Case
+from .scores import INSTANCE, SET_TITLES, case_fields, file_name
 
-TOLERANCE_NAMES = tuple(f"{100 * within:g}%" for within in TOLERANCES)
 _PLACE = (number("Ships", "vessels"), number("Late calls", "late_calls"))
 
 
-def fuel_rows(case: Case, samples: Sequence[Sample], which: str) -> list[Row]:
+def fuel_rows(case: Case, samples: Sequence[Sample], which: str) -> list[TableRow]:
     medians = [quantiles(sample.extra_fuel[which], 0.5).tolist() for sample in samples]
     return [
         {
@@ -35,8 +34,8 @@ def fuel_rows(case: Case, samples: Sequence[Sample], which: str) -> list[Row]:
     ]
 
 
-def fuel_table(rows: Sequence[Row], which: str) -> Table:
-    def text(row: Row) -> str:
+def fuel_table(rows: Sequence[TableRow], which: str) -> ReportTable:
+    def text(row: TableRow) -> str:
         median = row["median_extra_fuel"]
         figure = "not reached" if math.isinf(median) else "≤ " * (row["basis"] == "lower bound") + excess(median)
         lacking = row["runs_with_a_schedule"] < row["runs"]
@@ -48,10 +47,10 @@ def fuel_table(rows: Sequence[Row], which: str) -> Table:
     )
     least = (number("Least fuel (t)", "sea_fuel_tonnes", ",.1f"), words("Basis", "basis"))
     columns = [INSTANCE, *_PLACE, *least, words("Algorithm", "algorithm"), Column("Extra fuel", text)]
-    return Table(file_name("extra-fuel", which), caption, columns, rows)
+    return ReportTable(file_name("extra-fuel", which), caption, columns, rows)
 
 
-def reach_rows(case: Case, samples: Sequence[Sample]) -> list[Row]:
+def reach_rows(case: Case, samples: Sequence[Sample]) -> list[TableRow]:
     medians = [quantiles(sample.evaluations_to_reach, 0.5) for sample in samples]
     counts = [np.isfinite(sample.evaluations_to_reach).sum(axis=0) for sample in samples]
     return [
@@ -69,8 +68,8 @@ def reach_rows(case: Case, samples: Sequence[Sample]) -> list[Row]:
     ]
 
 
-def reach_table(rows: Sequence[Row]) -> Table:
-    def text(row: Row) -> str:
+def reach_table(rows: Sequence[TableRow]) -> ReportTable:
+    def text(row: TableRow) -> str:
         medians = [row[f"median_to_{name}"] for name in TOLERANCE_NAMES]
         return " / ".join("–" if math.isinf(median) else f"{median:,.0f}" for median in medians)
 
@@ -79,24 +78,24 @@ def reach_table(rows: Sequence[Row]) -> Table:
         "with no more late calls. A dash: half of the runs or more never did."
     )
     columns = [INSTANCE, *_PLACE, words("Algorithm", "algorithm"), Column("Evaluations", text)]
-    return Table("evaluations-to-reach", caption, columns, rows)
+    return ReportTable("evaluations-to-reach", caption, columns, rows)
 
 
-def side_by_side(table: Table, algorithms: Sequence[str]) -> Table:
+def side_by_side(table: ReportTable, algorithms: Sequence[str]) -> ReportTable:
     """One of the tables above for one case, with its last column repeated for each algorithm."""
     *shared, _, figure = table.columns
 
-    def text(index: int) -> Callable[[Row], str]:
+    def text(index: int) -> Callable[[TableRow], str]:
         return lambda row: figure.text(row["each"][index])
 
     groups = (
         list(group) for _, group in itertools.groupby(table.rows, lambda row: (row["vessels"], row["late_calls"]))
     )
     columns = [*shared, *(Column(name, text(index)) for index, name in enumerate(algorithms))]
-    return Table(table.name, table.caption, columns, [{**group[0], "each": group} for group in groups])
+    return ReportTable(table.name, table.caption, columns, [{**group[0], "each": group} for group in groups])
 
 
-def front_table(cases: Sequence[Case]) -> Table:
+def front_table(cases: Sequence[Case]) -> ReportTable:
     rows = [
         case_fields(case) | dict(zip(point_columns(len(case.instance.calls)), point_cells(point), strict=True))
         for case in cases
@@ -112,4 +111,4 @@ def front_table(cases: Sequence[Case]) -> Table:
         number("Planned speed (kn)", "speed_knots", ".2f"),
         number("Final delay (h)", "final_delay_hours", ",.1f"),
     ]
-    return Table("fronts", "The points of the reference front.", columns, rows)
+    return ReportTable("fronts", "The points of the reference front.", columns, rows)

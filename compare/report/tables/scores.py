@@ -3,12 +3,24 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from ...formulation import Scope
-from ..scoring import Ranking, merit
-from ..study import FOUND, HYPERVOLUME, INDICATORS, SETS, Case, Findings, Indicator
-from .answer import record, typical
-from .tables import MISSING, Column, Row, Table, formatted, number, span, words
-from .wording import distance, p_value, ratio, share
+from ....formulation import Scope
+from ...analysis import FOUND, HYPERVOLUME, INDICATORS, SETS, Findings, Indicator, record, typical
+from ...pages import (
+    MISSING,
+    Column,
+    ReportTable,
+    TableRow,
+    distance,
+    formatted,
+    number,
+    p_value,
+    ratio,
+    share,
+    span,
+    words,
+)
+from ...scoring import Ranking, merit
+from ...study import Case
 
 SET_TITLES = {"final": "the final set of each run", "best so far": "each run's best set so far, at its end"}
 
@@ -19,11 +31,11 @@ def case_fields(case: Case) -> dict[str, Any]:
     return {"instance": case.label, "reference_certified": case.front.certified, "scope": scope}
 
 
-def front_marks(row: Row) -> str:
+def front_marks(row: TableRow) -> str:
     return "; ".join(filter(None, ["" if row["reference_certified"] else "uncertified", row["scope"]]))
 
 
-def _instance_name(row: Row) -> str:
+def _instance_name(row: TableRow) -> str:
     return row["instance"] + (f" ({marks})" if (marks := front_marks(row)) else "")
 
 
@@ -34,7 +46,7 @@ def file_name(subject: str, which: str) -> str:
     return f"{subject}-{which.replace(' ', '-')}"
 
 
-def summary_table(studied: Sequence[Findings], which: str) -> Table:
+def summary_table(studied: Sequence[Findings], which: str) -> ReportTable:
     rows = [
         {
             **case_fields(findings.case),
@@ -65,10 +77,10 @@ def summary_table(studied: Sequence[Findings], which: str) -> Table:
         number("IGD+", "igd_plus_median", distance),
         number("Found", f"{FOUND.key}_median", share),
     ]
-    return Table(file_name("summary", which), f"Median scores of {SET_TITLES[which]}.", columns, rows)
+    return ReportTable(file_name("summary", which), f"Median scores of {SET_TITLES[which]}.", columns, rows)
 
 
-def tests_table(studied: Sequence[Findings], which: str, indicators: Sequence[Indicator] = INDICATORS) -> Table:
+def tests_table(studied: Sequence[Findings], which: str, indicators: Sequence[Indicator] = INDICATORS) -> ReportTable:
     rows = [
         {**case_fields(findings.case), "set": which, "indicator": indicator.key, **vars(test)}
         for findings in studied
@@ -91,10 +103,12 @@ def tests_table(studied: Sequence[Findings], which: str, indicators: Sequence[In
         f"Rank-sum tests on {SET_TITLES[which]}, corrected over the pairs of each instance and indicator. "
         "A12 is the chance that a run of the first beats one of the second."
     )
-    return Table(file_name("tests", which), caption, columns, rows)
+    return ReportTable(file_name("tests", which), caption, columns, rows)
 
 
-def medians_table(studied: Sequence[Findings], algorithms: Sequence[str], which: str, indicator: Indicator) -> Table:
+def medians_table(
+    studied: Sequence[Findings], algorithms: Sequence[str], which: str, indicator: Indicator
+) -> ReportTable:
     """Instances by algorithms. Bold marks the best median, and each that it does not beat in the test."""
     key, form = SETS[which] + indicator.key, ratio if indicator == HYPERVOLUME else distance
     bold = {findings.case.label: _unbeaten(findings, key, indicator) for findings in studied}
@@ -119,7 +133,7 @@ def medians_table(studied: Sequence[Findings], algorithms: Sequence[str], which:
         "rank-sum test with Holm's correction at 5%."
     )
     columns = [INSTANCE, number("Points", "front_points"), *map(column, algorithms)]
-    return Table(file_name(indicator.key.replace("_", "-"), which), caption, columns, rows)
+    return ReportTable(file_name(indicator.key.replace("_", "-"), which), caption, columns, rows)
 
 
 def _unbeaten(findings: Findings, key: str, indicator: Indicator) -> set[str]:
@@ -129,7 +143,7 @@ def _unbeaten(findings: Findings, key: str, indicator: Indicator) -> set[str]:
     return {name for name in findings.standings if name == best or findings.test(key, best, name).winner != best}
 
 
-def ranks_table(rankings: Mapping[tuple[str, Indicator], Ranking]) -> Table:
+def ranks_table(rankings: Mapping[tuple[str, Indicator], Ranking]) -> ReportTable:
     rows = [
         {
             "set": which,
@@ -150,11 +164,13 @@ def ranks_table(rankings: Mapping[tuple[str, Indicator], Ranking]) -> Table:
         number("p", "p", p_value),
         words("Note", "note"),
     ]
-    return Table("ranks", f"Mean ranks of the medians over the instances (1 is best), with {main.test}.", columns, rows)
+    return ReportTable(
+        "ranks", f"Mean ranks of the medians over the instances (1 is best), with {main.test}.", columns, rows
+    )
 
 
-def wins_table(studied: Sequence[Findings], algorithms: Sequence[str]) -> Table:
-    def text(other: str) -> Callable[[Row], str]:
+def wins_table(studied: Sequence[Findings], algorithms: Sequence[str]) -> ReportTable:
+    def text(other: str) -> Callable[[TableRow], str]:
         parts = [f"{outcome} {other}" for outcome in ("wins", "ties", "losses")]
         return lambda row: MISSING if row["algorithm"] == other else " / ".join(str(row[part]) for part in parts)
 
@@ -177,4 +193,4 @@ def wins_table(studied: Sequence[Findings], algorithms: Sequence[str]) -> Table:
         *(Column(f"vs {other}", text(other)) for other in algorithms),
     ]
     caption = "Instances won / not told apart / lost, by rank-sum tests on the hypervolume ratio of the final sets."
-    return Table("wins", caption, columns, rows)
+    return ReportTable("wins", caption, columns, rows)

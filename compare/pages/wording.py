@@ -1,4 +1,4 @@
-"""How figures are written in sentences and tables."""
+"""How values are written in sentences and tables."""
 
 import math
 
@@ -12,6 +12,7 @@ def ratio(value: float) -> str:
 
 
 def distance(value: float) -> str:
+    """Four decimals, or an exponent for what those would show as almost 0."""
     if math.isinf(value):
         return "∞"
     return f"{value:.4f}" if value == 0 or abs(value) >= 1e-3 else f"{value:.1e}"
@@ -29,13 +30,16 @@ def excess(value: float) -> str:
 
 
 def p_value(value: float) -> str:
+    """Three decimals, or an exponent below 0.001."""
     return f"{value:.3f}" if value >= 1e-3 else f"{value:.1e}"
 
 
 def counted(count: float, noun: str) -> str:
+    """A count with its noun, such as "1 run" or "1,200 runs"."""
     return f"{count:,g} {noun}{'' if count == 1 else 's'}" if count < 1e6 else f"{count:,.0f} {noun}s"
 
 
 def listed(names: list[str], most: int = 5) -> str:
+    """One or more names as "a, b and c". Past `most` of them, the rest are counted."""
     shown = names if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} more"]
     return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))

@@ -8,38 +8,50 @@ from typing import Any
 
 from ...common import csv_text, latex_text, visible, write_file
 
-Row = Mapping[str, Any]
+TableRow = Mapping[str, Any]
 Format = str | Callable[[float], str]
 MISSING = "–"
 
 
 @dataclass(frozen=True)
 class Column:
+    """One column of a table, as it is read.
+
+    Attributes:
+        title: Its heading.
+        text: Gives a row's cell.
+        is_text: Whether it holds words, which are aligned left, or numbers.
+        is_bold: Tells whether a row's cell is bold.
+    """
+
     title: str
-    text: Callable[[Row], str]
+    text: Callable[[TableRow], str]
     is_text: bool = False
-    is_bold: Callable[[Row], bool] | None = None
+    is_bold: Callable[[TableRow], bool] | None = None
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     """The `columns` are for reading. The CSV file has every key of the `rows`, at full precision."""
 
     name: str
     caption: str
     columns: Sequence[Column]
-    rows: Sequence[Row]
+    rows: Sequence[TableRow]
 
     @property
     def header(self) -> list[str]:
+        """The columns' titles."""
         return [visible(column.title) for column in self.columns]
 
     @property
     def cells(self) -> list[list[str]]:
+        """Each cell's text, row by row."""
         return [[visible(column.text(row)) for column in self.columns] for row in self.rows]
 
     @property
     def text_columns(self) -> list[int]:
+        """The indices of the columns that hold words."""
         return [index for index, column in enumerate(self.columns) if column.is_text]
 
     @property
@@ -51,6 +63,7 @@ class Table:
         ]
 
     def csv(self) -> str:
+        """The text of the CSV file."""
         keys = list(dict.fromkeys(key for row in self.rows for key in row))
         return csv_text([keys, *([row.get(key) for key in keys] for row in self.rows)])
 
@@ -76,6 +89,7 @@ class Table:
 
 
 def formatted(value: float | None, form: Format) -> str:
+    """A value by a format specification or a function. `None` is a dash."""
     if value is None:
         return MISSING
     if math.isinf(value):
@@ -84,20 +98,29 @@ def formatted(value: float | None, form: Format) -> str:
 
 
 def words(title: str, key: str) -> Column:
+    """A column that shows one key of the rows as text."""
     return Column(title, lambda row: str(row[key] or ""), is_text=True)
 
 
 def number(title: str, key: str, form: Format = ",") -> Column:
+    """A column that shows one key of the rows as a number."""
     return Column(title, lambda row: formatted(row[key], form))
 
 
 def span(title: str, low: str, high: str, form: Format) -> Column:
-    def text(row: Row) -> str:
+    """A column that shows two keys of the rows as "LOW to HIGH"."""
+
+    def text(row: TableRow) -> str:
         return MISSING if row[low] is None else f"{formatted(row[low], form)} to {formatted(row[high], form)}"
 
     return Column(title, text)
 
 
-def save_table(table: Table, folder: Path, *, replace: bool = False) -> None:
+def save_table(table: ReportTable, folder: Path, *, replace: bool = False) -> None:
+    """Save `tables/NAME.csv` and `tables/NAME.tex` in a folder.
+
+    Raises:
+        InputError: If a file cannot be written, or exists and `replace` is not set.
+    """
     write_file(folder / "tables" / f"{table.name}.csv", table.csv(), replace=replace)
     write_file(folder / "tables" / f"{table.name}.tex", table.latex(), replace=replace)

@@ -13,14 +13,14 @@ function connect(section) {
     select.selectedIndex = index;
     rows.forEach((row, other) => row.classList.toggle("chosen", other === index));
     section.querySelector(".options").textContent = point.options;
-    section.querySelector(".left-out").hidden = point.figures.length > 0;
+    section.querySelector(".left-out").hidden = point.values.length > 0;
     body.replaceChildren();
-    point.figures.forEach((figures, visit) => {
+    point.values.forEach((values, visit) => {
       const row = body.appendChild(document.createElement("tr"));
       const add = (text, className = "") => Object.assign(row.insertCell(), { textContent: text, className });
       add(Math.floor(visit / data.ports.length) + 1);
       add(data.ports[visit % data.ports.length], "text");
-      figures.split(" ").forEach((figure) => add(hours.format(figure)));
+      values.split(" ").forEach((value) => add(hours.format(value)));
       add(STATES[point.states[visit]], "text");
       row.classList.toggle("late", point.states[visit] === "L");
     });

@@ -6,9 +6,10 @@ import pytest
 from staged import known_case, staged_run
 
 from shipfront.compare import score
+from shipfront.compare.analysis import analyse, measure
+from shipfront.compare.analysis.measures import convergence, evaluations_to_reach, extra_fuel, fuel_targets
 from shipfront.compare.scoring.indicators import Scorer
-from shipfront.compare.study.analysis import analyse, measure
-from shipfront.compare.study.measures import convergence, evaluations_to_reach, extra_fuel, fuel_targets, run_scores
+from shipfront.compare.study import run_scores
 from shipfront.formulation import Schedule, evaluate
 
 CASE = known_case("nine-calls")

@@ -9,12 +9,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator, PercentFormatter
 from numpy.typing import NDArray
 
-from ..scoring import LEVEL, Ranking, quantiles
-from ..study import BEST, FOUND, HYPERVOLUME, IGD_PLUS
-from .figures import INK, labels, legend, legend_inches, new_figure, panels
-from .front_figures import Series
-from .point_tables import TOLERANCE_NAMES
-from .wording import p_value
+from ...analysis import FOUND, HYPERVOLUME, IGD_PLUS, TOLERANCE_NAMES
+from ...pages import INK, labels, legend, legend_inches, new_figure, p_value, panels
+from ...scoring import LEVEL, Ranking, quantiles
+from ...study import BEST
+from .fronts import Series
 
 _BOXES = {
     HYPERVOLUME.key: "Hypervolume ratio\nfinal set",
@@ -26,7 +25,7 @@ _BOXES = {
 _LEAST_SPAN = 1e-3
 
 
-def convergence_figure(series: Series, budgets: NDArray[np.int64]) -> tuple[Figure, str]:
+def convergence_plot(series: Series, budgets: NDArray[np.int64]) -> tuple[Figure, str]:
     names = [sample.algorithm for sample, _ in series]
     figure = new_figure(5.7 + legend_inches(names))
     first, *others = panels(figure, 2, 2, top=legend_inches(names) + 0.2)
@@ -52,7 +51,7 @@ def convergence_figure(series: Series, budgets: NDArray[np.int64]) -> tuple[Figu
     )
 
 
-def boxes_figure(series: Series) -> tuple[Figure, str]:
+def boxes_plot(series: Series) -> tuple[Figure, str]:
     names = labels([sample.algorithm for sample, _ in series])
     figure = new_figure(1.0 + 0.36 * max(len(series), 2))
     every = panels(figure, len(_BOXES), left=0.3 + 0.075 * max(map(len, names)), top=0.5, bottom=0.35, between=0.35)
@@ -76,7 +75,7 @@ def boxes_figure(series: Series) -> tuple[Figure, str]:
     return figure, caption + " Failed runs have an infinite IGD+, and are left out of that panel." * infinite
 
 
-def ranks_figure(ranking: Ranking) -> tuple[Figure, str]:
+def ranks_plot(ranking: Ranking) -> tuple[Figure, str]:
     """Demšar's diagram: algorithms hang from their mean ranks, and bars join those that are not told apart."""
     ranks, count = ranking.mean_ranks, len(ranking.mean_ranks)
     half, depth = -(-count // 2), 0.7 + 0.45 * len(ranking.groups)

@@ -11,12 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ...common import Floats
-from ...formulation import Front
-from ..scoring import REFERENCE_POINT, Scorer, non_dominated
-from ..study import Sample
-from .figures import INK, Look, legend, legend_inches, new_figure, panels
-from .wording import counted
+from ....common import Floats
+from ....formulation import Front
+from ...analysis import Sample
+from ...pages import INK, Look, counted, legend, legend_inches, new_figure, panels
+from ...scoring import REFERENCE_POINT, Scorer, non_dominated
 
 Series = Sequence[tuple[Sample, Look]]
 
@@ -67,7 +66,7 @@ class View:
         return points[inside][np.unique(cells[inside], axis=0, return_index=True)[1]]
 
 
-def fronts_figure(view: View, series: Series) -> tuple[Figure, str]:
+def fronts_plot(view: View, series: Series) -> tuple[Figure, str]:
     names = [view.front_name, *(sample.algorithm for sample, _ in series)]
     figure = new_figure(7.3 + legend_inches(names))
     *flat, corner = panels(figure, 2, 2, top=legend_inches(names), above=0.7)
@@ -88,7 +87,7 @@ def fronts_figure(view: View, series: Series) -> tuple[Figure, str]:
     return figure, caption
 
 
-def attainment_figure(view: View, series: Series) -> tuple[Figure, str]:
+def attainment_plot(view: View, series: Series) -> tuple[Figure, str]:
     names = [view.front_name, *(sample.algorithm for sample, _ in series)]
     figure = new_figure(3.4 + legend_inches(names))
     for axes, pair in zip(panels(figure, 2, top=legend_inches(names)), _PAIRS, strict=False):

@@ -1,4 +1,4 @@
-"""The look that all figures share, and their two forms: a PDF file and an SVG inside the page."""
+"""The look that all plots share, and their two forms: a PDF file and an SVG inside the page."""
 
 import base64
 import functools
@@ -27,7 +27,8 @@ _MARKERS = "os^DvP<X>"
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 _LONGEST_LABEL = 28
 # STIX matches a journal's Times, is narrow enough to be set larger, and embeds five times faster than DejaVu.
-_PRINT_FONTS, _PRINT_SCALE = ["STIXGeneral", "DejaVu Sans"], 1.2
+_PRINT_FONTS = ["STIXGeneral", "DejaVu Sans"]
+_PRINT_SCALE = 1.2
 _STYLE = {
     "font.size": 9,
     "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
@@ -78,7 +79,7 @@ class Look:
 
 @dataclass(frozen=True)
 class Picture:
-    """A figure for the page: `source` holds the whole image, and `name` is its PDF file's."""
+    """A plot for the page: `source` holds the whole image, and `name` is its PDF file's."""
 
     name: str
     caption: str
@@ -86,6 +87,7 @@ class Picture:
 
 
 def look(index: int) -> Look:
+    """The colour, marker and dashes of the series with this index, from 0."""
     return Look(_COLOURS[index % len(_COLOURS)], _MARKERS[index % len(_MARKERS)], _DASHES[index % len(_DASHES)])
 
 
@@ -122,7 +124,7 @@ def panels(
 
 
 def labels(names: Sequence[str]) -> list[str]:
-    """Users' names, short enough for a figure but still distinct, and with what the font cannot draw spelled out."""
+    """Users' names, short enough for a plot but still distinct, and with what the font cannot draw spelled out."""
     texts = ["".join(c if ord(c) in _drawable() else ascii(c)[1:-1] for c in visible(name)) for name in names]
     short = [text if len(text) <= _LONGEST_LABEL else f"{text[:11]}…{text[12 - _LONGEST_LABEL :]}" for text in texts]
 
@@ -142,26 +144,41 @@ def legend_inches(names: Sequence[str]) -> float:
 
 
 def legend(figure: Figure, handles: Sequence[Artist], names: Sequence[str]) -> None:
+    """Put a legend of users' names above the panels, in the room that `legend_inches` gives."""
     # The space keeps a name that starts with an underscore, which matplotlib would take as one to leave out.
     texts = [f" {text}" for text in labels(names)]
     figure.legend(handles, texts, loc="upper center", ncols=_legend_columns(names), handletextpad=0.3)
 
 
 def footnote(figure: Figure, text: str) -> None:
-    """Small print, for what must stay with a figure that is taken out of the page."""
+    """Small print, for what must stay with a plot that is taken out of the page."""
     figure.text(0.003, 0.003, text, size=6.5, va="bottom")
 
 
-def publish(figure: Figure, folder: Path, name: str, caption: str, *, replace: bool = False) -> Picture:
-    """Save `figures/NAME.pdf`, and use the figure up. Neither form is dated, so equal data give equal bytes."""
-    pdf, svg = io.BytesIO(), io.BytesIO()
+def to_picture(figure: Figure, name: str, caption: str) -> Picture:
+    """Turn a plot into an SVG image inside a page, and write no file."""
+    svg = io.BytesIO()
     figure.savefig(svg, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]))
+    return Picture(name, caption, "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode())
+
+
+def publish(figure: Figure, folder: Path, name: str, caption: str, *, replace: bool = False) -> Picture:
+    """Save a plot as `figures/NAME.pdf` in a folder, and give its image for the page.
+
+    The figure is left with the print fonts, so it cannot be used again. Neither form is dated: equal data give equal
+    bytes.
+
+    Raises:
+        InputError: If the file cannot be written, or exists and `replace` is not set.
+    """
+    picture = to_picture(figure, name, caption)
+    pdf = io.BytesIO()
     for text in figure.findobj(Text):
         text.set_fontfamily(_PRINT_FONTS)
         text.set_fontsize(_PRINT_SCALE * float(text.get_fontsize()))
     figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
     write_file(folder / "figures" / f"{name}.pdf", pdf.getvalue(), replace=replace)
-    return Picture(name, caption, "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode())
+    return picture
 
 
 def _legend_columns(names: Sequence[str]) -> int:

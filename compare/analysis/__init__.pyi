@@ -1,0 +1,16 @@
+from .findings import FOUND as FOUND
+from .findings import HYPERVOLUME as HYPERVOLUME
+from .findings import IGD_PLUS as IGD_PLUS
+from .findings import INDICATORS as INDICATORS
+from .findings import SETS as SETS
+from .findings import Findings as Findings
+from .findings import Indicator as Indicator
+from .findings import Sample as Sample
+from .findings import analyse as analyse
+from .findings import measure as measure
+from .findings import record as record
+from .findings import typical as typical
+from .measures import TOLERANCE_NAMES as TOLERANCE_NAMES
+from .measures import TOLERANCES as TOLERANCES
+from .measures import fuel_targets as fuel_targets
+from .measures import ordered_points as ordered_points

@@ -1,0 +1,14 @@
+from .points import front_table as front_table
+from .points import fuel_rows as fuel_rows
+from .points import fuel_table as fuel_table
+from .points import reach_rows as reach_rows
+from .points import reach_table as reach_table
+from .points import side_by_side as side_by_side
+from .scores import INSTANCE as INSTANCE
+from .scores import case_fields as case_fields
+from .scores import front_marks as front_marks
+from .scores import medians_table as medians_table
+from .scores import ranks_table as ranks_table
+from .scores import summary_table as summary_table
+from .scores import tests_table as tests_table
+from .scores import wins_table as wins_table
