@@ -1,5 +1,6 @@
 from .algorithms import MOGWO as MOGWO
 from .algorithms import nsga2 as nsga2
+from .marks import Mark as Mark
 from .problem import BudgetSpent as BudgetSpent
 from .problem import ScheduleProblem as ScheduleProblem
 from .running import Improvements as Improvements

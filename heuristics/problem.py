@@ -3,7 +3,7 @@
 import functools
 import os
 from collections.abc import Callable
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +15,8 @@ from ..formulation import Front, Outcomes, Schedule, Scope, Simulator, bundled_f
 from ..formulation.simulation import final_delay_excess_hours
 from ..instances import Instance, load_instance
 from .encoding import Encoding
+from .marks import Mark
+from .scales import objective_scales
 
 
 class BudgetSpent(ShipfrontError):
@@ -22,12 +24,44 @@ class BudgetSpent(ShipfrontError):
 
 
 class ScheduleProblem(Problem):
-    """Minimise cost, CO2 and unreliability over the unit box, whose points are all feasible schedules.
+    """Minimise cost, CO2 and unreliability over the unit box, whose points all meet Eqs. 23 to 25.
 
-    `instance` is an `Instance`, a path or a bundled name. `vessels` and `speed_knots` fix `n` and `s_v`.
-    With a `budget`, a batch that does not fit is evaluated as far as it does, and then raises `BudgetSpent`.
-    `observer` is called with the outcomes of every batch.
+    `evaluate(x)` takes variables of shape (schedules, `n_var`), and returns objectives of shape (schedules, 3): US
+    dollars a year, tonnes of CO2 a year, and the share of late calls. If the instance limits the final delay, the
+    problem has one inequality constraint, and `evaluate` returns the pair `(F, G)`. `G` has the shape (schedules, 1).
+    It is the final delay less the limit, in hours, and is 0 or less for a feasible schedule.
+
+    Args:
+        instance: An `Instance`, the path of one, or a bundled name.
+        vessels: Fix the fleet size `n`.
+        speed_knots: Fix the planned top speed `s_v`.
+        budget: The most evaluations. A batch that does not fit is evaluated as far as it does, and then raises
+            `BudgetSpent`.
+        observer: It is called with the `Outcomes` of every batch that is evaluated.
+        scaled: Give objectives from 0 to 1, for algorithms that add them up, such as MOEA/D and RVEA. The scales
+            come from the instance alone. `unscale` gives the real values back, which `score` needs.
+
+    Attributes:
+        instance: The instance.
+        scope: The fleet size and planned speed that are fixed.
+        budget: The most evaluations, or `None`.
+        evaluations: How many schedules have been evaluated so far.
+        scaled: Whether the objectives are scaled.
+
+    Raises:
+        InputError: The instance cannot be read, or has no schedule with this fleet size and speed.
+
+    Example:
+        >>> import numpy as np
+        >>> problem = ScheduleProblem("demo", budget=100)
+        >>> problem.evaluate(np.full((10, problem.n_var), 0.5)).shape
+        (10, 3)
+        >>> problem.evaluations
+        10
     """
+
+    # During a run of a study, this gathers what any problem in the process gives away without counting it.
+    _marks_of_run: ClassVar[set[Mark] | None] = None
 
     def __init__(
         self,
@@ -37,19 +71,29 @@ class ScheduleProblem(Problem):
         speed_knots: float | None = None,
         budget: int | None = None,
         observer: Callable[[Outcomes], None] | None = None,
+        scaled: bool = False,
     ) -> None:
         self.instance = instance if isinstance(instance, Instance) else load_instance(instance)
         self.scope = Scope(vessels, speed_knots)
         self.budget = budget
         self.evaluations = 0
+        self.scaled = scaled
         self._observer = observer
-        self._encoding, self._simulator = Encoding(self.instance, self.scope), Simulator(self.instance)
+        self._encoding = Encoding(self.instance, self.scope)
+        self._simulator = Simulator(self.instance)
+        top_knots = self.scope.planned_range_knots(self.instance)[1]
+        self._least, self._ranges = objective_scales(self.instance, self._encoding.fleet_sizes, top_knots)
         constraints = int(self.instance.max_final_delay_hours is not None)
         super().__init__(n_var=self._encoding.variables, n_obj=3, n_ieq_constr=constraints, xl=0.0, xu=1.0, vtype=float)
 
     @functools.cached_property
     def front(self) -> Front:
-        """The certified front in this problem's scope: the bundled one, or else solved now."""
+        """The certified front in this problem's scope: the bundled one, or else one that is solved at the first use.
+
+        Raises:
+            ShipfrontError: The front could not be proven.
+        """
+        self._mark(Mark.READ_FRONT)
         bundled = bundled_front(self.instance) if self.scope == Scope() else None
         front = bundled or formulation.solve(self.instance, self.scope)
         if not front.certified:
@@ -57,17 +101,69 @@ class ScheduleProblem(Problem):
         return front
 
     def simulate(self, x: ArrayLike) -> Outcomes:
-        """The schedules of the rows of `x`, with all their figures. This is for results, and is not counted."""
-        return self._simulator.population(*self._encoding.decode(x))
+        """Decode and simulate schedules, to look at results. It is not counted, and a study marks a run that uses it.
+
+        Args:
+            x: Variables of shape (schedules, `n_var`) or (`n_var`,). They are clipped to the box.
+
+        Returns:
+            The schedules with all their values, never scaled.
+
+        Raises:
+            InputError: `x` has another shape, or a number that is not finite.
+        """
+        self._mark(Mark.SIMULATED)
+        return self._outcomes(x)
 
     def encode(self, schedule: Schedule) -> Floats:
-        """The variables of a feasible schedule, for instance to start a search from it."""
+        """Find the variables of a schedule, for instance to start a search from it.
+
+        Args:
+            schedule: A schedule that meets Eqs. 23 to 25, and lies in this problem's scope.
+
+        Returns:
+            Its variables, of shape (`n_var`,).
+
+        Raises:
+            InputError: No point of the box stands for this schedule.
+        """
         return self._encoding.encode(schedule)
 
+    def scale(self, objectives: ArrayLike) -> Floats:
+        """Scale objectives as `scaled=True` does.
+
+        Args:
+            objectives: Cost, CO2 and unreliability, of shape (schedules, 3) or (3,).
+
+        Returns:
+            Values from 0 to 1, in the same shape.
+        """
+        return (np.asarray(objectives, dtype=float) - self._least) / self._ranges
+
+    def unscale(self, objectives: ArrayLike) -> Floats:
+        """Turn scaled objectives back into real ones.
+
+        Args:
+            objectives: Scaled objectives, of shape (schedules, 3) or (3,).
+
+        Returns:
+            US dollars a year, tonnes of CO2 a year and the share of late calls, in the same shape.
+        """
+        return np.asarray(objectives, dtype=float) * self._ranges + self._least
+
     def name(self) -> str:
+        """Return the instance's name."""
         return self.instance.name
 
-    def _evaluate(self, x: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+    def _mark(self, mark: Mark) -> None:
+        if (marks := ScheduleProblem._marks_of_run) is not None:
+            marks.add(mark)
+
+    def _outcomes(self, x: ArrayLike) -> Outcomes:
+        return self._simulator.population(*self._encoding.decode(x))
+
+    def _spend(self, x: Any) -> Outcomes:
+        """Simulate and count as many of the rows as the budget allows."""
         allowed = len(x) if self.budget is None else min(len(x), self.budget - self.evaluations)
         outcomes = self.simulate(x[:allowed])
         self.evaluations += allowed
@@ -75,12 +171,16 @@ class ScheduleProblem(Problem):
             self._observer(outcomes)
         if allowed < len(x):
             raise BudgetSpent(f"the budget of {self.budget} evaluations is spent")
-        out["F"] = outcomes.objectives
+        return outcomes
+
+    def _evaluate(self, x: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        outcomes = self._spend(x)
+        out["F"] = self.scale(outcomes.objectives) if self.scaled else outcomes.objectives
         if self.n_ieq_constr:
             out["G"] = final_delay_excess_hours(self.instance, outcomes.final_delay_hours)[:, None]
 
     def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Any:
-        return self.front.objectives
+        return self.scale(self.front.objectives) if self.scaled else self.front.objectives
 
     def _calc_pareto_set(self, *args: Any, **kwargs: Any) -> Any:
         return np.array([self.encode(point.schedule) for point in self.front.points])

@@ -6,6 +6,7 @@ from .measures import BEST as BEST
 from .measures import run_scores as run_scores
 from .processes import Lost as Lost
 from .records import Case as Case
+from .records import Origin as Origin
 from .records import Run as Run
 from .records import Settings as Settings
 from .records import Task as Task

@@ -1,6 +1,7 @@
 """What a study is made of: its settings, its cases and its runs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Literal
 
 import moocore
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 
 from ...common import InputError
 from ...formulation import Front, Outcomes, Point, Scope
-from ...heuristics import Improvements
+from ...heuristics import Improvements, Mark
 from ...instances import Instance
 
 MAX_RUNS, MAX_POPULATION, MAX_GENERATIONS, MAX_SEED = 10_000, 10_000, 1_000_000, 2**31 - 1
@@ -57,7 +58,14 @@ class Settings:
 
 @dataclass(frozen=True)
 class Task:
-    """A case to study. Without a `front`, the bundled one is taken, or else it is solved."""
+    """What to study: an instance, and optionally a part of its front.
+
+    Attributes:
+        instance: The instance.
+        scope: The fleet size and planned speed that are fixed, for the runs and the front.
+        label: Its name in the study. By default it is the instance's name.
+        front: The front to score against. By default the bundled one is taken, or else it is solved.
+    """
 
     instance: Instance
     scope: Scope = Scope()
@@ -67,9 +75,13 @@ class Task:
 
 @dataclass(frozen=True)
 class Case:
-    """An instance, the scope that its runs search, and the front that they are scored against.
+    """A task with its front settled.
 
-    The `label` is unique in a study, and is the `instance` column of its tables.
+    Attributes:
+        label: Unique in a study. It is the `instance` column of the study's tables.
+        instance: The instance.
+        scope: The part of the instance that the runs search.
+        front: What the runs are scored against.
     """
 
     label: str
@@ -79,11 +91,47 @@ class Case:
 
 
 @dataclass(frozen=True)
+class Origin:
+    """Where a run was made.
+
+    Attributes:
+        kind: "here" for a run of this study, "bundled" for one that came with shipfront, and "outside" for a set
+            that was read from a user's file.
+        version: For a bundled run, the version of shipfront that made it.
+        source: For an outside run, the file and the set in it.
+        unchecked: For an outside run, what had to be taken on trust: always "budget", and "values" too if no
+            schedules came with them.
+        flags: For an outside run, what is wrong with its set, a sentence each. It must not win silently.
+    """
+
+    kind: Literal["here", "bundled", "outside"] = "here"
+    version: str = ""
+    source: str = ""
+    unchecked: tuple[str, ...] = ()
+    flags: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Run:
     """One algorithm on one case with one seed.
 
-    `final` is what the algorithm returned, simulated again; it is empty if the run failed, and `message` says why.
-    `beats_front` holds the schedules that lie below the front's bounds, which proves the front wrong.
+    Attributes:
+        case: The case's label.
+        algorithm: The algorithm's name.
+        seed: The seed. For an outside run, it is the run's number.
+        message: Why the run failed; empty if it did not.
+        evaluations: How many schedules it evaluated. It is 0 for an outside run, whose count is unknown.
+        cpu_seconds: Its CPU time. It is NaN for a bundled or an outside run.
+        final: The feasible schedules that it returned, simulated again. It is empty if the run failed.
+            What a bundled or an outside run does not have is NaN: see `has_schedules`.
+        improvements: Its record. A bundled run keeps only the improvements that a report's measures depend on.
+            For an outside run it is the final set, dated at the study's budget.
+        beats_front: The schedules that lie below the front's bounds, which proves the front wrong.
+        marks: What a reader of its score must know, such as that it ran past its budget.
+        fingerprint: A hash of all the schedules that it evaluated. Two runs with the same one are copies of one
+            run. It is empty where that cannot be told.
+        libraries: The version of each installed package that the algorithm's code imported.
+        origin: Where it was made.
     """
 
     case: str
@@ -95,17 +143,40 @@ class Run:
     final: Outcomes
     improvements: Improvements
     beats_front: tuple[Point, ...] = ()
+    marks: tuple[Mark, ...] = ()
+    fingerprint: str = ""
+    libraries: dict[str, str] = field(default_factory=dict)
+    origin: Origin = Origin()
 
     @property
     def failed(self) -> bool:
+        """Whether the run failed, and so scores as the empty set."""
         return bool(self.message)
 
     @property
     def status(self) -> str:
+        """The `status` column of `scores.csv`: "ok" or "failed"."""
         return "failed" if self.failed else "ok"
 
+    @property
+    def has_record(self) -> bool:
+        """Whether it is known when the run found what. For an outside run it is not."""
+        return self.origin.kind != "outside"
+
+    @property
+    def has_schedules(self) -> bool:
+        """Whether `final` has speeds and transit times. Bundled runs, and files of objectives alone, lack them."""
+        return not np.isnan(self.final.speed_knots).any()
+
     def best_so_far(self, evaluations: int | None = None) -> NDArray[np.float64]:
-        """The non-dominated objectives among the first `evaluations` schedules; by default, among all."""
+        """The non-dominated objectives among the feasible schedules that the run had evaluated by some time.
+
+        Args:
+            evaluations: Look at this many of its first evaluations. By default, look at all.
+
+        Returns:
+            Cost, CO2 and unreliability, of shape (points, 3).
+        """
         seen = self.improvements.objectives
         if evaluations is not None:
             seen = seen[self.improvements.evaluation <= evaluations]

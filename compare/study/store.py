@@ -6,7 +6,7 @@ import json
 import os
 import zipfile
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +16,7 @@ from ...formulation import Front, Outcomes, Point, load_front
 from ...formulation.fronts import front_json
 from ...formulation.simulation import points_csv
 from ...heuristics import Improvements
-from ...heuristics.running import TrialResult
+from ...heuristics.running import TrialResult, display_names
 from ...instances import instance_from_dict
 from .manifest import Entry, read_manifest
 from .records import Case, Run, Settings
@@ -30,6 +30,17 @@ class Study:
     settings: Settings
     cases: tuple[Case, ...]
     versions: dict[str, str]
+    libraries: dict[str, dict[str, str]] = field(default_factory=dict)
+
+    @property
+    def algorithms(self) -> tuple[str, ...]:
+        """The names of all its algorithms: those that were run here, the bundled ones and those read from files."""
+        return tuple(self.settings.algorithms)
+
+    @property
+    def display_names(self) -> dict[str, str]:
+        """What plots and tables call each algorithm: the user's name for it, or else a short form of what was typed."""
+        return display_names(self.algorithms)
 
     def runs(self, case: str | None = None, algorithm: str | None = None) -> Iterator[Run]:
         """The stored runs by case, algorithm and seed: all, or those of one case's label or one algorithm."""
@@ -48,7 +59,7 @@ class Study:
                             algorithm=name,
                             seed=seed,
                             beats_front=_below_bounds(chosen.front, result.best),
-                            **{field: value for field, value in vars(result).items() if field != "best"},
+                            **{key: value for key, value in vars(result).items() if key != "best"},
                         )
 
 

@@ -2,6 +2,9 @@ from .catalogue import Recipe as Recipe
 from .catalogue import find_algorithm as find_algorithm
 from .catalogue import is_built_in as is_built_in
 from .driver import check_settings as check_settings
+from .names import checked_name as checked_name
+from .names import display_names as display_names
+from .names import split_name as split_name
 from .recording import Improvements as Improvements
 from .trial import DEFAULT_PATIENCE_SECONDS as DEFAULT_PATIENCE_SECONDS
 from .trial import Trial as Trial
