@@ -9,7 +9,7 @@ from shipfront.compare import score
 from shipfront.compare.analysis import HYPERVOLUME, analyse, measure
 from shipfront.compare.report.answer import case_answer, study_answer, warnings
 from shipfront.compare.report.tables import medians_table, wins_table
-from shipfront.compare.scoring.statistics import rank
+from shipfront.compare.scoring import rank
 from shipfront.formulation import Scope
 
 CASE = known_case("nine-calls")

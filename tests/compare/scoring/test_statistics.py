@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
-from shipfront.compare.scoring.statistics import compare_pairs, describe, holm, lead_interval, rank
+from shipfront.compare.scoring import compare_pairs, describe, holm, lead_interval, rank
 
 SAMPLES = st.lists(st.sampled_from([0.0, 0.25, 0.5, 0.75, 1.0, math.inf]), min_size=1, max_size=9)
 
@@ -42,11 +43,47 @@ def test_a_summary_with_infinite_distances_has_no_nan(values):
     assert summary.low is None or min(values) <= summary.low <= summary.high <= max(values)
 
 
-def test_the_interval_of_a_lead_is_centred_on_it_and_as_wide_as_theory_says():
+@pytest.mark.parametrize("runs", [6, 7, 15, 17, 30, 101])
+def test_the_interval_of_the_median_is_the_narrowest_that_covers_95_percent(runs):
+    """It covers the true median if the count of runs below that lies between its two places."""
+    summary = describe(np.arange(runs))
+    low, high = int(summary.low), int(summary.high)
+
+    def coverage(low, high):
+        return sum(math.comb(runs, below) for below in range(low + 1, high + 1)) / 2**runs
+
+    assert coverage(low, high) >= 0.95 > coverage(low + 1, high - 1)
+
+
+# Ways to draw scores, each with its true median.
+SCORES = {
+    "smooth": (lambda rng, runs: rng.normal(size=runs), 0),
+    "skewed": (lambda rng, runs: rng.exponential(size=runs), math.log(2)),
+    "constant": (lambda rng, runs: np.ones(runs), 1),
+    "often 0": (lambda rng, runs: np.maximum(rng.random(runs) - 0.4, 0), 0.1),
+    "two values": (lambda rng, runs: 1.0 * (rng.random(runs) < 0.55), 1),
+    "two clusters": (lambda rng, runs: rng.beta(0.3, 0.3, runs), 0.5),
+}
+
+
+@pytest.mark.parametrize("runs", [7, 15])
+@pytest.mark.parametrize(
+    "kinds", [("smooth", "often 0"), ("skewed", "constant"), ("two values", "two clusters")], ids=" less ".join
+)
+def test_the_interval_of_a_lead_covers_the_true_lead(kinds, runs):
+    rng = np.random.default_rng(0)
+    (first, first_median), (second, second_median) = (SCORES[kind] for kind in kinds)
+    low, high = np.array([lead_interval(first(rng, runs), second(rng, runs)) for _ in range(500)]).T
+    lead = first_median - second_median
+    assert np.mean((low <= lead) & (lead <= high)) >= 0.95
+
+
+def test_the_interval_of_a_lead_narrows_as_theory_says():
+    """Each median's interval reaches 1.96 standard errors to either side, and the two add up."""
     noise = np.random.default_rng(1).normal(size=(2, 400))
     low, high = lead_interval(noise[0] + 3, noise[1])
     assert low < np.median(noise[0]) + 3 - np.median(noise[1]) < high
-    assert high - low == pytest.approx(2 * 1.96 * math.sqrt(2 * (math.pi / 2) / 400), rel=0.3)
+    assert high - low == pytest.approx(4 * 1.96 * math.sqrt((math.pi / 2) / 400), rel=0.3)
 
 
 def test_holms_correction_steps_down_and_never_reorders():
@@ -116,3 +153,18 @@ def test_two_algorithms_get_the_exact_sign_test_without_the_tied_instances(wins,
 def test_a_ranking_says_when_all_tie_or_instances_are_too_few():
     assert rank(dict.fromkeys("abc", [1, math.inf]), higher_is_better=False).note == "identical scores"
     assert rank({"a": [3, 3], "b": [2, 2], "c": [1, 1]}, higher_is_better=True).note == "too few instances"
+
+
+def test_with_few_instances_friedmans_p_value_is_the_share_of_shuffles_that_spread_the_ranks_as_widely():
+    scores = np.array([[3, 1, 2, 1], [2, 0, 2, 0], [1, 0, 1, 0]])
+    ranks = stats.rankdata(scores, axis=0)
+    shuffles = itertools.product(*(itertools.permutations(column) for column in ranks.T))
+    spreads = np.array([np.sum(shuffle, axis=0).var() for shuffle in shuffles])
+    expected = np.mean(spreads >= ranks.sum(axis=1).var() - 1e-9)
+    assert rank(dict(zip("abc", scores, strict=True)), higher_is_better=True).p == pytest.approx(expected)
+
+
+def test_one_algorithm_of_eight_that_alone_scores_on_three_instances_has_the_p_value_of_that_coincidence():
+    """The chi-squared approximation gives 0.004."""
+    scores = {"a": [1, 1, 1] + [0] * 17} | dict.fromkeys("bcdefgh", [0] * 20)
+    assert rank(scores, higher_is_better=True).p == pytest.approx(1 / 8**2, abs=0.003)
