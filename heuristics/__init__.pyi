@@ -4,3 +4,4 @@ from .marks import Mark as Mark
 from .problem import BudgetSpent as BudgetSpent
 from .problem import ScheduleProblem as ScheduleProblem
 from .running import Improvements as Improvements
+from .running import Scaled as Scaled

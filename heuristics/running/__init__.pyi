@@ -1,11 +1,14 @@
-from .catalogue import Recipe as Recipe
+from .catalogue import Scaled as Scaled
 from .catalogue import find_algorithm as find_algorithm
+from .catalogue import find_algorithms as find_algorithms
 from .catalogue import is_built_in as is_built_in
 from .driver import check_settings as check_settings
 from .names import checked_name as checked_name
 from .names import display_names as display_names
 from .names import split_name as split_name
+from .recipe import Recipe as Recipe
 from .recording import Improvements as Improvements
+from .recording import rows_of as rows_of
 from .trial import DEFAULT_PATIENCE_SECONDS as DEFAULT_PATIENCE_SECONDS
 from .trial import Trial as Trial
 from .trial import TrialResult as TrialResult

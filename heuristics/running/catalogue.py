@@ -1,26 +1,27 @@
-"""Algorithms by name: the built-in ones, `file.py:name` and `module:name`, each with optional `(settings)`."""
+"""Finding an algorithm: a built-in one, `file.py:name`, `module:name`, `exec:command` or a Python object."""
 
 import ast
 import contextlib
 import dataclasses
 import hashlib
 import importlib
-import inspect
+import os
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from pymoo.core.algorithm import Algorithm
 
 from ...common import InputError, read_bytes
 from ..algorithms import MOGWO, RandomSearch, moead, nsga2, nsga3, smsemoa
+from .names import checked_name, split_name
+from .objects import Definition, pickled, unwrapped
+from .recipe import Recipe
+from .seeding import entropy_from
 
-_MAX_SOURCE_BYTES = 16 * 2**20
-_FORM = re.compile(r"(?:(?P<origin>.+?):)?(?P<name>[\w-]+)(?P<options>\(.*\))?", re.DOTALL)
 BUILT_IN: dict[str, Callable[..., Algorithm]] = {
     "mogwo": MOGWO,
     "nsga2": nsga2,
@@ -29,94 +30,119 @@ BUILT_IN: dict[str, Callable[..., Algorithm]] = {
     "smsemoa": smsemoa,
     "random": RandomSearch,
 }
+_MAX_SOURCE_BYTES = 16 * 2**20
+_FORM = re.compile(r"(?:(?P<origin>.+?):)?(?P<name>[\w-]+)(?P<options>\(.*\))?", re.DOTALL)
+_SCALED, _EXEC = "scaled:", "exec:"
+# An argument with one of these endings is the program's code. Any other file may be its log, which changes with use.
+_CODE_SUFFIXES = {".py", ".m", ".jar", ".java", ".class", ".jl", ".r", ".js", ".sh", ".rb", ".pl", ".lua", ".dll"}
 
 
 @dataclass(frozen=True)
-class Recipe:
-    """All that another process or machine needs to make an algorithm. A user's file travels as its `source`."""
+class Scaled:
+    """An algorithm that is to get scaled objectives in a study, as MOEA/D and RVEA must.
 
-    label: str
-    name: str
-    options: dict[str, Any]
-    module: str | None = None
-    path: Path | None = None
-    source: bytes | None = None
-    folder: Path | None = None
+    In a string, the prefix `scaled:` does the same.
 
-    @property
-    def built_in(self) -> bool:
-        return self.module is None and self.path is None
+    Attributes:
+        algorithm: Anything that `Settings.algorithms` takes: a string, a pymoo algorithm, a class or a function.
+    """
 
-    @property
-    def source_hash(self) -> str | None:
-        return None if self.source is None else hashlib.sha256(self.source).hexdigest()
-
-    def load(self) -> Any:
-        """The named object. A file is run afresh each time, so that no run inherits the state of another."""
-        if self.built_in:
-            return BUILT_IN[self.name]
-        if str(self.folder) not in sys.path:
-            sys.path.append(str(self.folder))
-        if self.module:
-            return getattr(importlib.import_module(self.module), self.name)
-        # Dataclasses and pickle look a class's module up by name. This one cannot hide another.
-        module = sys.modules["shipfront_user_algorithm"] = ModuleType("shipfront_user_algorithm")
-        module.__file__ = str(self.path)
-        exec(compile(self.source or b"", str(self.path), "exec"), vars(module))
-        return getattr(module, self.name)
-
-    def arguments(self, target: Callable[..., Any], offered: dict[str, Any]) -> dict[str, Any]:
-        """The user's settings, and those of `offered` that `target` names as parameters."""
-        signature = inspect.signature(target)
-        names = set(signature.parameters)
-        if isinstance(target, type) and any(p.kind is p.VAR_KEYWORD for p in signature.parameters.values()):
-            # A subclass that passes **kwargs on still wants its parent's population size, unless it fixes its own.
-            parents = (inspect.signature(parent).parameters for parent in target.__mro__[1:])
-            inherits = "pop_size" not in names and any("pop_size" in parameters for parameters in parents)
-            names |= {"pop_size"} if inherits and _takes_pop_size(target) else set()
-        arguments = {name: value for name, value in offered.items() if name in names} | self.options
-        try:
-            signature.bind(**arguments)
-        except TypeError as error:
-            raise InputError(
-                f"{self.name} cannot be called: {error}. It takes: {', '.join(signature.parameters) or 'nothing'}. "
-                f"These are given by name: {', '.join(offered)}; any other is set as in {self.name}(key=value)"
-            ) from None
-        return arguments
+    algorithm: Any
 
 
-def _takes_pop_size(target: type) -> bool:
-    try:
-        target(pop_size=4)
-    except TypeError:
-        return False
-    return True
+def find_algorithms(algorithms: Iterable[Any] | Mapping[str, Any]) -> dict[str, Recipe]:
+    """Find all the algorithms of a study.
+
+    Args:
+        algorithms: What `find_algorithm` takes, in a sequence or by name.
+
+    Returns:
+        Their recipes by label. One that is given twice counts once.
+
+    Raises:
+        InputError: One cannot be found, or two different ones have the same name.
+    """
+    if isinstance(algorithms, Mapping):
+        found = [find_algorithm(thing, checked_name(name)) for name, thing in algorithms.items()]
+    else:
+        found = [find_algorithm(thing) for thing in algorithms]
+    recipes: dict[str, Recipe] = {}
+    for recipe in found:
+        if recipes.setdefault(recipe.label, recipe).source_hash != recipe.source_hash:
+            raise InputError(f"algorithm {recipe.label}: two different algorithms have this name; give each its own")
+    return recipes
+
+
+def find_algorithm(thing: Any, name: str | None = None) -> Recipe:
+    """Find one algorithm, so that what cannot be found or loaded is refused before any run.
+
+    Args:
+        thing: An `--algorithm`, a pymoo algorithm, a class, a function, or one of these in `Scaled`.
+        name: What to call it. A string may also begin with `NAME=`.
+
+    Returns:
+        Its recipe. Without a name, its label is the string, or the object's own name.
+
+    Raises:
+        InputError: It cannot be found, loaded or pickled.
+    """
+    if isinstance(thing, str):
+        own_name, text = split_name(thing)
+        recipe = _from_text(text)
+        name = name or own_name
+    elif isinstance(thing, Scaled):
+        recipe = _scaled(find_algorithm(thing.algorithm))
+    else:
+        recipe = _from_object(thing, name)
+    return dataclasses.replace(recipe, label=name) if name else recipe
 
 
 def is_built_in(text: str) -> bool:
+    """Whether a text without `NAME=` asks for one of our algorithms, so that finding it runs nobody's code."""
+    match = _FORM.fullmatch(text.removeprefix(_SCALED) if _asks_for_scales(text) else text)
+    return bool(match and not match["origin"] and match["name"].lower() in BUILT_IN)
+
+
+def _asks_for_scales(text: str) -> bool:
+    """`scaled:name` may also be a function in the user's `scaled.py`."""
     match = _FORM.fullmatch(text)
-    return bool(match and not match["origin"])
+    return text.startswith(_SCALED) and not (match and match["origin"] == "scaled" and Path("scaled.py").is_file())
 
 
-def find_algorithm(text: str) -> Recipe:
-    """Read an `--algorithm`. What cannot be found or loaded is refused here, before any run."""
+def _scaled(recipe: Recipe) -> Recipe:
+    if recipe.scaled:
+        return recipe
+    text = recipe.text and _SCALED + recipe.text
+    is_named = bool(recipe.text) and recipe.label != recipe.text
+    return dataclasses.replace(
+        recipe, scaled=True, text=text, label=recipe.label if is_named else _SCALED + recipe.label
+    )
+
+
+def _from_text(text: str) -> Recipe:
+    if _asks_for_scales(text):
+        return _scaled(_from_text(text.removeprefix(_SCALED)))
+    if text.startswith(_EXEC):
+        return _from_command(text)
     match = _FORM.fullmatch(text.strip())
-    origin, name = (match["origin"], match["name"]) if match else (None, "")
-    if not origin:
-        name = name.lower()
-    if not match or not (origin or name in BUILT_IN):
-        raise InputError(f"algorithm {text}: must be one of {', '.join(BUILT_IN)}, or file.py:name or module:name")
+    if not match or not (match["origin"] or match["name"].lower() in BUILT_IN):
+        raise InputError(
+            f"algorithm {text}: must be one of {', '.join(BUILT_IN)}, or file.py:name, module:name or exec:command"
+        )
+    origin, name = match["origin"], match["name"]
     options = _read_options(text, match["options"] or "()")
     if not origin:
-        recipe = Recipe(name + (match["options"] or ""), name, options)
-    elif origin.endswith(".py") or (origin.isidentifier() and Path(f"{origin}.py").is_file()):
+        label = name.lower() + (match["options"] or "")
+        return Recipe(label, name.lower(), options, label, factory=BUILT_IN[name.lower()])
+    if origin.endswith(".py") or (origin.isidentifier() and Path(f"{origin}.py").is_file()):
         path = Path(origin.removesuffix(".py") + ".py")
         source = read_bytes(path, _MAX_SOURCE_BYTES)
-        recipe = Recipe(text, name, options, path=path.absolute(), source=source, folder=path.absolute().parent)
+        recipe = Recipe(text, name, options, text, path=path.absolute(), source=source, folder=path.absolute().parent)
     else:
-        recipe = Recipe(text, name, options, module=origin, folder=Path.cwd())
+        recipe = Recipe(text, name, options, text, module=origin, folder=Path.cwd())
     try:
-        with contextlib.redirect_stdout(sys.stderr):
+        # A generator that an imported module makes now must be known, so that each run can set it anew.
+        with contextlib.redirect_stdout(sys.stderr), entropy_from(0):
             target = recipe.load()
     except (Exception, SystemExit) as error:
         raise InputError(f"algorithm {text}: cannot be loaded: {type(error).__name__}: {error}") from None
@@ -133,3 +159,43 @@ def _read_options(text: str, options: str) -> dict[str, Any]:
         if isinstance(call, ast.Call) and isinstance(call.func, ast.Name) and not call.args:
             return {keyword.arg or "**": ast.literal_eval(keyword.value) for keyword in call.keywords}
     raise InputError(f"algorithm {text}: settings must be named numbers or strings, as in nsga2(mutation_rate=0.1)")
+
+
+def _from_command(text: str) -> Recipe:
+    programs = importlib.import_module("shipfront.heuristics.programs")
+    words = programs.split_command(text.removeprefix(_EXEC))
+    program = programs.find_program(words)
+    arguments = [Path(word + ending) for word in words[1:] for ending in ("", ".class", ".m")]
+    files = [path for path in arguments if path.suffix.lower() in _CODE_SUFFIXES and os.path.isfile(path)]
+    # An interpreter that was found on the PATH may be upgraded. A program that is given by its path is the user's.
+    if not files or Path(words[0]).name != words[0]:
+        files.append(program)
+    hashes = []
+    for path in files:
+        with (
+            contextlib.suppress(OSError),
+            path.open("rb") as stream,
+        ):  # One may run a file without the right to read it.
+            hashes.append(hashlib.file_digest(stream, "sha256").hexdigest())
+    return Recipe(text, Path(words[0]).name, text=text, command=words, folder=Path.cwd(), content_hash=" ".join(hashes))
+
+
+def _from_object(thing: Any, name: str | None) -> Recipe:
+    inner = unwrapped(thing)
+    own_name = getattr(inner, "__name__", None) or type(inner).__name__
+    if not (callable(thing) or isinstance(thing, Algorithm)):
+        raise InputError(
+            f"algorithm {name or own_name}: must be a string, a pymoo Algorithm, a class or a function; "
+            "for another library's algorithm, write a function that takes `problem`"
+        )
+    if isinstance(thing, Algorithm) and thing.problem is not None:
+        raise InputError(f"algorithm {name or own_name}: has been set up on a problem already; pass a new one")
+    try:
+        content, definition = pickled(thing), Definition(thing)
+    except Exception as error:
+        raise InputError(
+            f"algorithm {name or own_name}: cannot be pickled, and each run needs a copy: {type(error).__name__}: "
+            f"{error}. Make such objects inside the function, or give it as file.py:name"
+        ) from None
+    packages = tuple(sorted(definition.packages))
+    return Recipe(own_name, own_name, pickled=content, content_hash=definition.hash, packages=packages)

@@ -3,6 +3,7 @@
 import contextlib
 import copy
 import inspect
+import sys
 from typing import Any
 
 import numpy as np
@@ -15,19 +16,22 @@ from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from ...common import Floats, InputError, ShipfrontError
 from ..algorithms import reference_directions
 from ..problem import BudgetSpent, ScheduleProblem
-from .catalogue import Recipe
+from .recipe import Recipe
 
+# pymoo would loop for ever on an algorithm that proposes nothing. Some rightly pause for a few generations.
 _MOST_IDLE_GENERATIONS = 1000
 
 
 class _BudgetTermination(MaximumFunctionCallTermination):
     """Goes by the problem's counter: pymoo's own misses the evaluations that an algorithm makes directly."""
 
-    evaluations = idle_generations = 0
+    evaluations = 0
+    idle_generations = 0
 
     def _update(self, algorithm: Any) -> float:
         now = algorithm.problem.evaluations
-        self.evaluations, self.idle_generations = now, self.idle_generations + 1 if now == self.evaluations else 0
+        self.idle_generations = self.idle_generations + 1 if now == self.evaluations else 0
+        self.evaluations = now
         if self.idle_generations >= _MOST_IDLE_GENERATIONS:
             raise ShipfrontError(f"it evaluated nothing in {_MOST_IDLE_GENERATIONS} generations")
         return now / self.n_max_evals
@@ -49,8 +53,19 @@ def _offered(problem: ScheduleProblem | None, population: int, generations: int,
 
 
 def check_settings(recipe: Recipe, population: int) -> None:
-    """Refuse, before any run, settings that an algorithm does not take."""
-    target = recipe.load()
+    """Refuse, before any run, settings that an algorithm does not take.
+
+    Args:
+        recipe: The algorithm.
+        population: The study's population size.
+
+    Raises:
+        InputError: It cannot be called with its settings, or a built-in one refuses their values.
+    """
+    if recipe.command:
+        return
+    with contextlib.redirect_stdout(sys.stderr):
+        target = recipe.load()
     try:
         if recipe.built_in:  # pymoo's base class takes any keyword, and would hide a misspelt one.
             known = [name for name in inspect.signature(target).parameters if name not in ("pop_size", "kwargs")]
@@ -64,27 +79,58 @@ def check_settings(recipe: Recipe, population: int) -> None:
         raise InputError(f"algorithm {recipe.label}: {error}") from None
 
 
-def drive(recipe: Recipe, problem: ScheduleProblem, population: int, generations: int, seed: int) -> Floats:
-    """Run the algorithm, and return the variables of its result."""
+def drive(recipe: Recipe, problem: ScheduleProblem, population: int, generations: int, seed: int) -> Any:
+    """Run an algorithm that is written in Python.
+
+    Args:
+        recipe: The algorithm.
+        problem: The problem, with a budget of `population * generations`.
+        population: The population size.
+        generations: The count of generations.
+        seed: The run's seed.
+
+    Returns:
+        What it gave as its result, for `returned_variables`.
+    """
     made = recipe.load()
     if not isinstance(made, Algorithm):
-        try:
-            made = made(**recipe.arguments(made, _offered(problem, population, generations, seed)))
-        except BudgetSpent as error:
-            raise ShipfrontError(f"{error}, and it returned nothing: stop in time, or catch BudgetSpent") from None
-    if isinstance(made, Algorithm):
-        algorithm: Any = copy.deepcopy(made, {id(problem): problem})
-        algorithm.setup(problem, termination=_BudgetTermination(population * generations), seed=seed)
-        # A last generation that does not fit the budget is cut off, and the one before it stands.
-        with contextlib.suppress(BudgetSpent):
-            algorithm.run()
-        return _variables_of(algorithm)
-    if isinstance(made, Result):
-        made = made.X
-    x = np.array(made.get("X") if isinstance(made, Population) else [] if made is None else made, dtype=float, ndmin=2)
-    if x.size and not 0 <= x.min() <= x.max() <= 1:
-        raise ShipfrontError("it must return the variables of its solutions, from 0 to 1, and not their objectives")
-    return x
+        made = made(**recipe.arguments(made, _offered(problem, population, generations, seed)))
+    if not isinstance(made, Algorithm):
+        return made
+    algorithm: Any = copy.deepcopy(made, {id(problem): problem})
+    algorithm.setup(problem, termination=_BudgetTermination(population * generations), seed=seed)
+    # A last generation that does not fit the budget is cut off, and the one before it stands.
+    with contextlib.suppress(BudgetSpent):
+        algorithm.run()
+    return _variables_of(algorithm)
+
+
+def returned_variables(result: Any, variables: int) -> Floats:
+    """Read an algorithm's result.
+
+    Args:
+        result: Rows of variables, pymoo's `Result` or `Population`, or `None`.
+        variables: How many variables the problem has.
+
+    Returns:
+        The distinct rows, of shape (solutions, variables). There may be none.
+
+    Raises:
+        ShipfrontError: It is something else.
+    """
+    rows = result.X if isinstance(result, Result) else result.get("X") if isinstance(result, Population) else result
+    wanted = "it must return the variables of its solutions, from 0 to 1"
+    try:
+        x = np.array([] if rows is None else rows, dtype=float, ndmin=2)
+    except (TypeError, ValueError):
+        raise ShipfrontError(f"{wanted}, as rows of numbers; this {type(rows).__name__} is not that") from None
+    if not x.size:
+        return np.empty((0, variables))
+    if not 0 <= x.min() <= x.max() <= 1:
+        raise ShipfrontError(f"{wanted}, and not their objectives")
+    if x.shape[1:] != (variables,):
+        raise ShipfrontError(f"{wanted}, in the shape (solutions, {variables}), but returned {x.shape}")
+    return np.unique(x, axis=0)
 
 
 def _variables_of(algorithm: Any) -> Floats:

@@ -1,4 +1,4 @@
-"""The record of a run: every schedule that improved on all before it."""
+"""The record of a run: every feasible schedule that improved on all before it."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -14,10 +14,17 @@ from ...instances import Instance
 
 @dataclass(frozen=True)
 class Improvements:
-    """In order, every schedule that burned less than all earlier ones with its fleet size and no more late calls.
+    """In order, every feasible schedule that burned less than all before it with its fleet size and no more late calls.
 
-    Cost and CO2 rise with the sea fuel, so each other schedule of the run is matched or dominated by an earlier one
-    of these. `evaluation` counts from 1, and `objectives` has the columns cost, CO2 and unreliability.
+    Cost and CO2 rise with the sea fuel, so each other feasible schedule of the run is matched or dominated by an
+    earlier one of these.
+
+    Attributes:
+        evaluation: The number of the evaluation that found each, counted from 1. The shape is (improvements,).
+        vessels: Their fleet sizes.
+        late_calls: Their counts of late calls.
+        sea_fuel_tonnes: Their sea fuel over all voyages.
+        objectives: Their cost, CO2 and unreliability, of shape (improvements, 3).
     """
 
     evaluation: NDArray[np.int64]
@@ -28,25 +35,31 @@ class Improvements:
 
 
 class Recorder:
-    """Watches a problem's evaluations, and keeps the least sea fuel for each fleet size and most late calls."""
+    """Watches a problem's evaluations, and keeps the least sea fuel for each fleet size and most late calls.
+
+    Call it with the `Outcomes` of each batch.
+
+    Args:
+        instance: The problem's instance.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self._fewest, most = instance.fleet.vessels
         self._least_tonnes = np.full((most - self._fewest + 1, instance.arrivals), np.inf)
         self._seen = 0
+        self._hash_sum = np.zeros(1, dtype=np.uint64)
         self._numbers = [np.empty(0, dtype=np.int64)]
         self._rows: list[NDArray[Any]] = [np.empty((0, 6))]
+        # The sea fuel, speed and transit times of the latest improvement at each fleet size and count of late calls.
         self._holders: dict[tuple[Any, Any], tuple[Any, Any, Floats]] = {}
-        self._calls = len(instance.calls)
 
     def __call__(self, batch: Outcomes) -> None:
-        fleets = batch.vessels - self._fewest
+        """Record a batch of schedules, in the order of its rows."""
         fuel = batch.sea_fuel_tonnes
         if self._instance.max_final_delay_hours is not None:
-            # An infeasible schedule improves on nothing.
-            fuel = np.where(final_delay_excess_hours(self._instance, batch.final_delay_hours) > 0, np.inf, fuel)
-        better = compiled(_lower)(self._least_tonnes, fleets, batch.late_calls, fuel)
+            fuel = np.where(_keeps_limit(self._instance, batch), fuel, np.inf)  # Infinite fuel improves on nothing.
+        better = compiled(_lower)(self._least_tonnes, batch.vessels - self._fewest, batch.late_calls, fuel)
         if len(better):
             self._numbers.append(self._seen + 1 + better)
             columns = (batch.vessels, batch.late_calls, batch.sea_fuel_tonnes, batch.objectives)
@@ -54,14 +67,21 @@ class Recorder:
             for row in better.tolist():
                 holder = batch.sea_fuel_tonnes[row], batch.speed_knots[row], batch.transit_hours[row].copy()
                 self._holders[batch.vessels[row], batch.late_calls[row]] = holder
-        self._seen += len(fleets)
+        self._seen += len(fuel)
+        compiled(_add_hashes)(self._hash_sum, batch.speed_knots.view(np.uint64), batch.transit_hours.view(np.uint64))
+
+    def fingerprint(self) -> str:
+        """A hash of all the schedules so far, in whatever order and batches they came. It is empty if none did."""
+        return f"{int(self._hash_sum[0]):016x}" if self._seen else ""
 
     def improvements(self) -> Improvements:
+        """The record so far."""
         rows = np.concatenate(self._rows)
         vessels, late_calls = rows[:, :2].T.astype(np.int64)
         return Improvements(np.concatenate(self._numbers), vessels, late_calls, rows[:, 2], rows[:, 3:])
 
     def least_tonnes(self, vessels: NDArray[np.int64], late_calls: NDArray[np.int64]) -> Floats:
+        """The least sea fuel so far with each of these fleet sizes and no more late calls; infinite if none is."""
         return self._least_tonnes[vessels - self._fewest, late_calls]
 
     def best_schedules(self) -> tuple[NDArray[np.int64], Floats, Floats]:
@@ -71,14 +91,22 @@ class Recorder:
             for (vessels, late), (tonnes, speed, transit) in sorted(self._holders.items())
             if tonnes <= self._least_tonnes[vessels - self._fewest, late]
         ]
-        table = np.array(standing).reshape(-1, 2 + self._calls)
+        table = np.array(standing).reshape(-1, 2 + len(self._instance.calls))
         return table[:, 0].astype(np.int64), table[:, 1], table[:, 2:]
 
 
 def feasible(instance: Instance, outcomes: Outcomes) -> Outcomes:
     """The schedules that keep the instance's limit on the final delay: all of them, if it has none."""
-    kept = final_delay_excess_hours(instance, outcomes.final_delay_hours) <= 0
-    return Outcomes(**{name: column[kept] for name, column in vars(outcomes).items()})
+    return rows_of(outcomes, _keeps_limit(instance, outcomes))
+
+
+def rows_of(outcomes: Outcomes, rows: NDArray[Any]) -> Outcomes:
+    """Some of the schedules, chosen by a mask or by their indices."""
+    return Outcomes(**{name: column[rows] for name, column in vars(outcomes).items()})
+
+
+def _keeps_limit(instance: Instance, outcomes: Outcomes) -> NDArray[np.bool_]:
+    return final_delay_excess_hours(instance, outcomes.final_delay_hours) <= 0
 
 
 def _lower(least: Floats, fleets: NDArray[np.int64], late_calls: NDArray[np.int64], fuel: Floats) -> NDArray[np.int64]:
@@ -91,3 +119,14 @@ def _lower(least: Floats, fleets: NDArray[np.int64], late_calls: NDArray[np.int6
             least[fleets[row], late] = fuel[row]
             better[row] = True
     return np.flatnonzero(better)
+
+
+def _add_hashes(total: NDArray[np.uint64], speeds: NDArray[np.uint64], transits: NDArray[np.uint64]) -> None:
+    """Add a hash of each schedule's bits to `total[0]`, modulo 2**64. The transit times tell the fleet size."""
+    # Multiplying by 2**64 over the golden ratio spreads each bit upwards, and the shift brings the top half down.
+    spread, half = np.uint64(0x9E3779B97F4A7C15), np.uint64(32)
+    for row in range(len(speeds)):
+        state = speeds[row] * spread
+        for call in range(transits.shape[1]):
+            state = (state ^ (state >> half) ^ transits[row, call]) * spread
+        total[0] += state ^ (state >> half)

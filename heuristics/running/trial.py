@@ -1,34 +1,53 @@
 """One run of one algorithm: seeded, held to its budget, recorded, and never raising the algorithm's errors."""
 
 import contextlib
+import importlib
+import os
 import sys
 import threading
 import time
 import traceback
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+import moocore
 import numpy as np
 
-from ...common import ShipfrontError
+from ...common import Floats, ShipfrontError
 from ...formulation import Outcomes, Scope, Simulator
 from ...instances import Instance
 from ..algorithms import draw_members
-from ..problem import ScheduleProblem
-from .catalogue import Recipe
-from .driver import drive
-from .recording import Improvements, Recorder, feasible
+from ..encoding import Encoding
+from ..marks import Mark
+from .driver import drive, returned_variables
+from .provenance import library_versions, watched_imports
+from .recipe import Recipe
+from .recording import Improvements, Recorder, feasible, rows_of
 from .seeding import seeded_globals
+from .shared_budget import Account, RunProblem, WillNotStop
 from .watchdog import Stalled, watchdog
 
 DEFAULT_PATIENCE_SECONDS = 120.0
-_MESSAGE_LENGTH = 500
+# Long enough for the end of a program's standard error, and short enough for a cell of `scores.csv`.
+_MESSAGE_LENGTH = 1000
 # Runs on the threads of one cluster worker would share the global random state and the clock.
 _ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
 class TrialResult:
-    """`message` says why a run failed, and is empty otherwise. `best` holds the improvements that stand at the end."""
+    """What a run leaves behind.
+
+    Attributes:
+        message: Why it failed; empty if it did not.
+        evaluations: How many schedules it evaluated.
+        cpu_seconds: Its CPU time, with that of the programs that it started.
+        final: The feasible schedules that are scored as its result.
+        best: The improvements that still stand at its end, even if it failed. They are held against the front.
+        improvements: Its record. It is empty if it failed.
+        marks: What a reader of its score must know.
+        fingerprint: A hash of all the schedules that it evaluated.
+        libraries: The versions of the packages that its code imported.
+    """
 
     message: str
     evaluations: int
@@ -36,11 +55,24 @@ class TrialResult:
     final: Outcomes
     best: Outcomes
     improvements: Improvements
+    marks: tuple[Mark, ...] = ()
+    fingerprint: str = ""
+    libraries: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Trial:
-    """All that the result of a run depends on."""
+    """All that the result of a run depends on.
+
+    Attributes:
+        instance: The instance.
+        scope: The fleet size and planned speed that are fixed.
+        recipe: The algorithm.
+        population: The population size.
+        generations: The count of generations. The budget is `population * generations` evaluations.
+        seed: The seed.
+        patience_seconds: The run fails if it evaluates nothing for this long.
+    """
 
     instance: Instance
     scope: Scope
@@ -51,41 +83,86 @@ class Trial:
     patience_seconds: float = DEFAULT_PATIENCE_SECONDS
 
     def run(self) -> TrialResult:
-        recorder = Recorder(self.instance)
-        problem = self._problem(recorder)
-        with _ONE_AT_A_TIME, seeded_globals(self.seed), contextlib.redirect_stdout(sys.stderr):
-            _load_compiled_code(problem)
-            started = time.process_time()
-            try:
-                with watchdog(lambda: problem.evaluations, self.patience_seconds):
-                    x = drive(self.recipe, problem, self.population, self.generations, self.seed)
-                final = _final_set(problem, x, recorder)
-            except (Exception, SystemExit, Stalled) as error:
-                return self._result(problem, recorder, None, self._explain(error), time.process_time() - started)
-            return self._result(problem, recorder, final, "", time.process_time() - started)
+        """Do the run in this thread. Whatever goes wrong in the algorithm becomes the result's `message`."""
+        account = Account(self.instance, self.population * self.generations)
+        with _ONE_AT_A_TIME, contextlib.redirect_stdout(sys.stderr):
+            self._load_compiled_code()
+            with seeded_globals(self.seed) as after_import, watched_imports(after_import) as imported:
+                started = _cpu_seconds()
+                try:
+                    final, message = self._final_set(account, self._search(account)), ""
+                except (Exception, SystemExit, Stalled) as error:
+                    final, message = None, self._explain(error)
+                seconds = _cpu_seconds() - started
+        module = (self.recipe.module or "").partition(".")[0]
+        libraries = library_versions({*imported, *self.recipe.packages, module} - {""})
+        return self._result(account, final, message, seconds, libraries)
 
     def lost(self, message: str) -> TrialResult:
-        """The result of a run whose process died."""
-        recorder = Recorder(self.instance)
-        return self._result(self._problem(recorder), recorder, None, message, 0.0)
+        """The result of a run whose process died, with this as its message."""
+        return self._result(Account(self.instance, 0), None, message, 0.0, {})
 
-    def _problem(self, recorder: Recorder) -> ScheduleProblem:
-        return ScheduleProblem(
-            self.instance,
-            vessels=self.scope.vessels,
-            speed_knots=self.scope.speed_knots,
-            budget=self.population * self.generations,
-            observer=recorder,
-        )
+    def _search(self, account: Account) -> Floats:
+        """Let the algorithm spend its budget, and return the variables of its result."""
+        recipe = self.recipe
+        with account.opened():
+            problem = RunProblem(self.instance, self.scope, account, scaled=recipe.scaled)
+            if recipe.command:
+                # A cluster's worker may lack the folder in which the command was given.
+                folder = recipe.folder if recipe.folder and recipe.folder.is_dir() else None
+                run_program = importlib.import_module("shipfront.heuristics.programs").run_program
+                x = run_program(
+                    recipe.command, problem, self.population, self.seed, self.patience_seconds, folder=folder
+                )
+                return returned_variables(x, problem.n_var)
+            try:
+                with watchdog(lambda: account.evaluations, self.patience_seconds):
+                    result = drive(recipe, problem, self.population, self.generations, self.seed)
+            except (Exception, SystemExit, Stalled, WillNotStop):
+                # Libraries wrap `BudgetSpent` in errors of their own, or swallow it and stumble later.
+                if not account.refusals:
+                    raise
+                result = None
+            return returned_variables(result, problem.n_var)
+
+    def _final_set(self, account: Account, x: Floats) -> Outcomes:
+        """What the algorithm returned, simulated again: its own values are not trusted."""
+        final = feasible(self.instance, self._simulate(x))
+        paid_for = (final.sea_fuel_tonnes >= account.recorder.least_tonnes(final.vessels, final.late_calls)).all()
+        if account.refusals and not (len(x) and paid_for):
+            account.marks.add(Mark.PAST_BUDGET)
+            best = self._best(account.recorder)
+            return rows_of(best, moocore.is_nondominated(best.objectives)) if len(best.vessels) else best
+        if not paid_for:
+            raise ShipfrontError("it returned solutions that it had not evaluated within its budget")
+        # Under a constraint, pymoo and others return nothing if they have found nothing feasible. That is no fault.
+        found_nothing = account.evaluations and not len(account.recorder.best_schedules()[0])
+        if not len(x) and not found_nothing:
+            raise ShipfrontError("it returned no solutions")
+        return final
 
     def _result(
-        self, problem: ScheduleProblem, recorder: Recorder, final: Outcomes | None, message: str, cpu_seconds: float
+        self, account: Account, final: Outcomes | None, message: str, cpu_seconds: float, libraries: dict[str, str]
     ) -> TrialResult:
         # A failed run scores as the empty set, but what it evaluated is still checked against the front.
-        best = Simulator(self.instance).population(*recorder.best_schedules())
-        improvements = (recorder if final else Recorder(self.instance)).improvements()
-        final = final or problem.simulate(np.empty((0, problem.n_var)))
-        return TrialResult(message, problem.evaluations, cpu_seconds, final, best, improvements)
+        scored = account.recorder if final else Recorder(self.instance)
+        return TrialResult(
+            message=message,
+            evaluations=account.evaluations,
+            cpu_seconds=cpu_seconds,
+            final=final or self._best(scored),
+            best=self._best(account.recorder),
+            improvements=scored.improvements(),
+            marks=tuple(mark for mark in Mark if mark in account.marks),
+            fingerprint=scored.fingerprint(),
+            libraries=libraries,
+        )
+
+    def _simulate(self, x: Floats) -> Outcomes:
+        return Simulator(self.instance).population(*Encoding(self.instance, self.scope).decode(x))
+
+    def _best(self, recorder: Recorder) -> Outcomes:
+        return Simulator(self.instance).population(*recorder.best_schedules())
 
     def _explain(self, error: BaseException) -> str:
         if isinstance(error, Stalled):
@@ -99,20 +176,13 @@ class Trial:
         text = " ".join(text.split())[:_MESSAGE_LENGTH].encode(errors="replace").decode() or type(error).__name__
         return f"{text} ({path.name}, line {lines[-1]})" if path and lines else text
 
-
-def _final_set(problem: ScheduleProblem, x: np.ndarray, recorder: Recorder) -> Outcomes:
-    """What an algorithm returned, simulated again: its own figures are not trusted."""
-    # Under a constraint, pymoo and others return nothing if they have found nothing feasible. That is no fault.
-    if not x.size and not (problem.n_ieq_constr and problem.evaluations):
-        raise ShipfrontError("it returned no solutions")
-    rows = np.unique(x, axis=0) if x.size else np.empty((0, problem.n_var))
-    final = feasible(problem.instance, problem.simulate(rows))
-    if (final.sea_fuel_tonnes < recorder.least_tonnes(final.vessels, final.late_calls)).any():
-        raise ShipfrontError("it returned solutions that it had not evaluated within its budget")
-    return final
+    def _load_compiled_code(self) -> None:
+        """Otherwise the first run of each process would be charged for it."""
+        Recorder(self.instance)(self._simulate(np.zeros((2, Encoding(self.instance, self.scope).variables))))
+        draw_members(np.zeros(1, dtype=np.int64), 1.0, 1, 1, np.random.default_rng(0))
 
 
-def _load_compiled_code(problem: ScheduleProblem) -> None:
-    """Otherwise the first run of each process would be charged for it."""
-    Recorder(problem.instance)(problem.simulate(np.zeros(problem.n_var)))
-    draw_members(np.zeros(1, dtype=np.int64), 1.0, 1, 1, np.random.default_rng(0))
+def _cpu_seconds() -> float:
+    """The CPU time of this process, and of its children that have ended."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system

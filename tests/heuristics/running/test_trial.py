@@ -69,7 +69,6 @@ def test_moead_sees_the_unreliability_beside_the_dollars():
         ("returns_nothing", "returned no solutions"),
         ("returns_objectives", "not their objectives"),
         ("never_evaluates", "had not evaluated"),
-        ("never_stops", "budget of 200 evaluations is spent"),
         ("Idle", "evaluated nothing in 1000 generations"),
     ],
 )
