@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Protocol
 
 from ....instances import Instance
 from ...fronts import Dominance, Staircase
-from ...simulation import Point, Scope
+from ...simulation import Point, Scope, final_delay_excess_hours
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,9 @@ class SearchTree:
     def update_incumbents(self, *points: Point) -> None:
         for point in points:
             best = self.incumbents.get((point.vessels, point.late_calls))
-            if point.late_calls <= self.most_late and (best is None or point.sea_fuel_tonnes < best.sea_fuel_tonnes):
+            if point.late_calls > self.most_late or (best and point.sea_fuel_tonnes >= best.sea_fuel_tonnes):
+                continue
+            if final_delay_excess_hours(self._params.instance, point.final_delay_hours) <= 0:
                 self.incumbents[point.vessels, point.late_calls] = point
                 self._cutoffs.clear()
 
