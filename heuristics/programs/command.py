@@ -1,0 +1,62 @@
+"""The command that follows `exec:`: its words, and the program that they name."""
+
+import os
+import shlex
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+from ...common import InputError, visible
+
+
+def split_command(text: str, *, windows: bool = os.name == "nt") -> tuple[str, ...]:
+    """Split a command into words as a shell would. Nothing is expanded, and no shell runs.
+
+    Args:
+        text: The command. Quotes hold a word with spaces together.
+        windows: Whether a backslash parts folders. Otherwise it escapes the next character.
+
+    Returns:
+        The program, and then its arguments.
+
+    Raises:
+        InputError: The command is empty, has an open quote, or holds a null character.
+    """
+    lexer = shlex.shlex(text, posix=True)
+    lexer.whitespace_split = True
+    lexer.commenters = ""
+    lexer.escape = "" if windows else "\\"
+    try:
+        words = tuple(lexer)
+    except ValueError as error:
+        raise InputError(f"the command {visible(text)} cannot be split into words: {str(error).lower()}") from None
+    if not words or not words[0] or "\0" in text:
+        raise InputError("exec: must be followed by a command, as in 'Mine=exec:./search --fast'")
+    return words
+
+
+def find_program(words: Sequence[str], folder: Path | None = None) -> Path:
+    """Find the file that a command starts.
+
+    Args:
+        words: The command. A first word without a folder in it is looked up in `PATH`.
+        folder: The folder in which the command runs. By default it is the current one.
+
+    Returns:
+        The file's absolute path.
+
+    Raises:
+        InputError: There is no such file, or it may not be executed.
+    """
+    name = words[0]
+    local = (folder or Path()).absolute() / name
+    has_folder = os.sep in name or "/" in name
+    if found := shutil.which(str(local) if has_folder else name):
+        return Path(found).absolute()
+    if not os.path.isfile(local):  # noqa: PTH113 (`Path.is_file` raises an error for a name that is too long)
+        reason = "there is no such file" if has_folder else "it is not in PATH"
+    elif os.access(local, os.X_OK):
+        reason = f"it is not in PATH; for the file in this folder, write ./{name}"
+    else:
+        reason = "it is not executable; put its interpreter before it, or use chmod +x"
+    raise InputError(visible(f"the program {name} cannot be started: {reason}"))
