@@ -28,7 +28,7 @@ def evaluate(
         str | None, typer.Option(metavar="H,H,...", help="The hours from each call's planned arrival to the next.")
     ] = None,
     file: Annotated[
-        Path | None, typer.Option("--file", metavar="FILE", help="Many schedules. Figures that it states are checked.")
+        Path | None, typer.Option("--file", metavar="FILE", help="Many schedules. Values that it states are checked.")
     ] = None,
     decimal: Decimal = None,
     sheet: SheetName = None,
@@ -36,7 +36,7 @@ def evaluate(
 ) -> None:
     """Simulate a schedule: its point, and its timetable call by call.
 
-    With --file, print the point of each row as CSV. Status 1 then says that a row is infeasible or its figures differ.
+    With --file, print the point of each row as CSV. Status 1 then says that a row is infeasible or its values differ.
     """
     from ..common.tables import TableOptions
     from ..formulation import Schedule

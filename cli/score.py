@@ -83,10 +83,10 @@ def _print_sets(sets: "list[ScoredSet]") -> None:
     rows = []
     for scored in sets:
         scores = scored.scores
-        figures = [f"{value:.6f}" for value in (scores.hypervolume_ratio, scores.igd, scores.igd_plus)]
+        values = [f"{value:.6f}" for value in (scores.hypervolume_ratio, scores.igd, scores.igd_plus)]
         flags = ", ".join(f"{count} {kind.replace('_', ' ')}" for kind, count in scored.flagged.items() if count)
         rows.append(
-            [scored.name, scored.rows, scored.scored, scores.points, *figures, f"{scores.share_found:.0%}", flags]
+            [scored.name, scored.rows, scored.scored, scores.points, *values, f"{scores.share_found:.0%}", flags]
         )
     header = ["set", "rows", "scored", "non-dominated", "hypervolume ratio", "IGD", "IGD+", "found", "flagged"]
     print_table(header, rows, text_columns=[0, 8])

@@ -11,16 +11,29 @@ from dataclasses import dataclass
 from ..errors import InputError
 from .sheets import Sheet
 
-# Runs of white space, and the separator of a table with one column, which no line contains.
-SPACES, ONE_COLUMN = " ", "\x1f"
+# The separator that stands for any run of spaces and tabs.
+SPACES = " "
+# The separator of a table with one column: a character that no line contains.
+ONE_COLUMN = "\x1f"
+# A table starts within this many filled lines. Searching further would only slow down large files.
 _SEARCHED_LINES = 200
 _PLAIN_NUMBER = re.compile(r"[-+.\deE]+")
-_FIGURE = re.compile(r"[-+\u2212$]*([.,]?\d.*|nan|inf|infinity|n/?a|#n/a)", re.IGNORECASE)
+_NUMBER_LIKE = re.compile(r"[-+\u2212$]*([.,]?\d.*|nan|inf|infinity|n/?a|#n/a)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`columns` has the place of each name in the header. Without a header, `titles` are the cells above the data."""
+    """Where a table stands in its sheet, and how its lines are split.
+
+    Attributes:
+        separator: What stands between cells: a character, `SPACES` or `ONE_COLUMN`.
+        first_line: The index of the first line of data, from 0.
+        width: The number of cells in a row.
+        titles: The cells of the header. Without a known header, those of the line above the data, if as many.
+        columns: The place of each known column, from 0, by its name. Empty without a known header.
+        commented_header: Whether the header is a `#` comment.
+        indent: Without a header, the number of empty columns to the left of the data. They count in `width`.
+    """
 
     separator: str
     first_line: int
@@ -28,7 +41,6 @@ class Layout:
     titles: tuple[str, ...]
     columns: Mapping[str, int]
     commented_header: bool = False
-    # Without a header: the empty columns to the left of the data, which count in `width`.
     indent: int = 0
 
 
@@ -38,12 +50,27 @@ def plain_title(title: str) -> str:
 
 
 def spellings(**titles: str) -> dict[str, str]:
-    """Map each name, and its other titles, to the name."""
+    """Make the table by which titles are recognised.
+
+    Args:
+        **titles: For each column's name, its other titles with spaces between them.
+
+    Returns:
+        The column's name for each plain title.
+    """
     return {plain_title(title): name for name, others in titles.items() for title in [name, *others.split()]}
 
 
 def split_line(line: str, separator: str) -> list[str]:
-    """The cells of a line, without the empty ones at its end."""
+    """Split a line into cells.
+
+    Args:
+        line: The line, in which cells may be quoted.
+        separator: A character, or `SPACES`.
+
+    Returns:
+        The cells, trimmed, and without the empty ones at the end.
+    """
     if '"' in line:
         line = line.strip().replace("\t", " ") if separator == SPACES else line
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
@@ -56,7 +83,20 @@ def split_line(line: str, separator: str) -> list[str]:
 
 
 def find_layout(sheet: Sheet, names: Mapping[str, str]) -> Layout | None:
-    """The header is the line with the most known titles. Failing that, the table starts with its first figures."""
+    """Find the table of a sheet.
+
+    The header is the line with the most known titles. Failing that, the table starts at the first line of numbers.
+
+    Args:
+        sheet: The lines to search.
+        names: The column's name for each plain title, from `spellings`.
+
+    Returns:
+        The layout, or `None` if the sheet has no table.
+
+    Raises:
+        InputError: If two titles stand for the same column.
+    """
     filled = ((index, line) for index, line in enumerate(sheet.lines) if line.strip(" \t,;"))
     lines = list(itertools.islice(filled, _SEARCHED_LINES))
     bare = _bare(sheet, lines)
@@ -68,18 +108,17 @@ def find_layout(sheet: Sheet, names: Mapping[str, str]) -> Layout | None:
 
 
 def _headed(sheet: Sheet, lines: list[tuple[int, str]], names: Mapping[str, str]) -> Layout | None:
-    best, found = (0, 0.0), None
+    best = (0, 0.0)
+    found = None
     for index, line in lines:
         for separator in ("\t",) if sheet.name else ("\t", ";", ",", "|", SPACES):
             titles = split_line(line.lstrip("#% ") if separator == SPACES else line, separator)
             known = sum(plain_title(title) in names for title in titles)
             if separator == SPACES and (known < 2 or 2 * known <= len(titles)):
-                continue  # Prose.
+                continue  # A sentence that happens to hold a column's name.
             if known and (rank := (known, known / len(titles))) > best:
-                best, found = (
-                    rank,
-                    (index, line, separator if separator in line or len(titles) > 1 else ONE_COLUMN, titles),
-                )
+                best = rank
+                found = (index, line, separator if separator in line or len(titles) > 1 else ONE_COLUMN, titles)
     if not found:
         return None
     index, line, separator, titles = found
@@ -111,7 +150,7 @@ def _is_data(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
     if not filled or re.match(r"[#%](?!N/?[AV]|[A-Z/0]+[!?]|#+$)", filled[0]):
         return False
-    return 2 * sum(bool(_FIGURE.fullmatch(cell)) for cell in filled) > len(filled)
+    return 2 * sum(bool(_NUMBER_LIKE.fullmatch(cell)) for cell in filled) > len(filled)
 
 
 def _bare_separator(line: str) -> str:

@@ -20,6 +20,12 @@ _FLOATS = SchemaValidator(core_schema.list_schema(core_schema.float_schema(allow
 
 
 class NotANumberError(ValueError):
+    """A cell holds no number.
+
+    Attributes:
+        index: The cell's place among those that were parsed.
+    """
+
     def __init__(self, index: int) -> None:
         self.index = index
 
@@ -35,11 +41,24 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 
 def has_two_readings(cell: str) -> bool:
+    """Whether a cell's mark could be a decimal mark or a thousands separator, as in `1,178`."""
     return bool(TWO_READINGS.fullmatch(cell.strip(_DECORATION)))
 
 
 def parse_numbers(cells: Sequence[str], mark: str, *, percent: bool = False) -> NDArray[np.float64]:
-    """Finite numbers, or `NotANumberError` with the place of the first cell that is none."""
+    """Parse a column of cells.
+
+    Args:
+        cells: The cells as written.
+        mark: The decimal mark, `POINT` or `COMMA`.
+        percent: Whether `11%` is allowed, for 0.11.
+
+    Returns:
+        A finite number for each cell.
+
+    Raises:
+        NotANumberError: For the first cell that holds no finite number.
+    """
     if mark == POINT:
         try:
             return np.fromiter(_FLOATS.validate_python(cells), float, len(cells))

@@ -19,7 +19,7 @@ _NUMBERS = SchemaValidator(
 
 
 def tidied(lines: list[str], layout: Layout) -> list[str]:
-    """Without the padding of aligned columns, or a separator at the end of every line."""
+    """The lines without the padding of aligned columns, and without a separator that ends every line."""
     if layout.separator == SPACES:
         text = "\n".join(map(str.strip, lines)).replace("\t", " ")
         while "  " in text:
@@ -32,8 +32,20 @@ def tidied(lines: list[str], layout: Layout) -> list[str]:
 def plain_numbers(
     lines: Sequence[str], layout: Layout, places: Collection[int], mark: str
 ) -> dict[int, NDArray[np.float64]] | None:
-    """The column at each place, or `None` unless every line is as wide as the header and plain between those places."""
-    separator, first, last = layout.separator, min(places), max(places)
+    """Parse some columns of many lines at once.
+
+    Args:
+        lines: Lines from `tidied`, none of them empty.
+        layout: The table's layout.
+        places: The columns to parse, from 0.
+        mark: The decimal mark.
+
+    Returns:
+        The column at each place. `None` unless every line is as wide as the table, and holds only plain numbers
+        from the first of the places to the last.
+    """
+    separator = layout.separator
+    first, last = min(places), max(places)
     if {line.count(separator) for line in lines} != {layout.width - 1}:
         return None
     if first or last < layout.width - 1:
@@ -61,7 +73,8 @@ def plain_numbers(
 
 def cells_at(lines: Sequence[str], layout: Layout, place: int) -> list[str]:
     """One column of lines that `plain_numbers` has accepted, cut from the nearer end."""
-    separator, behind = layout.separator, layout.width - place
+    separator = layout.separator
+    behind = layout.width - place
     if place < behind:
         return [line.split(separator, place + 1)[place].strip() for line in lines]
     return [line.rsplit(separator, behind)[-behind].strip() for line in lines]

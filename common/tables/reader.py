@@ -29,7 +29,15 @@ _SUMMARIES = frozenset(
 
 @dataclass(frozen=True)
 class TableOptions:
-    """What a file may leave open: its decimal mark, and which sheet of a workbook is meant."""
+    """What a file may leave open.
+
+    Attributes:
+        decimal: The decimal mark, "." or ",". By default the file's numbers show it.
+        sheet: The only sheet of a workbook to read. By default all visible ones are read.
+
+    Raises:
+        InputError: If `decimal` is neither mark.
+    """
 
     decimal: str | None = None
     sheet: str | None = None
@@ -41,7 +49,17 @@ class TableOptions:
 
 @dataclass
 class Rows:
-    """A table's content by column. `gaps` and `repeated_headers` hold the index of the row that follows each."""
+    """A table's content, by column.
+
+    Attributes:
+        source: The file, and its sheet, as messages name it.
+        lines: The line of each row, from 1.
+        numbers: The columns that were read as numbers, by name.
+        texts: The columns that were read as text, by name.
+        gaps: For each blank line or comment, the index of the row that follows it.
+        repeated_headers: For each repetition of the header, the index of the row that follows it.
+        notes: What the user should know about the reading.
+    """
 
     source: str
     lines: list[int] = field(default_factory=list)
@@ -52,10 +70,29 @@ class Rows:
     notes: list[str] = field(default_factory=list)
 
     def refuse(self, index: int, name: str, problem: str) -> NoReturn:
+        """Refuse the file because of one cell.
+
+        Args:
+            index: The cell's row, from 0.
+            name: The cell's column.
+            problem: What is wrong, as the end of a sentence.
+
+        Raises:
+            InputError: Always, with the file, the line and the column.
+        """
         raise InputError(f"{self.source}: line {self.lines[index]}: {name}: {problem}")
 
     def require(self, name: str, allowed: NDArray[np.bool_], wanted: str) -> None:
-        """Refuse the first number of a column that is not allowed."""
+        """Refuse the first number of a column that is not allowed.
+
+        Args:
+            name: A column of `numbers`.
+            allowed: For each row, whether its number is allowed.
+            wanted: What the number must be, such as "from 0 to 1".
+
+        Raises:
+            InputError: If any number is not allowed.
+        """
         if not allowed.all():
             index = int(allowed.argmin())
             self.refuse(index, name, f"must be {wanted}, got {self.numbers[name][index]:.15g}")
@@ -63,6 +100,14 @@ class Rows:
 
 @dataclass(frozen=True)
 class Table:
+    """A table that has been found in a file, and whose columns can be read.
+
+    Attributes:
+        sheet: The lines that hold it.
+        layout: Where it stands in them.
+        decimal: The decimal mark, if the user gave it.
+    """
+
     sheet: Sheet
     layout: Layout
     decimal: str | None
@@ -75,13 +120,28 @@ class Table:
         shares: Collection[str] = (),
         blanks: bool = False,
     ) -> Rows:
-        """Read the columns at these places. `shares` may be percentages. With `blanks`, a missing number is NaN."""
+        """Read some columns.
+
+        Args:
+            numbers: The place of each column to read as numbers, from 0, by the name that messages give it.
+            texts: Likewise for the columns to read as text.
+            shares: The names of the columns that may hold percentages.
+            blanks: Whether a number may be missing. It is then NaN.
+
+        Returns:
+            The columns, with the line of each row.
+
+        Raises:
+            InputError: If a row has the wrong width, or a number is missing, ambiguous or no number.
+        """
         rows = Rows(self.sheet.source, texts={name: [] for name in texts})
         parts: dict[str, list[NDArray[np.float64]]] = {name: [np.empty(0)] for name in numbers}
-        mark, before = self.decimal, self.layout.first_line
+        mark = self.decimal
+        before = self.layout.first_line
         numbered = enumerate(itertools.islice(self.sheet.lines, before, None), before + 1)
         while batch := list(itertools.islice(numbered, _BATCH)):
-            lines, start = tidied([line for _, line in batch if line], self.layout), len(rows.lines)
+            lines = tidied([line for _, line in batch if line], self.layout)
+            start = len(rows.lines)
             if mark and (plain := self._plain(lines, numbers.values(), mark)):
                 empty = [index for index, (_, line) in enumerate(batch) if not line] if len(lines) < len(batch) else []
                 rows.gaps += [start + index - earlier for earlier, index in enumerate(empty)]
@@ -132,7 +192,8 @@ class Table:
 
     def _records(self, split: Iterator[tuple[int, list[str]]], rows: Rows, blanks: bool) -> Iterator[list[str]]:
         """The rows of data, each as wide as the header. Their lines, and what lies between them, go into `rows`."""
-        layout, width = self.layout, self.layout.width
+        layout = self.layout
+        width = layout.width
         header = [plain_title(title) for title in layout.titles]
         unusual = _SUMMARIES | {"", *layout.titles[:1]}
         for line, cells in split:
@@ -209,7 +270,20 @@ def _numbers(
 
 
 def open_tables(path: Path, names: Mapping[str, str], wanted: str, options: TableOptions) -> list[Table]:
-    """The table of a text file, or of each sheet that has one. `names` maps plain titles to column names."""
+    """Find the table of a text file, or of each sheet of a workbook that has one.
+
+    Args:
+        path: The file.
+        names: The column's name for each plain title, from `spellings`.
+        wanted: What the file should hold, for the message if it holds no table.
+        options: The decimal mark and the sheet, if the user gave them.
+
+    Returns:
+        One table or more.
+
+    Raises:
+        InputError: If the file cannot be read or holds no table.
+    """
     layouts = [(sheet, find_layout(sheet, names)) for sheet in read_sheets(path, options.sheet)]
     tables = [Table(sheet, layout, options.decimal) for sheet, layout in layouts if layout]
     if not tables:
@@ -218,7 +292,20 @@ def open_tables(path: Path, names: Mapping[str, str], wanted: str, options: Tabl
 
 
 def open_table(path: Path, names: Mapping[str, str], wanted: str, options: TableOptions) -> Table:
-    """The one table of a file. In a workbook, a sheet with a known header goes before those without."""
+    """Find the one table of a file. In a workbook, a sheet with a known header goes before those without.
+
+    Args:
+        path: The file.
+        names: The column's name for each plain title, from `spellings`.
+        wanted: What the file should hold, for the message if it holds no table.
+        options: The decimal mark and the sheet, if the user gave them.
+
+    Returns:
+        The table.
+
+    Raises:
+        InputError: If the file cannot be read, or holds no table or several.
+    """
     tables = open_tables(path, names, wanted, options)
     tables = [table for table in tables if table.layout.columns] or tables
     if len(tables) > 1:

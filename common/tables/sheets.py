@@ -21,7 +21,13 @@ _OTHER_FORMATS = {
 
 @dataclass(frozen=True)
 class Sheet:
-    """`source` names it in messages. `name` is the sheet's in a workbook, and `None` for a text file."""
+    """The lines of a text file, or of one sheet of a workbook.
+
+    Attributes:
+        source: The file, and the sheet, as messages name it.
+        name: The sheet's name in its workbook, or `None` for a text file.
+        lines: The lines, without their endings.
+    """
 
     source: str
     name: str | None
@@ -29,7 +35,18 @@ class Sheet:
 
 
 def read_sheets(path: Path, only: str | None = None) -> list[Sheet]:
-    """The sheets that are visible and not empty, or `only` the one of that name. The content decides the format."""
+    """Read the lines of a file. Its content decides the format, whatever its name.
+
+    Args:
+        path: A text file or an xlsx workbook.
+        only: The one sheet to read. By default, all that are visible.
+
+    Returns:
+        The sheets that are not empty.
+
+    Raises:
+        InputError: If the file cannot be read, is empty, is too large or has another format.
+    """
     content = read_bytes(path, MAX_TABLE_BYTES)
     for start, advice in _OTHER_FORMATS.items():
         if content.startswith(start) and (start != b"MATLAB " or b"MAT-file" in content[:128]):

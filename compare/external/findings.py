@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .result_files import Results
+from .result_files import ResultTable
 
 Mask = NDArray[np.bool_]
 
@@ -42,8 +42,16 @@ _LISTED_LINES = 1000
 
 
 @dataclass(frozen=True)
-class Finding:
-    """The rows of one table that have the same fault, with the reason for the first few."""
+class Flag:
+    """The rows of one table that have the same fault.
+
+    Attributes:
+        source: The table, as messages name it.
+        kind: A key of `KINDS`.
+        rows: For each row of the table, whether it has the fault.
+        lines: The lines of the first thousand such rows.
+        examples: The reason for each of the first five, by line.
+    """
 
     source: str
     kind: str
@@ -53,14 +61,17 @@ class Finding:
 
     @property
     def count(self) -> int:
+        """The number of rows with the fault."""
         return int(self.rows.sum())
 
     @property
     def message(self) -> str:
+        """What is the matter, and what to do."""
         matter, advice = KINDS[self.kind]
         return f"{self.source}: {'1 row has' if self.count == 1 else f'{self.count:,} rows have'} {matter}. {advice}."
 
     def to_dict(self) -> dict[str, Any]:
+        """The flag as an entry of `findings` in JSON output."""
         return {
             "file": self.source,
             "kind": self.kind,
@@ -74,11 +85,20 @@ class Finding:
         return "\n".join([self.message, *(f"  line {line}: {reason}" for line, reason in self.examples.items())])
 
 
-def findings(results: Results, reason: Callable[[int], str], **rows_by_kind: Mask) -> list[Finding]:
-    """A finding for each kind that has rows. `reason` describes the row of an index."""
+def findings(results: ResultTable, reason: Callable[[int], str], **rows_by_kind: Mask) -> list[Flag]:
+    """Make a flag for each kind of fault that some row has.
+
+    Args:
+        results: The table.
+        reason: Describes the fault of the row at an index.
+        **rows_by_kind: For keys of `KINDS`, which rows have that fault.
+
+    Returns:
+        The flags, in the order given.
+    """
     found = []
     for kind, rows in rows_by_kind.items():
         if indices := np.flatnonzero(rows)[:_LISTED_LINES].tolist():
             examples = {results.lines[index]: reason(index) for index in indices[:_EXAMPLES]}
-            found.append(Finding(results.source, kind, rows, tuple(results.lines[i] for i in indices), examples))
+            found.append(Flag(results.source, kind, rows, tuple(results.lines[i] for i in indices), examples))
     return found

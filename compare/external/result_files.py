@@ -13,7 +13,7 @@ from ...common.tables import SPACES, Rows, Table, TableOptions, open_tables, pla
 from ...formulation.simulation import OBJECTIVES, point_columns
 from ...instances import Instance
 
-FIGURES = tuple(point_columns(0)[:-2])
+VALUES = tuple(point_columns(0)[:-2])
 _TRANSIT = "transit_hours_"
 _LABELS = ("instance", "algorithm", "run", "seed", "set")
 _NAMES = spellings(
@@ -51,12 +51,12 @@ class Schedules:
 
 
 @dataclass(frozen=True)
-class Results:
-    """One table. `figures` has those of a point's fields that it states, and `sets` the rows of each named set."""
+class ResultTable:
+    """One table. `values` has those of a point's fields that it states, and `sets` the rows of each named set."""
 
     source: str
     lines: list[int]
-    figures: Mapping[str, Floats]
+    values: Mapping[str, Floats]
     unreliability_texts: list[str]
     schedules: Schedules | None
     sets: Mapping[str, NDArray[np.intp]]
@@ -70,18 +70,18 @@ def read_results(
     *,
     split_at_blanks: bool | None = None,
     need_schedules: bool = False,
-) -> list[Results]:
+) -> list[ResultTable]:
     """The table of a file, or of each of its sheets. By default, blank lines part sets except in a spreadsheet."""
     tables = open_tables(path, _NAMES, _WANTED, options)
     return [_results(table, instance, split_at_blanks, need_schedules) for table in tables]
 
 
-def _results(table: Table, instance: Instance, split_at_blanks: bool | None, need_schedules: bool) -> Results:
+def _results(table: Table, instance: Instance, split_at_blanks: bool | None, need_schedules: bool) -> ResultTable:
     layout, transit = table.layout, point_columns(len(instance.calls))[-len(instance.calls) :]
     places = layout.columns or _bare_places(table, transit, need_schedules)
     _check_columns(table, places, transit, need_schedules)
     has_schedules = transit[0] in places
-    used = [*FIGURES, "vessels", "speed_knots", *transit] if has_schedules else OBJECTIVES
+    used = [*VALUES, "vessels", "speed_knots", *transit] if has_schedules else OBJECTIVES
     rows = table.read(
         {name: places[name] for name in used if name in places},
         {name: places[name] for name in (*_LABELS, "unreliability") if name in places},
@@ -90,7 +90,7 @@ def _results(table: Table, instance: Instance, split_at_blanks: bool | None, nee
     if "unreliability" in places:
         _read_as_share(rows, layout.titles[places["unreliability"]] if layout.columns else "")
     for name, values in rows.numbers.items():
-        least = 0 if name in FIGURES and name != "final_delay_hours" else -_GREATEST
+        least = 0 if name in VALUES and name != "final_delay_hours" else -_GREATEST
         rows.require(name, (values >= least) & (values <= _GREATEST), f"from {least:g} to {_GREATEST:g}")
     if layout.columns and (unused := [title for title in layout.titles if title and plain_title(title) not in _NAMES]):
         rows.notes.append(f"{rows.source}: these columns are not used: {', '.join(unused)}")
@@ -98,10 +98,10 @@ def _results(table: Table, instance: Instance, split_at_blanks: bool | None, nee
         title, order = " ".join(layout.titles), ", ".join(places)
         rows.notes.append(f"{rows.source}: {title!r} is taken for a title, and the columns for {order}")
     sets = _sets(table, rows, split_at_blanks)
-    return Results(
+    return ResultTable(
         source=rows.source,
         lines=rows.lines,
-        figures={name: rows.numbers[name] for name in FIGURES if name in rows.numbers},
+        values={name: rows.numbers[name] for name in VALUES if name in rows.numbers},
         unreliability_texts=rows.texts.get("unreliability", []),
         schedules=_schedules(rows, instance, transit) if has_schedules else None,
         sets=sets,
@@ -114,7 +114,7 @@ def _bare_places(table: Table, transit: list[str], need_schedules: bool) -> dict
     width, titles = layout.width - layout.indent, [plain_title(title) for title in layout.titles]
     if titles and (layout.separator != SPACES or any(_NAMES.get(title) in OBJECTIVES for title in titles)):
         raise InputError(f"{table.sheet.source}: has the columns {', '.join(layout.titles)}, but needs {_WANTED}")
-    forms = [schedule, [*OBJECTIVES, *schedule], [*FIGURES, *schedule]]
+    forms = [schedule, [*OBJECTIVES, *schedule], [*VALUES, *schedule]]
     if not need_schedules:
         forms = [list(OBJECTIVES), *forms]
         # moocore's matrices end with the number of the set.

@@ -11,15 +11,21 @@ from ...common.tables import significant_digits
 
 # Past these decimals, rounding is far below the simulator's margin.
 _MOST_DECIMALS = 10
-# A round figure such as 50,000,000 is taken to have this many digits, not one.
+# A round value such as 50,000,000 is taken to have this many digits, not one.
 _LEAST_DIGITS = 3
-# A figure that was added up in another order differs in its last digits.
+# A value that was added up in another order differs in its last digits.
 FLOAT_NOISE = 1e-12
 
 
 @dataclass(frozen=True)
 class Shares:
-    """Unreliabilities as read, and the fewest and most late calls that round to each: none if `fewest > most`."""
+    """Unreliabilities, and the counts of late calls that round to them. No count does where `fewest > most`.
+
+    Attributes:
+        values: The unreliabilities to score, from 0 to 1.
+        fewest: The fewest late calls that round to each.
+        most: The most late calls that round to each.
+    """
 
     values: Floats
     fewest: NDArray[np.int64]
@@ -27,7 +33,16 @@ class Shares:
 
 
 def read_shares(values: Floats, texts: Sequence[str], arrivals: int) -> Shares:
-    """Read each unreliability as `m / (K N)` where only one such fraction rounds to it, and else as it stands."""
+    """Read each unreliability as `m / (K N)` where only one such fraction rounds to it, and else as it stands.
+
+    Args:
+        values: The unreliabilities as parsed, from 0 to 1.
+        texts: The same as written, which shows their precision.
+        arrivals: The instance's `K N`.
+
+    Returns:
+        An entry for each value.
+    """
     digits = {text: significant_digits(text) for text in set(texts)}
     written = np.fromiter(map(digits.__getitem__, texts), float, len(texts))
     half = np.where(values > 0, 0.5 * 10 ** (_digits_before_point(values) - written), 0.5)
@@ -48,15 +63,25 @@ def read_shares(values: Floats, texts: Sequence[str], arrivals: int) -> Shares:
     return Shares(np.where(fewest == most, fewest / arrivals, values), fewest, most)
 
 
-def figure_slack(values: Floats) -> Floats:
-    """Half a unit of each figure's last digit that is not zero."""
+def value_slack(values: Floats) -> Floats:
+    """Half a unit of each value's last digit that is not zero."""
     coarsest = np.minimum(0, _LEAST_DIGITS - _digits_before_point(values))
     decimals = np.maximum(_decimals(values, int(coarsest.min(initial=0))), coarsest)
     return 0.5 * 10.0 ** -np.where(values == 0, _LEAST_DIGITS - 1, decimals)
 
 
 def schedule_slack(speed_knots: Floats, transit_hours: Floats) -> tuple[Floats, Floats]:
-    """The same for schedules. A row was saved to so many decimals or digits, as its longest cell shows."""
+    """How far the numbers of schedules may lie from those that they were rounded from.
+
+    A row was saved to a fixed number of decimals or of digits, which its longest transit time shows.
+
+    Args:
+        speed_knots: The planned speeds, of shape (rows,).
+        transit_hours: The transit times, of shape (rows, calls).
+
+    Returns:
+        The slack in knots and in hours, in the same shapes.
+    """
     decimals, before = _decimals(transit_hours, 0), _digits_before_point(transit_hours)
     most_decimals, most_digits = decimals.max(axis=1), (decimals + before).max(axis=1)
     hours = 0.5 * 10.0 ** -np.minimum(most_decimals[:, None], most_digits[:, None] - before)

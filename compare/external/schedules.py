@@ -1,4 +1,4 @@
-"""The schedules of a result file, simulated again and held against the figures that it states."""
+"""The schedules of a result file, simulated again and held against the values that it states."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,12 +12,13 @@ from ...formulation import Outcomes, Point, Schedule, Simulator
 from ...formulation.fronts import DEFAULT_GAP
 from ...formulation.simulation import MARGIN_HOURS, Accounts, transit_floor_hours, violations
 from ...instances import Instance
-from .findings import Finding, Mask, findings
-from .result_files import Results, Schedules
-from .rounding import figure_slack, read_shares, schedule_slack
+from .findings import Flag, Mask, findings
+from .result_files import ResultTable, Schedules
+from .rounding import read_shares, schedule_slack, value_slack
 
-# What the rounding of a schedule may do to cost and CO2 without a word being said.
+# A rounded schedule is not flagged if its cost and CO2 are within this share of the stated ones.
 _NEGLIGIBLE = 1e-4
+# Rows are checked for rounding in batches, to keep the memory small.
 _BATCH = 20_000
 _COUNTS = frozenset({"unreliability", "late_calls"})
 
@@ -26,12 +27,19 @@ Ranges = dict[str, tuple[Floats, Floats]]
 
 @dataclass(frozen=True)
 class Simulated:
-    """An entry for each row. The outcomes of infeasible rows mean nothing, and `confirmed` rows have no finding."""
+    """The schedules of a table, simulated again. Each array has an entry for each row.
+
+    Attributes:
+        outcomes: Our simulator's values. Those of an infeasible row mean nothing.
+        feasible: Whether the schedule meets Eqs. 23 to 25.
+        confirmed: Whether the row has no fault.
+        findings: The faults.
+    """
 
     outcomes: Outcomes
     feasible: Mask
     confirmed: Mask
-    findings: tuple[Finding, ...]
+    findings: tuple[Flag, ...]
 
     def rows(self, lines: list[int]) -> Iterator[tuple[int, str, Point | None]]:
         """Each row's line, "ok" or the kind of its finding, and its point if it is feasible."""
@@ -40,22 +48,36 @@ class Simulated:
             yield line, status, self.outcomes.point(index) if self.feasible[index] else None
 
 
-def simulate_again(instance: Instance, results: Results) -> Simulated:
-    schedules, simulator = results.schedules, Simulator(instance)
+def simulate_again(instance: Instance, results: ResultTable) -> Simulated:
+    """Simulate the schedules of a table, and compare the outcome with the values that it states.
+
+    Args:
+        instance: The instance that the schedules are for.
+        results: The table.
+
+    Returns:
+        Our values, and the rows' faults.
+
+    Raises:
+        InputError: If the table has no schedules.
+    """
+    schedules = results.schedules
+    simulator = Simulator(instance)
     if schedules is None:
         raise InputError(f"{results.source}: has no schedules")
     feasible = are_feasible(instance, schedules)
     outcomes = _simulate(simulator, schedules)
-    stated, size = _stated_ranges(instance, results), len(feasible)
+    stated = _stated_ranges(instance, results)
+    size = len(feasible)
     ours = {name: (getattr(outcomes, name),) * 2 for name in stated}
     explained = np.zeros(size, dtype=bool)
     for rows in _batches(~(feasible & _overlap(stated, ours, size))):
         for name in stated.keys() - _COUNTS:
-            slack = figure_slack(results.figures[name][rows])
+            slack = value_slack(results.values[name][rows])
             stated[name][0][rows] -= slack
             stated[name][1][rows] += slack
         explained[rows] = _rounding_explains(simulator, schedules[rows], _rows_of(stated, rows))
-    # Off the jumps, a rounded schedule gives nearly the stated figures, and ours are scored in their place.
+    # Off the jumps, a rounded schedule gives nearly the stated values, and ours are scored in their place.
     room = {name: 0 if name in _COUNTS else _NEGLIGIBLE for name in stated.keys() - {"final_delay_hours"}}
     nearly = {name: (ours[name][0] * (1 - share), ours[name][1] * (1 + share)) for name, share in room.items()}
     confirmed = feasible & (_overlap(stated, ours, size) | (explained & _overlap(stated, nearly, size)))
@@ -79,7 +101,17 @@ def simulate_again(instance: Instance, results: Results) -> Simulated:
 def are_feasible(
     instance: Instance, schedules: Schedules, knots: Floats | float = 0, hours: Floats | None = None
 ) -> Mask:
-    """`violations` for many schedules at once, whose speeds and times may each be off by `knots` and `hours`."""
+    """Check Eqs. 23 to 25 for many schedules at once, as `violations` does for one.
+
+    Args:
+        instance: The instance that the schedules are for.
+        schedules: The schedules.
+        knots: How far each speed may be off, of shape (rows,).
+        hours: How far each transit time may be off, of shape (rows, calls).
+
+    Returns:
+        For each row, whether a schedule so near to it is feasible.
+    """
     vessels, speed, transit = schedules.vessels, schedules.speed_knots, schedules.transit_hours
     (fewest, most), (slowest, fastest) = instance.fleet.vessels, instance.ship.planned_range_knots
     longest, spare = (transit, 0) if hours is None else (transit + hours, hours.sum(axis=1))
@@ -103,10 +135,10 @@ def _simulate(simulator: Simulator, schedules: Schedules) -> Outcomes:
     )
 
 
-def _stated_ranges(instance: Instance, results: Results) -> Ranges:
-    """The values that agree with each stated figure: those within the default gap of it."""
+def _stated_ranges(instance: Instance, results: ResultTable) -> Ranges:
+    """The values that agree with each stated value: those within the default gap of it."""
     stated: Ranges = {}
-    for name, values in results.figures.items():
+    for name, values in results.values.items():
         if name == "unreliability":
             shares = read_shares(values, results.unreliability_texts, instance.arrivals)
             stated[name] = shares.fewest / instance.arrivals, shares.most / instance.arrivals
@@ -119,7 +151,7 @@ def _stated_ranges(instance: Instance, results: Results) -> Ranges:
 
 
 def _rounding_explains(simulator: Simulator, schedules: Schedules, stated: Ranges) -> Mask:
-    """Whether the schedules that round to these may be feasible and give the stated figures.
+    """Whether the schedules that round to these may be feasible and give the stated values.
 
     Delay only falls as times and the top speed grow, so the two extremes bracket it and the late calls. They bracket
     the fuel too, but for what a higher top speed burns itself.
@@ -130,7 +162,8 @@ def _rounding_explains(simulator: Simulator, schedules: Schedules, stated: Range
         _simulate(simulator, Schedules(schedules.vessels, speed + sign * knots, transit + sign * hours))
         for sign in (1, -1)
     )
-    accounts, burn = Accounts(instance), instance.ship.tonnes_per_nm
+    accounts = Accounts(instance)
+    burn = instance.ship.tonnes_per_nm
     ratio = np.exp(np.abs(np.log(burn(best.speed_knots) / burn(worst.speed_knots))))
     fuels = np.sort([best.sea_fuel_tonnes, worst.sea_fuel_tonnes], axis=0) * [1 / ratio, ratio]
     ends: dict[str, Any] = {name: (getattr(best, name), getattr(worst, name)) for name in stated}
@@ -163,7 +196,7 @@ def _schedule(schedules: Schedules, index: int) -> Schedule:
     return Schedule(whole, schedules.speed_knots[index].item(), tuple(schedules.transit_hours[index].tolist()))
 
 
-def _differences(results: Results, stated: Ranges, outcomes: Outcomes, index: int) -> Iterator[str]:
+def _differences(results: ResultTable, stated: Ranges, outcomes: Outcomes, index: int) -> Iterator[str]:
     for name, (low, high) in stated.items():
         if not low[index] <= (ours := getattr(outcomes, name)[index]) <= high[index]:
-            yield f"{name} is {results.figures[name][index]:.12g} in the file and {ours:.12g} when simulated"
+            yield f"{name} is {results.values[name][index]:.12g} in the file and {ours:.12g} when simulated"

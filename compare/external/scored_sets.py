@@ -13,15 +13,25 @@ from ...formulation.fronts import DEFAULT_GAP
 from ...formulation.simulation import MARGIN_HOURS, Accounts
 from ...instances import Instance
 from ..scoring import Scorer, Scores
-from .findings import KINDS, Finding, Mask, findings
-from .result_files import Results
-from .rounding import FLOAT_NOISE, figure_slack, read_shares
+from .findings import KINDS, Flag, Mask, findings
+from .result_files import ResultTable
+from .rounding import FLOAT_NOISE, read_shares, value_slack
 from .schedules import simulate_again
 
 
 @dataclass(frozen=True)
 class ScoredSet:
-    """`scored` of its `rows` went into the scores. `flagged` counts its rows of each kind of finding."""
+    """The scores of one set of a result file.
+
+    Attributes:
+        name: The file, with the labels that tell the set from the file's others.
+        file: The file, with its sheet.
+        rows: The number of its rows.
+        scored: How many of them went into the scores.
+        simulated: Whether those count at our simulator's values.
+        scores: The indicators.
+        flagged: The number of its rows with each kind of fault.
+    """
 
     name: str
     file: str
@@ -32,13 +42,27 @@ class ScoredSet:
     flagged: dict[str, int]
 
     def to_dict(self) -> dict[str, Any]:
+        """The set as an entry of `sets` in JSON output."""
         facts = {"name": self.name, "file": self.file, "rows": self.rows, "scored": self.scored}
         return {**facts, **self.scores.to_dict(), "simulated": self.simulated, **self.flagged}
 
 
-def score_results(instance: Instance, tables: Iterable[Results], front: Front) -> tuple[list[ScoredSet], list[Finding]]:
-    """Score each set. Rows with a schedule count at our simulator's figures, if they are feasible and agree."""
-    scorer, sets, found = Scorer(front), [], []
+def score_results(
+    instance: Instance, tables: Iterable[ResultTable], front: Front
+) -> tuple[list[ScoredSet], list[Flag]]:
+    """Score each set of some tables. A row with a sound schedule counts at our simulator's values.
+
+    Args:
+        instance: The instance that the results are for.
+        tables: From `read_results`.
+        front: The reference front.
+
+    Returns:
+        The scores of each set, and the faults of each table.
+    """
+    scorer = Scorer(front)
+    sets: list[ScoredSet] = []
+    found: list[Flag] = []
     for results in tables:
         judge = _judge_objectives if results.schedules is None else _judge_schedules
         objectives, scored, own = judge(instance, results, front)
@@ -51,7 +75,7 @@ def score_results(instance: Instance, tables: Iterable[Results], front: Front) -
     return sets, found
 
 
-def _judge_schedules(instance: Instance, results: Results, front: Front) -> tuple[Floats, Mask, list[Finding]]:
+def _judge_schedules(instance: Instance, results: ResultTable, front: Front) -> tuple[Floats, Mask, list[Flag]]:
     simulated, scope = simulate_again(instance, results), front.scope
     ours, scored = simulated.outcomes, simulated.confirmed
     inside = ours.late_calls <= scope.most_late(instance)
@@ -72,17 +96,17 @@ def _judge_schedules(instance: Instance, results: Results, front: Front) -> tupl
     return ours.objectives, scored, [*simulated.findings, *own]
 
 
-def _judge_objectives(instance: Instance, results: Results, front: Front) -> tuple[Floats, Mask, list[Finding]]:
-    cost, co2, scope = results.figures["cost_usd"], results.figures["co2_tonnes"], front.scope
-    shares = read_shares(results.figures["unreliability"], results.unreliability_texts, instance.arrivals)
+def _judge_objectives(instance: Instance, results: ResultTable, front: Front) -> tuple[Floats, Mask, list[Flag]]:
+    cost, co2, scope = results.values["cost_usd"], results.values["co2_tonnes"], front.scope
+    shares = read_shares(results.values["unreliability"], results.unreliability_texts, instance.arrivals)
     late = np.floor(shares.values * instance.arrivals + 1e-6).astype(np.int64)
     ahead = _below_the_bounds(instance, front, cost, co2, late)
     beats = ahead.copy()
     beats[ahead] = _below_the_bounds(
         instance,
         front,
-        cost[ahead] + figure_slack(cost[ahead]),
-        co2[ahead] + figure_slack(co2[ahead]),
+        cost[ahead] + value_slack(cost[ahead]),
+        co2[ahead] + value_slack(co2[ahead]),
         np.maximum(late, shares.most)[ahead],
     )
     # Without its schedule, a point beyond the front of one fleet size or speed may well have another.
@@ -107,7 +131,8 @@ def _judge_objectives(instance: Instance, results: Results, front: Front) -> tup
 
 def _below_the_bounds(instance: Instance, front: Front, cost: Floats, co2: Floats, late: NDArray[np.int64]) -> Mask:
     """Which points are cheaper or cleaner than the bound of every fleet size allows with so few late calls."""
-    accounts, below = Accounts(instance), np.ones(len(cost), dtype=bool)
+    accounts = Accounts(instance)
+    below = np.ones(len(cost), dtype=bool)
     counts = np.arange(front.scope.most_late(instance) + 1)
     for vessels in front.scope.fleet_sizes(instance):
         bounds = front.least_fuel_tonnes(vessels, counts) * (1 - max(front.gap, DEFAULT_GAP))

@@ -17,7 +17,7 @@ from shipfront.formulation import Simulator, save_front, solve
 from shipfront.instances import InputError, ShipfrontError, load_instance
 from shipfront.instances.queues.arrival_files import read_daily_counts
 from shipfront.instances.queues.arrivals import poisson_test
-from shipfront.instances.routes.route_table import read_route
+from shipfront.instances.routes import read_route
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

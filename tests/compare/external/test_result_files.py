@@ -20,7 +20,7 @@ NAMED = "cost_usd,co2_tonnes,unreliability\n"
 def read(tmp_path):
     def sets(content, **settings):
         tables = read_results(save(tmp_path, content), INSTANCE, TableOptions(), **settings)
-        columns = [(table, np.column_stack([table.figures[name] for name in HEADER])) for table in tables]
+        columns = [(table, np.column_stack([table.values[name] for name in HEADER])) for table in tables]
         return [objectives[rows].tolist() for table, objectives in columns for rows in table.sets.values()]
 
     return sets
