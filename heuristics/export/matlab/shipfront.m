@@ -1,0 +1,94 @@
+function problem = shipfront(path)
+%SHIPFRONT The liner scheduling problem of shipfront, for MATLAB R2016b or later, and Octave.
+%   PROBLEM = SHIPFRONT(PATH) reads a NAME.txt of `shipfront instances export`. PROBLEM has the fields:
+%
+%   variables     The number of variables. Each lies in [0, 1].
+%   constraints   1 if the instance limits the final delay, and 0 otherwise.
+%   evaluate      [F, G] = PROBLEM.evaluate(X) evaluates each row of X, which is clipped to the box. The columns of F
+%                 are the cost (US dollars a year), the CO2 (tonnes a year) and the unreliability, all to be minimised.
+%                 G is the final delay less its limit, in hours: 0 or less when it is kept, and 0 without a limit.
+%
+%   Equation numbers are those of Wen et al. (2024). Hours, nautical miles, knots, tonnes and US dollars.
+p = read_data(path);
+problem = struct('variables', p.variables, 'constraints', p.limited, 'evaluate', @(X) evaluate(p, X));
+end
+
+function [F, G] = evaluate(p, X)
+% The best schedules sit exactly on the model's jumps, so comparisons of times allow for rounding.
+margin_hours = 1e-6;
+[choice, top_knots, transit] = decode(p, X);
+
+% Times are relative to the timetable (Eqs. 17 to 19). Each column vector has an entry for each schedule.
+pace = 1 ./ top_knots;
+[fuel, late, delay] = deal(zeros(size(pace)));
+for voyage = 1:p.voyages
+    for i = 1:p.calls
+        distance = p.distance(i);
+        late = late + (delay > p.window(i) + margin_hours);                       % Eq. 16
+        start = (delay > margin_hours) .* (delay + p.queue(i, voyage));           % Eq. 22
+        available = transit(:, i) - p.in_port(i, voyage) - start;
+        hours = min(max(available, distance * pace), distance / p.least_knots);   % Eq. 20
+        speed = distance ./ hours;                                                % Eq. 21
+        fuel = fuel + distance * ((p.a * speed + p.b) .* speed + p.c);            % Eq. 26
+        delay = hours - available;
+    end
+end
+
+cost = p.fixed_cost(choice) + p.cost_per_tonne * fuel;                            % Eq. 14
+co2 = p.fixed_co2 + p.co2_per_tonne * fuel;                                       % Eq. 15
+F = [cost, co2, late / (p.voyages * p.calls)];
+G = (delay > margin_hours) .* delay - p.limit_hours;
+G(~p.limited | (G >= 0 & G <= margin_hours)) = 0;
+end
+
+function [choice, top_knots, transit] = decode(p, X)
+% Turn variables into the index of a fleet size, a planned top speed and transit times.
+week_hours = 168;
+if ~ismatrix(X) || size(X, 2) ~= p.variables || ~all(isfinite(X(:)))
+    error('shipfront:variables', 'X must have a row of %d finite numbers for each schedule', p.variables);
+end
+X = min(max(double(X), 0), 1);
+choice = min(floor(X(:, 1) * p.fleets) + 1, p.fleets);
+slowest = p.slowest_planned_knots(choice);
+fastest = p.fastest_planned_knots;
+share = p.free_speed * X(:, 1 + p.free_fleet);
+top_knots = min(max((1 - share) .* slowest + share * fastest, slowest), fastest); % Eq. 24
+
+floor_knots = p.greatest_knots;
+if p.planned_floor
+    floor_knots = top_knots;
+end
+floors = p.handling + p.distance ./ floor_knots;                                  % Eq. 25
+spare = max(week_hours * p.vessels(choice) - sum(floors, 2), 0);                  % Eq. 23
+weights = X(:, end - p.calls + 1:end);
+weights(~any(weights, 2), :) = 1;
+transit = floors + spare .* (weights ./ sum(weights, 2));
+end
+
+function p = read_data(path)
+file_format = 1;
+names = {'format', 'calls', 'voyages', 'fleets', 'free_speed', 'planned_floor', 'limited', 'limit_hours', ...
+    'least_knots', 'greatest_knots', 'fastest_planned_knots', 'a', 'b', 'c', ...
+    'cost_per_tonne', 'co2_per_tonne', 'fixed_co2'};
+text = fileread(path);
+[numbers, ~, ~, next] = sscanf(text, '%f');
+whole = numel(numbers) > numel(names) && all(isfinite(numbers)) && all(isspace(text(next:end)));
+if whole
+    p = cell2struct(num2cell(numbers(1:numel(names))), names, 1);
+    ends = cumsum([numel(names), 3 * p.fleets, 3 * p.calls, 2 * p.calls * p.voyages]);
+    % The file ends as it begins, so that one that was cut short is noticed.
+    whole = p.format == file_format && numel(numbers) == ends(4) + 1 && numbers(end) == file_format;
+end
+if ~whole
+    error('shipfront:data', '%s is not a whole data file of `shipfront instances export`', path);
+end
+fleets = reshape(numbers(ends(1) + 1:ends(2)), 3, [])';
+calls = reshape(numbers(ends(2) + 1:ends(3)), 3, []);
+stays = reshape(numbers(ends(3) + 1:ends(4)), 2, []);
+[p.vessels, p.slowest_planned_knots, p.fixed_cost] = deal(fleets(:, 1), fleets(:, 2), fleets(:, 3));
+[p.distance, p.handling, p.window] = deal(calls(1, :), calls(2, :), calls(3, :));
+p.queue = reshape(stays(1, :), p.calls, p.voyages);
+p.in_port = reshape(stays(2, :), p.calls, p.voyages);
+p.free_fleet = p.fleets > 1;
+p.variables = p.free_fleet + p.free_speed + p.calls;
+end

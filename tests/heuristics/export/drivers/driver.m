@@ -1,0 +1,22 @@
+% As driver.c. It also fails unless the PlatEMO class gives the port's values, on the instances named known-*.
+addpath('platemo');
+for path = argv()'
+    try
+        problem = shipfront(path{1});
+    catch
+        continue
+    end
+    file = fopen([path{1}, '.x']);
+    X = fread(file, [problem.variables, Inf], 'double')';
+    fclose(file);
+    [F, G] = problem.evaluate(X);
+    dlmwrite([path{1}, '.out'], [problem.variables, problem.constraints, 0, 0; F, G], 'delimiter', ' ', 'precision', 17);
+    if strncmp(path{1}, 'known-', 6)
+        wrapped = ShipfrontProblem();
+        wrapped.parameter = path;
+        wrapped.Setting();
+        assert(wrapped.Evaluation(X), {X, F, G});
+        assert({wrapped.CalObj(X(end, :)), wrapped.CalCon(X(end, :))}, {F(end, :), G(end)});
+        assert([wrapped.FE, wrapped.D, size(wrapped.GetOptimum(100), 2)], [size(X), wrapped.M]);
+    end
+end
