@@ -11,10 +11,22 @@ from .status import FAILED, STOPPED, status_of_fronts
 
 if TYPE_CHECKING:
     from ..formulation import Front
+    from ..instances import Instance
 
 app = typer.Typer()
 # An uncertified front can have hundreds of open gaps. Its files list them all.
 _SHOWN_GAPS = 10
+_HEADER = (
+    "ships",
+    "late calls",
+    "unreliability",
+    "cost (USD)",
+    "CO2 (t)",
+    "sea fuel (t)",
+    "top speed (kn)",
+    "final delay (h)",
+    "mean speed (kn)",
+)
 
 
 @app.command()
@@ -33,15 +45,21 @@ def solve(
         Path | None, typer.Option(metavar="DIR", help="Write front.json, front.csv and front.pf here.")
     ] = None,
     as_json: AsJson = False,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE.html", help="Write a page with the front and its timetables.")
+    ] = None,
 ) -> None:
     """Prove the Pareto front of an instance."""
     from .. import formulation
+    from ..compare import front_page
     from ..formulation.fronts import check_can_save
     from ..instances import load_instance
 
     problem = load_instance(instance)
     if out:
         check_can_save(out)
+    if report:
+        front_page.check_can_write_page(report, out)
     with progress_bar() as bar:
         front = formulation.solve(
             problem,
@@ -52,22 +70,36 @@ def solve(
             reductions=reductions,
             progress=step_display(bar),
         )
+    # A full disk or a closed pipe must not cost the result, so each output is tried whatever became of the others.
     try:
         if out:
             formulation.save_front(front, out)
-    finally:  # A full disk must not cost the result.
-        if as_json:
-            print_json(front.to_dict())
-        else:
-            _print_front(front)
-    if front.stopped:
-        note(f"not certified: {front.stopped.replace('_', ' ', 1)}")
+    finally:
+        try:
+            _print_result(problem, front, as_json)
+        finally:
+            if report:
+                front_page.write_front_page(problem, front, report)
+                note(f"Wrote {report}")
     raise typer.Exit(status_of_fronts([front]))
 
 
-def _print_front(front: "Front") -> None:
+def _print_result(instance: "Instance", front: "Front", as_json: bool) -> None:
+    if as_json:
+        print_json(front.to_dict())
+    else:
+        _print_front(instance, front)
+    if front.stopped:
+        note(f"not certified: {front.stopped.replace('_', ' ', 1)}")
+
+
+def _print_front(instance: "Instance", front: "Front") -> None:
+    from ..compare.front_page import mean_speed_knots
+    from ..formulation import Simulator
+
+    simulator = Simulator(instance)
     print_table(
-        ["ships", "late calls", "unreliability", "cost (USD)", "CO2 (t)", "sea fuel (t)", "knots", "final delay (h)"],
+        _HEADER,
         [
             [
                 point.vessels,
@@ -78,6 +110,7 @@ def _print_front(front: "Front") -> None:
                 f"{point.sea_fuel_tonnes:,.3f}",
                 f"{point.speed_knots:.3f}",
                 f"{point.final_delay_hours:,.1f}",
+                f"{mean_speed_knots(instance, simulator.timetable(point.schedule)):.3f}",
             ]
             for point in front.points
         ],

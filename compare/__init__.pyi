@@ -1,9 +1,13 @@
+from .front_page import plot_front as plot_front
+from .front_page import plot_timetable as plot_timetable
+from .front_page import write_front_page as write_front_page
 from .report import Report as Report
 from .report import write_report as write_report
 from .scoring import Scores as Scores
 from .scoring import score as score
 from .study import Case as Case
 from .study import FrontBeaten as FrontBeaten
+from .study import Origin as Origin
 from .study import Run as Run
 from .study import Settings as Settings
 from .study import Study as Study

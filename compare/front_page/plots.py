@@ -1,0 +1,151 @@
+"""A front and a timetable on matplotlib axes, for notebooks and papers. They keep the user's own style."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from ...common import InputError
+from ...formulation import Front, Point, Schedule, Scope, Simulator, evaluate
+from ...instances import Instance
+from ..pages import INK, counted, labels, look
+from .sailing import BEHIND
+
+# For each objective: its name, its unit, and the multiple of the unit that large values are shown in.
+_OBJECTIVES = {"cost_usd": ("Cost", "USD", "million", 1e6), "co2_tonnes": ("CO2", "tonnes", "thousand", 1e3)}
+# The height that a port's name takes on the axis. Where there is less, only some of the ports are named.
+_NAME_INCHES = 0.17
+
+
+def plot_front(
+    front: Front, ax: Axes | None = None, *, objective: Literal["cost_usd", "co2_tonnes"] = "cost_usd"
+) -> Axes:
+    """Plot a front's cost or CO2 against its share of late calls, with a colour and a shape for each fleet size.
+
+    A hollow mark is a schedule whose ship ends its last voyage behind. The title says if the front is not certified,
+    or has a scope.
+
+    Args:
+        front: The front.
+        ax: The axes to draw on. Default: those of a new pyplot figure.
+        objective: What the vertical axis shows. Its label says whether that is in millions or thousands.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: `objective` is neither of the two.
+
+    Example:
+        >>> from shipfront.formulation import bundled_front
+        >>> from shipfront.instances import load_instance
+        >>> plot_front(bundled_front(load_instance("demo"))).get_ylabel()
+        'Cost (million USD a year)'
+    """
+    if objective not in _OBJECTIVES:
+        raise InputError(f"objective must be 'cost_usd' or 'co2_tonnes', got {objective!r}")
+    ax = _new_axes() if ax is None else ax
+    name, unit, multiple, size = _OBJECTIVES[objective]
+    if all(getattr(point, objective) >= size for point in front.points):
+        unit = f"{multiple} {unit}"
+    else:
+        size = 1
+    handles = []
+    for index, vessels in enumerate(sorted({point.vessels for point in front.points})):
+        its = look(index)
+        style = {"color": its.colour, "marker": its.marker, "linestyle": "none"}
+        handles.append(Line2D([], [], label=counted(vessels, "ship"), **style))
+        for ends_behind, face in ((False, its.colour), (True, "none")):
+            points = [p for p in front.points if p.vessels == vessels and (p.final_delay_hours > 0) == ends_behind]
+            if points:
+                shares = [100 * point.unreliability for point in points]
+                ax.plot(shares, [getattr(point, objective) / size for point in points], markerfacecolor=face, **style)
+    if any(point.final_delay_hours > 0 for point in front.points):
+        handles.append(Line2D([], [], color=INK, marker="o", markerfacecolor="none", linestyle="none", label=BEHIND))
+    if handles:
+        ax.legend(handles=handles)
+    remarks = ["not certified"] * (not front.certified) + [f"only {front.scope}"] * (front.scope != Scope())
+    ax.set_title("\n".join([*labels([front.instance]), *remarks]), parse_math=False, usetex=False)
+    ax.set(xlabel="Unreliability (% of calls late)", ylabel=f"{name} ({unit} a year)")
+    return ax
+
+
+def plot_timetable(
+    instance: Instance, schedule: Point | Schedule, ax: Axes | None = None, *, voyages: Sequence[int] | None = None
+) -> Axes:
+    """Plot a schedule as a time chart: the calls downwards, the days across, the plan dashed and the voyages solid.
+
+    Each voyage is drawn from its own planned start, so one that is behind lies to the right of the plan.
+
+    Args:
+        instance: The instance.
+        schedule: A point of its front, or any feasible schedule.
+        ax: The axes to draw on. Default: those of a new pyplot figure.
+        voyages: The voyages to draw, counted from 1. Default: all.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: The schedule is infeasible for this instance, or it has no such voyage.
+
+    Example:
+        >>> from shipfront.formulation import bundled_front
+        >>> from shipfront.instances import load_instance
+        >>> demo = load_instance("demo")
+        >>> plot_timetable(demo, bundled_front(demo).points[0]).get_title()
+        'demo: 5 ships, 0 late calls'
+    """
+    point = evaluate(instance, schedule.schedule if isinstance(schedule, Point) else schedule)
+    every_voyage = range(1, instance.voyages + 1)
+    shown = list(every_voyage if voyages is None else voyages)
+    if not shown or not all(voyage in every_voyage for voyage in shown):
+        raise InputError(f"voyages must be one or more numbers from 1 to {instance.voyages}, got {shown}")
+    calls = len(instance.calls)
+    ax = _new_axes(height_inches=min(max(4.8, 1.2 + _NAME_INCHES * calls), 16)) if ax is None else ax
+
+    planned = np.cumsum([0, *point.transit_hours])
+    berth_hours = [call.handling_hours + instance.wasted_hours for call in instance.calls]
+    visits = Simulator(instance).timetable(point.schedule)
+    delays = np.array([*(visit.delay_hours for visit in visits), point.final_delay_hours])
+    stays = np.array([visit.departure_hours - visit.arrival_hours for visit in visits])
+    # Each call has its arrival and its departure, and the return to the first call ends the line.
+    heights = np.repeat(np.arange(calls + 1), 2)[:-1]
+
+    def days(arrivals: np.ndarray, hours_in_port: Sequence[float] | np.ndarray) -> np.ndarray:
+        return np.column_stack([arrivals, arrivals + [*hours_in_port, 0]]).ravel()[:-1] / 24
+
+    handles = ax.plot(days(planned, berth_hours), heights, "--", color=INK, linewidth=1, label="plan", zorder=3)
+    late_days = []
+    late_calls = []
+    for voyage in map(int, shown):
+        first = (voyage - 1) * calls
+        arrivals = planned + delays[first : first + calls + 1]
+        line = days(arrivals, stays[first : first + calls])
+        sailed = ax.plot(line, heights, color=look(0).colour, linewidth=1.2, alpha=0.7, label="sailed")
+        handles[1:] = sailed
+        late = [index for index in range(calls) if visits[first + index].late]
+        late_days += (arrivals[late] / 24).tolist()
+        late_calls += late
+    if late_calls:
+        handles += ax.plot(late_days, late_calls, "o", color=look(1).colour, markersize=3, label="late call")
+
+    names = [labels([call.port])[0] for call in (*instance.calls, instance.calls[0])]
+    room = max(1, ax.get_window_extent().height / ax.figure.dpi / _NAME_INCHES)
+    step = math.ceil(len(names) / (room + 1))
+    ax.set_yticks(range(0, len(names), step), names[::step], parse_math=False, usetex=False)
+    ax.set(xlabel="Days from the voyage's planned start", ylim=(calls + 0.5, -0.5))
+    title = f"{labels([instance.name])[0]}: {counted(point.vessels, 'ship')}, {counted(point.late_calls, 'late call')}"
+    ax.set_title(title, parse_math=False, usetex=False)
+    ax.legend(handles=handles, loc="lower left")
+    return ax
+
+
+def _new_axes(height_inches: float = 4.8) -> Axes:
+    # Only a pyplot figure shows up in a notebook. Importing pyplot picks a backend, so it waits until now.
+    from matplotlib import pyplot
+
+    return pyplot.subplots(figsize=(7.2, height_inches), layout="constrained")[1]
