@@ -15,17 +15,31 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 _ALGORITHM_HELP = (
-    "mogwo, nsga2, nsga3, moead, smsemoa, random, or your own as file.py:name or module:name. "
-    "Settings go in brackets: 'nsga2(mutation_rate=0.1)'. Give it once for each. Default: mogwo and nsga2."
+    "An algorithm to run: mogwo, nsga2, nsga3, moead, smsemoa, local or random; your own as file.py:name or "
+    "module:name; or a program as 'exec:COMMAND'. Put NAME= in front to name it, and scaled: to give it scaled "
+    "objectives. Settings go in brackets: 'nsga2(mutation_rate=0.1)'. Give the option once for each algorithm. "
+    "Default: mogwo and nsga2, or none with --baselines or --results."
 )
+_BASELINES_HELP = "Add the bundled runs of mogwo, nsga2, local and random on the suite core, without running them."
+_RESULTS_HELP = (
+    "Add runs that were made elsewhere, a set a run. In the pattern, {instance} stands for each instance's name, and "
+    "* is a wildcard. A table with the columns algorithm, instance and run needs no NAME=."
+)
+# A log file gets a line for each tenth of the runs, in place of the bar.
+_LOGGED_PARTS = 10
 
 
 @app.command()
 def compare(
     instances: Annotated[
-        list[str], typer.Argument(metavar="INSTANCE...", help="TOML or JSON files, or bundled names.")
-    ],
-    algorithm: Annotated[list[str] | None, typer.Option(metavar="A", help=_ALGORITHM_HELP)] = None,
+        list[str] | None, typer.Argument(metavar="[INSTANCE]...", help="TOML or JSON files, or bundled names.")
+    ] = None,
+    suite: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Study the instances of a bundled suite, such as core.")
+    ] = None,
+    algorithm: Annotated[list[str] | None, typer.Option(metavar="[NAME=]A", help=_ALGORITHM_HELP)] = None,
+    baselines: Annotated[bool, typer.Option("--baselines", help=_BASELINES_HELP)] = False,
+    results: Annotated[list[str] | None, typer.Option(metavar="NAME=PATTERN", help=_RESULTS_HELP)] = None,
     runs: Annotated[int, typer.Option(metavar="R", help="Runs of each algorithm on each instance.")] = 15,
     population: Annotated[int, typer.Option(metavar="P", help="Schedules in a generation.")] = 100,
     generations: Annotated[int, typer.Option(metavar="G", help="Every run gets P x G evaluations.")] = 1000,
@@ -47,16 +61,20 @@ def compare(
     """Run algorithms, score them against the proven front, and write a report."""
     from ..compare import Settings, run_study, write_report
 
-    settings = Settings(tuple(algorithm or Settings.algorithms), runs, population, generations, seed)
-    tasks, bar = _tasks(instances, vessels, speed, reference), progress_bar()
-    display, told_tenths = step_display(bar), set()
+    default_algorithms = () if baselines or results else Settings.algorithms
+    settings = Settings(tuple(algorithm or default_algorithms), runs, population, generations, seed)
+    tasks = _tasks(instances or [], suite, vessels, speed, reference)
+    bar = progress_bar()
+    display = step_display(bar)
+    logged_parts = set()
 
     def show(step: Any) -> None:
         display(step)
-        # A log file gets a line for each tenth of the runs, in place of the bar.
-        if bar.disable and getattr(step, "what", "") == "runs" and 10 * step.done // step.total not in told_tenths:
-            told_tenths.add(10 * step.done // step.total)
-            note(str(step))
+        if bar.disable and getattr(step, "what", "") == "runs":
+            part = _LOGGED_PARTS * step.done // step.total
+            if part not in logged_parts:
+                logged_parts.add(part)
+                note(str(step))
 
     def finish(study: "Study") -> None:
         report = write_report(study, workers=workers, progress=show)
@@ -75,22 +93,39 @@ def compare(
                 patience_seconds=patience,
                 progress=show,
                 finish=finish,
+                baselines=baselines,
+                results=results or (),
             )
     except KeyboardInterrupt:
         note("interrupted: the finished runs are kept, and the same command does the rest")
         raise typer.Exit(STOPPED) from None
-    all_failed = all(run.failed for run in study.runs())
-    raise typer.Exit(FAILED if all_failed else status_of_fronts(case.front for case in study.cases))
+    raise typer.Exit(FAILED if _every_run_failed(study) else status_of_fronts(case.front for case in study.cases))
 
 
-def _tasks(names: list[str], vessels: int | None, speed: float | None, reference: Path | None) -> list["Task"]:
+def _every_run_failed(study: "Study") -> bool:
+    """Bundled and outside runs never fail, and must not hide that all of the user's did."""
+    failures = (run.failed for run in study.runs() if run.origin.kind == "here")
+    return next(failures, False) and all(failures)
+
+
+def _tasks(
+    names: list[str], suite: str | None, vessels: int | None, speed: float | None, reference: Path | None
+) -> list["Task"]:
     from ..common import InputError
     from ..compare import Task
     from ..compare.scoring import checked_front
     from ..formulation import Scope
     from ..instances import load_instance
 
-    instances, scope = [load_instance(name) for name in names], Scope(vessels, speed)
+    instances = [load_instance(name) for name in names]
+    if suite is not None:
+        from ..instances.suite import bundled_instance_path, suite_members
+
+        # By path, since a file of the user's may have the name of a bundled instance.
+        instances += [load_instance(bundled_instance_path(name)) for name in suite_members(suite)]
+    if not instances:
+        raise InputError("name the instances to study, or give --suite core")
+    scope = Scope(vessels, speed)
     if reference is None:
         return [Task(instance, scope) for instance in instances]
     if len(instances) > 1:

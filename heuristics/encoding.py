@@ -10,17 +10,27 @@ from ..instances import Instance
 
 
 class Encoding:
-    """Every point of the box is a feasible schedule, and every feasible schedule is a point of the box.
+    """Every point of the box is a schedule that meets Eqs. 23 to 25, and every such schedule is a point of the box.
 
     The variables are the fleet size and the planned speed, each only where there is a choice, and then a weight for
     each call. The hours that the loop has to spare over Eq. 25 are shared out in proportion to the weights.
+
+    Args:
+        instance: The instance.
+        scope: The fleet size and planned speed that are fixed.
+
+    Attributes:
+        fleet_sizes: The fleet sizes that have such a schedule.
+        variables: How many variables there are.
     """
 
     def __init__(self, instance: Instance, scope: Scope) -> None:
-        self._instance, self._scope = instance, scope
+        self._instance = instance
+        self._scope = scope
         self.fleet_sizes = scope.fleet_sizes(instance)
         ranges = [scope.speed_range_knots(instance, vessels) for vessels in self.fleet_sizes]
-        self._slowest_knots, self._fastest_knots = np.array([low for low, _ in ranges]), ranges[0][1]
+        self._slowest_knots = np.array([low for low, _ in ranges])
+        self._fastest_knots = ranges[0][1]
         self._free_fleet = len(self.fleet_sizes) > 1
         self._free_speed = bool((self._slowest_knots < self._fastest_knots).any())
         self._calls = len(instance.calls)
@@ -29,7 +39,18 @@ class Encoding:
         self.variables = self._free_fleet + self._free_speed + self._calls
 
     def decode(self, x: ArrayLike) -> tuple[NDArray[np.int64], Floats, Floats]:
-        """The fleet sizes, planned speeds and transit times of the rows of `x`, which are clipped to the box."""
+        """Turn variables into schedules.
+
+        Args:
+            x: Variables of shape (schedules, variables) or (variables,). They are clipped to the box.
+
+        Returns:
+            The fleet sizes and the planned speeds in knots, each of shape (schedules,), and the transit times in
+            hours, of shape (schedules, calls).
+
+        Raises:
+            InputError: `x` has another shape, or a number that is not finite.
+        """
         x = np.array(x, dtype=float, ndmin=2, order="C")
         if x.ndim != 2 or x.shape[1] != self.variables:
             raise InputError(f"the variables must have the shape (schedules, {self.variables}), got {x.shape}")
@@ -38,7 +59,8 @@ class Encoding:
         x = x.clip(0.0, 1.0)
         sizes = len(self.fleet_sizes)
         choice = np.minimum((x[:, 0] * sizes).astype(np.int64), sizes - 1)
-        vessels, speed = self.fleet_sizes.start + choice, self._slowest_knots[choice]
+        vessels = self.fleet_sizes.start + choice
+        speed = self._slowest_knots[choice]
         if self._free_speed:
             share = x[:, int(self._free_fleet)]
             # This form is exact at both ends; rounding between them must not leave the range.
@@ -50,7 +72,7 @@ class Encoding:
         return vessels, speed, floor + spare[:, None] * (weights / weights.sum(axis=1, keepdims=True))
 
     def encode(self, schedule: Schedule) -> Floats:
-        """Variables that decode to a feasible schedule, up to rounding."""
+        """Return variables that decode to the schedule, up to rounding, or raise an `InputError` if none do."""
         reasons = violations(self._instance, schedule)
         if schedule.vessels not in self.fleet_sizes or self._scope.speed_knots not in (None, schedule.speed_knots):
             reasons.append(f"it lies outside {self._scope}")

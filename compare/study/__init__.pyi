@@ -1,3 +1,4 @@
+from .dispatch import JobCount as JobCount
 from .dispatch import Progress as Progress
 from .dispatch import Step as Step
 from .dispatch import dispatching as dispatching

@@ -11,7 +11,7 @@ from ...common import InputError, ShipfrontError
 from ...formulation import Front, Scope, bundled_front, load_front
 from ...instances import Instance, load_instance
 from ..scoring import reference_front
-from .dispatch import Dispatcher, Step
+from .dispatch import Dispatcher, JobCount
 from .manifest import Manifest, conflict
 from .processes import Lost
 from .records import Case, Task
@@ -21,7 +21,17 @@ Tasks = Sequence[Task | Instance | str | os.PathLike[str]]
 
 
 def labelled_tasks(tasks: Tasks) -> dict[str, Task]:
-    """The distinct tasks by their labels. One without a feasible schedule, or with another's front, is refused."""
+    """Load the tasks of a study.
+
+    Args:
+        tasks: Tasks, instances, their paths or bundled names.
+
+    Returns:
+        The distinct tasks by their labels.
+
+    Raises:
+        InputError: One has no feasible schedule or another instance's front, or two have the same label.
+    """
     labelled: dict[str, Task] = {}
     if isinstance(tasks, Task | Instance | str | os.PathLike):
         raise InputError("tasks: must be a list, even of one instance")
@@ -46,11 +56,27 @@ def labelled_tasks(tasks: Tasks) -> dict[str, Task]:
 def settle_cases(
     tasks: dict[str, Task], folder: Path, manifest: Manifest, time_limit: float | None, dispatcher: Dispatcher
 ) -> tuple[Case, ...]:
-    """Give every task its front, and keep each in the folder as soon as it is there."""
+    """Give every task its front, and keep each in the folder as soon as it is there.
+
+    Args:
+        tasks: The tasks by their labels.
+        folder: The study's folder.
+        manifest: What the folder held before.
+        time_limit: Seconds for each front that must be solved.
+        dispatcher: Where to solve them.
+
+    Returns:
+        A case for each task, in their order.
+
+    Raises:
+        InputError: The folder has another instance, scope or certified front under one of these labels.
+        ShipfrontError: A front could not be solved.
+    """
     _refuse_changes(tasks, folder, manifest)
     # An uncertified front is tried again only if there is more time for it.
     retry = time_limit is None or manifest.time_limit is None or time_limit > manifest.time_limit
-    begun, cases = {entry.label for entry in manifest.cases}, {}
+    begun = {entry.label for entry in manifest.cases}
+    cases: dict[str, Case] = {}
 
     def settle(label: str, front: Front, *, stored: bool = False) -> None:
         cases[label] = Case(label, tasks[label].instance, tasks[label].scope, front)
@@ -74,7 +100,9 @@ def settle_cases(
         label, prove = proofs.popitem()
         settle(label, prove(workers=dispatcher.workers, progress=dispatcher.progress))
     elif proofs:
-        with contextlib.closing(dispatcher.results(proofs.items(), Step("fronts", len(cases), len(tasks)))) as results:
+        with contextlib.closing(
+            dispatcher.results(proofs.items(), JobCount("fronts", len(cases), len(tasks)))
+        ) as results:
             for label, front in results:
                 if isinstance(front, Lost):
                     raise ShipfrontError(f"{label}: the front could not be solved: {front.reason}")

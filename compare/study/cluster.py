@@ -7,7 +7,7 @@ from typing import Any
 
 from ...common import InputError, ShipfrontError, require
 from .manifest import package_versions, version_differences
-from .processes import Jobs, Lost, Results
+from .processes import JobResults, Jobs, Lost
 
 _CONNECT_SECONDS = 10
 # Enough to feed a large cluster, while memory does not grow with the study.
@@ -20,6 +20,7 @@ def _distributed() -> Any:
 
 @contextlib.contextmanager
 def connect(address: str) -> Iterator[Any]:
+    """Give a client of the Dask scheduler at this address, or raise an `InputError` if none answers."""
     distributed = _distributed()
     try:
         if not address.strip():  # Dask would start a cluster of its own.
@@ -33,10 +34,13 @@ def connect(address: str) -> Iterator[Any]:
         yield client
 
 
-def run_on_cluster(jobs: Jobs, client: Any) -> Results:
+def run_on_cluster(jobs: Jobs, client: Any) -> JobResults:
     """Give each job's key and result as it ends. Dask hands the jobs of a lost worker to the others."""
-    distributed, versions = _distributed(), package_versions()
-    jobs, keys, ended = iter(jobs), {}, distributed.as_completed(loop=client.loop)
+    distributed = _distributed()
+    versions = package_versions()
+    jobs = iter(jobs)
+    keys = {}  # Ours, by Dask's.
+    ended = distributed.as_completed(loop=client.loop)
 
     def submit(count: int) -> None:
         for key, job in itertools.islice(jobs, count):

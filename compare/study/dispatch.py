@@ -7,13 +7,15 @@ from typing import Any
 
 from ...common import worker_count
 from .cluster import connect, run_on_cluster
-from .processes import Jobs, Results, run_here, run_on_processes
+from .processes import JobResults, Jobs, run_here, run_on_processes
 
 Progress = Callable[[Any], None]
 
 
 @dataclass(frozen=True)
-class Step:
+class JobCount:
+    """How far a batch of jobs is: `done` of `total`, where `what` names them, as "runs" does."""
+
     what: str
     done: int
     total: int
@@ -22,16 +24,34 @@ class Step:
         return f"{self.done} of {self.total} {self.what}"
 
 
+Step = JobCount
+
+
 @dataclass(frozen=True)
 class Dispatcher:
-    """`workers` is `None` for one process a core, and `client` is a cluster's."""
+    """Runs jobs in this process, on local processes or on a cluster.
+
+    Attributes:
+        workers: How many local processes to use. `None` is one a core, and 1 is this process.
+        client: A Dask client, which then gets all the jobs, or `None`.
+        progress: It is called with a `JobCount` as each job ends.
+    """
 
     workers: int | None
     client: Any
     progress: Progress | None
 
-    def results(self, jobs: Jobs, step: Step, *, trusted: bool = True) -> Results:
-        """Run the jobs that `step` still lacks. Code that is not `trusted` may crash, so it gets its own process."""
+    def results(self, jobs: Jobs, step: JobCount, *, trusted: bool = True) -> JobResults:
+        """Run jobs, and give each one's key and result as it ends.
+
+        Args:
+            jobs: Pairs of a key and a function without arguments that can be pickled.
+            step: How many were done before, and how many there are with these.
+            trusted: Whether the jobs are our own code. A user's may crash, so even one job gets its own process.
+
+        Yields:
+            A key and a result, which is `Lost` if the job's process died.
+        """
         count = min(worker_count(self.workers), step.total - step.done)
         if self.client is not None:
             results = run_on_cluster(jobs, self.client)
@@ -43,15 +63,16 @@ class Dispatcher:
         with contextlib.closing(results):
             for done, result in enumerate(results, step.done + 1):
                 yield result
-                self._tell(Step(step.what, done, step.total))
+                self._tell(JobCount(step.what, done, step.total))
 
-    def _tell(self, step: Step) -> None:
+    def _tell(self, step: JobCount) -> None:
         if self.progress:
             self.progress(step)
 
 
 @contextlib.contextmanager
 def dispatching(workers: int | None, scheduler: str | None, progress: Progress | None) -> Iterator[Dispatcher]:
+    """Give a `Dispatcher`, connected to the Dask `scheduler` if there is one. A bad argument raises `InputError`."""
     worker_count(workers)  # Refuses a wrong one before anything starts.
     with contextlib.nullcontext() if scheduler is None else connect(scheduler) as client:
         yield Dispatcher(workers, client, progress)

@@ -10,8 +10,9 @@ from filelock import FileLock, Timeout
 from ...common import InputError
 from .manifest import FILE_NAME, Manifest, read_manifest, write_manifest
 
-_OUR_FOLDERS = ("cases", "runs", "points", "figures", "tables")
+_OUR_FOLDERS = ("cases", "runs", "bundled", "points", "figures", "tables")
 _OUR_FILES = ("scores.csv", "times.csv", "beats-front.csv", "report.html")
+# The pattern of the temporary name under which `write_file` writes.
 _DRAFT = f".{'[0-9a-f]' * 16}.part"
 
 

@@ -14,53 +14,100 @@ from .records import Settings
 FORMAT = 1
 FILE_NAME = "study.json"
 _MAX_BYTES = 64 * 2**20
-# A run's result may change with these, so one study never mixes their versions.
+# A run's result may change with these, so the runs that a study makes never mix their versions.
 _DECISIVE_PACKAGES = ("shipfront", "pymoo", "numpy")
+# These keys are written only if they hold something, so that release 1.0.0 can still open a study that needs none.
+_OPTIONAL_KEYS = ("built_in", "libraries", "bundled", "outside")
 
 
 class Entry(Record):
+    """A case of the study, with the hashes that tell if its files have changed."""
+
     label: str
     instance_hash: str
     scope: Scope
     front_hash: str
 
 
+class StoredSettings(Record):
+    """`Settings`, with the labels of the algorithms that are run here."""
+
+    algorithms: tuple[str, ...]
+    runs: Count
+    population: Count
+    generations: Count
+    seed: Count
+
+
 class Manifest(Record):
-    """`settings` is `None` until the fronts are there and the runs begin."""
+    """The content of `study.json`.
+
+    Attributes:
+        format: The version of this format.
+        settings: It is `None` until the fronts are there and the runs begin.
+        seeds: The seeds of the runs that are made here.
+        time_limit: The most seconds that a front was given.
+        cases: The cases, in order.
+        source_hashes: By algorithm, a hash of its code and of whatever else its label does not tell.
+        versions: The versions of shipfront and its libraries.
+        built_in: By the user's name for a built-in algorithm, how it was asked for.
+        libraries: By algorithm, the versions of the packages that its runs imported.
+        bundled: By algorithm and case, the seeds of the bundled runs that were added.
+        outside: By algorithm and case, a hash of each run that was read from a user's file.
+    """
 
     format: Count = FORMAT
-    settings: Settings | None = None
+    settings: StoredSettings | None = None
     seeds: tuple[Count, ...] = ()
     time_limit: Number | None = None
     cases: tuple[Entry, ...] = ()
     source_hashes: dict[str, str] = {}
     versions: dict[str, str] = {}
+    built_in: dict[str, str] = {}
+    libraries: dict[str, dict[str, str]] = {}
+    bundled: dict[str, dict[str, tuple[Count, ...]]] = {}
+    outside: dict[str, dict[str, tuple[str, ...]]] = {}
+
+    @property
+    def run_here(self) -> tuple[str, ...]:
+        """The labels of the algorithms that are run here, wherever they have no bundled runs."""
+        return self.settings.algorithms if self.settings else ()
 
 
 @functools.cache
 def package_versions() -> dict[str, str]:
+    """The installed versions of Python, shipfront and the libraries that its results depend on."""
     packages = (*_DECISIVE_PACKAGES, "numba", "moocore", "scipy")
     return {name: version(name) for name in packages} | {"python": platform.python_version()}
 
 
 def version_differences(there: dict[str, str]) -> str:
+    """In words, where these versions differ from ours in a way that may change a run. It is empty if nowhere."""
     here = package_versions()
     changed = [name for name in _DECISIVE_PACKAGES if there.get(name) != here[name]]
     return ", ".join(f"{name} {there.get(name)} against {here[name]}" for name in changed)
 
 
 def read_manifest(folder: Path) -> Manifest:
+    """Read a folder's `study.json`, or raise an `InputError` that says what is wrong with it."""
     path = folder / FILE_NAME
     return validate_format(Manifest, read_json(path, _MAX_BYTES), str(path), known=FORMAT, kind="a study's manifest")
 
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
-    write_file(folder / FILE_NAME, json.dumps(manifest.model_dump(mode="json"), indent=1) + "\n", replace=True)
+    """Replace a folder's `study.json`."""
+    content = manifest.model_dump(mode="json", exclude={key for key in _OPTIONAL_KEYS if not getattr(manifest, key)})
+    write_file(folder / FILE_NAME, json.dumps(content, indent=1) + "\n", replace=True)
 
 
-def merged_settings(folder: Path, stored: Settings | None, asked: Settings) -> Settings:
-    """A study only grows: by more runs and more algorithms. Any other difference is refused."""
-    stored = stored or asked
+def merged_settings(folder: Path, stored: StoredSettings | None, asked: Settings) -> Settings:
+    """Join a request to the folder's settings. A study only grows: by more runs and more algorithms.
+
+    Raises:
+        InputError: They differ in anything else.
+    """
+    if stored is None:
+        return asked
     differences = [
         f"{name} {getattr(stored, name)}, not {getattr(asked, name)}"
         for name in ("population", "generations", "seed")
@@ -68,9 +115,12 @@ def merged_settings(folder: Path, stored: Settings | None, asked: Settings) -> S
     ]
     if differences:
         raise conflict(folder, " and ".join(differences))
-    algorithms = tuple(dict.fromkeys(stored.algorithms + asked.algorithms))
-    return dataclasses.replace(asked, algorithms=algorithms, runs=max(stored.runs, asked.runs))
+    # The count of runs is about algorithms that are run here. A side that has none has no say in it.
+    counts = [side.runs for side in (stored, asked) if side.algorithms] or [asked.runs]
+    algorithms = tuple(dict.fromkeys((*stored.algorithms, *asked.algorithms)))
+    return dataclasses.replace(asked, algorithms=algorithms, runs=max(counts))
 
 
 def conflict(folder: Path, difference: str) -> InputError:
+    """The error for a request that does not fit the folder."""
     return InputError(f"{folder}: its study was made with {difference}; use the same again, or another folder")

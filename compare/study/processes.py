@@ -24,17 +24,20 @@ class Lost:
 
 
 Jobs = Iterable[tuple[Any, Callable[[], Any]]]
-Results = Generator[tuple[Any, Any]]
+JobResults = Generator[tuple[Any, Any]]
 
 
-def run_here(jobs: Jobs) -> Results:
+def run_here(jobs: Jobs) -> JobResults:
+    """Give each job's key and result, running them one by one in this process."""
     for key, job in jobs:
         yield key, job()
 
 
-def run_on_processes(jobs: Jobs, count: int) -> Results:
+def run_on_processes(jobs: Jobs, count: int) -> JobResults:
     """Give each job's key and result as it ends. Jobs are taken only as processes fall free."""
-    jobs, busy, workers = iter(jobs), {}, []
+    jobs = iter(jobs)
+    workers: list[_Worker] = []
+    busy: dict[Any, tuple[_Worker, Any]] = {}  # Each working process and its job's key, by its pipe.
 
     def start_next(worker: _Worker | None) -> None:
         if (item := next(jobs, None)) is not None:
@@ -65,6 +68,8 @@ def run_on_processes(jobs: Jobs, count: int) -> Results:
 
 
 class _Worker:
+    """A process that says "started" once, and then answers each job that comes down its pipe."""
+
     def __init__(self) -> None:
         self._process, self.pipe = spawn(_serve)
         self.started = False

@@ -1,7 +1,8 @@
 """What a study is made of: its settings, its cases and its runs."""
 
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import moocore
 import numpy as np
@@ -12,15 +13,38 @@ from ...formulation import Front, Outcomes, Point, Scope
 from ...heuristics import Improvements, Mark
 from ...instances import Instance
 
-MAX_RUNS, MAX_POPULATION, MAX_GENERATIONS, MAX_SEED = 10_000, 10_000, 1_000_000, 2**31 - 1
+MAX_RUNS = 10_000
+MAX_POPULATION = 10_000
+MAX_GENERATIONS = 1_000_000
+# numpy's global generator takes seeds below 2**32, and the later runs' seeds lie above the first.
+MAX_SEED = 2**31 - 1
+# Enough points for a smooth convergence curve on a logarithmic axis.
 _BUDGETS_PER_DECADE = 8
 
 
 @dataclass(frozen=True)
 class Settings:
-    """What is run on every case: each algorithm `runs` times, with the seeds `seed`, `seed + 1` and so on."""
+    """What is run on every case: each algorithm `runs` times, with the seeds `seed`, `seed + 1` and so on.
 
-    algorithms: tuple[str, ...] = ("mogwo", "nsga2")
+    Attributes:
+        algorithms: The algorithms, in a tuple or by name in a dict. Each is a string as for `--algorithm`, a pymoo
+            algorithm, a class or a function, or one of these in `Scaled`. There may be none in a study of bundled
+            runs or of results from files.
+        runs: How many runs each makes on each case, from 1 to 10,000.
+        population: The population size, from 4 to 10,000.
+        generations: Every run gets `population * generations` evaluations.
+        seed: The first run's seed.
+
+    Raises:
+        InputError: A value is out of its range.
+
+    Example:
+        >>> from pymoo.algorithms.moo.spea2 import SPEA2
+        >>> Settings({"SPEA2": SPEA2(), "Baseline": "nsga2"}, runs=5, generations=200).evaluations
+        20000
+    """
+
+    algorithms: Sequence[Any] | Mapping[str, Any] = ("mogwo", "nsga2")
     runs: int = 15
     population: int = 100
     generations: int = 1000
@@ -37,8 +61,8 @@ class Settings:
             value = getattr(self, name)
             if not isinstance(value, int) or not least <= value <= most:
                 raise InputError(f"{name}: must be a whole number from {least} to {most:,}, got {value}")
-        if isinstance(self.algorithms, str) or not self.algorithms:
-            raise InputError("algorithms: must be a list of one or more names")
+        if isinstance(self.algorithms, str) or not isinstance(self.algorithms, Collection):
+            raise InputError("algorithms: must be a list, even of one, or a dict by name")
 
     @property
     def evaluations(self) -> int:
@@ -47,6 +71,7 @@ class Settings:
 
     @property
     def seeds(self) -> range:
+        """The seeds of each algorithm's runs on each case."""
         return range(self.seed, self.seed + self.runs)
 
     @property

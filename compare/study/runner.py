@@ -6,19 +6,28 @@ import hashlib
 import itertools
 import math
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ...common import InputError, file_stem
-from ...heuristics.running import DEFAULT_PATIENCE_SECONDS, Recipe, Trial, check_settings, find_algorithm, is_built_in
+from ...heuristics.running import DEFAULT_PATIENCE_SECONDS, Recipe, Trial, check_settings, find_algorithms
+from .. import external
+from .bundled import BundledSeeds, add_bundled_runs, find_bundled_runs
 from .cases import Tasks, labelled_tasks, settle_cases
-from .dispatch import Dispatcher, Progress, Step, dispatching
+from .dispatch import Dispatcher, JobCount, Progress, dispatching
 from .folder import claim
-from .manifest import Manifest, conflict, merged_settings, package_versions, version_differences, write_manifest
+from .manifest import Manifest, StoredSettings, merged_settings, package_versions, write_manifest
+from .outside import listed_outside, read_outside, result_patterns, store_outside
 from .processes import Lost
 from .records import Case, Settings, Task
+from .resuming import plan_runs, refuse_shared_names, slots_here
 from .scores import write_scores
-from .store import Slot, Study, entry_of, read_case
+from .slots import Slot
+from .store import Study, entry_of, read_case, study_of
+
+if TYPE_CHECKING:
+    from ..external import ResultOptions
 
 Folder = str | os.PathLike[str]
 
@@ -34,43 +43,85 @@ def run_study(
     patience_seconds: float = DEFAULT_PATIENCE_SECONDS,
     progress: Progress | None = None,
     finish: Callable[[Study], None] | None = None,
+    baselines: bool = False,
+    results: Sequence[str | Path] | Mapping[str, str | Path] = (),
+    result_options: "ResultOptions | None" = None,
 ) -> Study:
-    """Run every algorithm on every task with every seed, doing only what `folder` lacks, and write `scores.csv`.
+    """Run every algorithm on every task with every seed, doing only what the folder lacks, and write `scores.csv`.
 
-    An instance, its path or a bundled name stands for the `Task` of its whole front.
-    Without a `folder`, one under `results/` is named after the tasks and the settings. `time_limit` is in seconds for
-    each front. `workers=None` starts a process a core, and 1 works in this one. A run fails if it evaluates nothing
-    for `patience_seconds`. `finish` is called with the study while the folder is still locked.
-    If a run beats a front, `FrontBeaten` is raised after all that.
+    Args:
+        tasks: The instances. An `Instance`, its path or a bundled name stands for the `Task` of its whole front.
+        folder: The study's folder, to start or resume. By default, one under `results/` is named after the request.
+        settings: The algorithms and their budget. By default `mogwo` and `nsga2` are run, or nothing if there are
+            `baselines` or `results`.
+        time_limit: Seconds for each front that must be solved.
+        workers: How many processes to use. `None` is one a core, and 1 works in this process.
+        scheduler: The address of a Dask scheduler, to work there instead.
+        patience_seconds: A run fails if it evaluates nothing for this long.
+        progress: It is called as the work goes on, with an object that has `done` and `total` and prints as a line.
+        finish: It is called with the study while the folder is still locked, as `write_report` may be.
+        baselines: Add all the bundled runs of these instances, without running them.
+        results: Runs that were made elsewhere: patterns of files by the algorithm's name, or strings as for
+            `--results`. In a pattern, `{instance}` stands for each instance's name, and `*` is a wildcard.
+        result_options: How to read those files, where their layout does not show.
+
+    Returns:
+        The study, with all that its folder held before.
+
+    Raises:
+        InputError: An argument or a file is wrong, or the request does not fit the folder or the bundled runs.
+        FrontBeaten: A run found a schedule below a front's bounds. It is raised after `finish`.
+        ShipfrontError: A front could not be solved, or the cluster failed.
+
+    Example:
+        >>> settings = Settings({"Wolves": "mogwo"}, runs=2, population=10, generations=5)
+        >>> study = run_study(["demo"], "small-study", settings, workers=1)
+        >>> [(run.algorithm, run.seed, run.evaluations) for run in study.runs()]
+        [('Wolves', 1, 50), ('Wolves', 2, 50)]
     """
+    # 1. Refuse what is wrong with the request, before anything is written.
     if not patience_seconds > 0:
         raise InputError(f"patience: must be more than 0 seconds, got {patience_seconds}")
-    settings, labelled, time_limit = settings or Settings(), labelled_tasks(tasks), _finite_limit(time_limit)
-    recipes = {recipe.label: recipe for recipe in map(find_algorithm, settings.algorithms)}
-    for recipe in recipes.values():
+    time_limit = _finite_limit(time_limit)
+    labelled = labelled_tasks(tasks)
+    patterns = result_patterns(results)
+    settings = settings or (Settings(()) if baselines or patterns else Settings())
+    if not (settings.algorithms or baselines or patterns):
+        raise InputError("algorithms: must be one or more, unless there are baselines or results")
+    asked = find_algorithms(settings.algorithms)
+    for recipe in asked.values():
         check_settings(recipe, settings.population)
-    settings = dataclasses.replace(settings, algorithms=tuple(recipes))
-    folder = _default_folder(labelled, settings, recipes) if folder is None else Path(folder)
-    with dispatching(workers, scheduler, progress) as dispatcher, claim(folder) as manifest:
-        settings = merged_settings(folder, manifest.settings, settings)
-        labels = list(dict.fromkeys([*(entry.label for entry in manifest.cases), *labelled]))
-        recipes = _recipes_to_run(folder, manifest, settings, labels, recipes)
-        cases = {case.label: case for case in settle_cases(labelled, folder, manifest, time_limit, dispatcher)}
-        cases |= {entry.label: read_case(folder, entry) for entry in manifest.cases if entry.label not in cases}
-        study = Study(
-            folder, settings, tuple(cases[label] for label in labels), manifest.versions or package_versions()
+    settings = dataclasses.replace(settings, algorithms=tuple(asked))
+    bundled = find_bundled_runs(labelled, settings) if baselines else {}
+    files = external.find_run_files(patterns, list(labelled)) if patterns else []
+    added = (bundled, result_options, [(file, _stamp(file.path)) for file in files])
+    folder = _default_folder(labelled, settings, asked, added) if folder is None else Path(folder)
+
+    with dispatching(workers, scheduler, progress) as dispatcher, claim(folder) as stored:
+        # 2. Join the request to what the folder has, and refuse what does not fit before a front is solved.
+        settings = merged_settings(folder, stored.settings, settings)
+        labels = list(dict.fromkeys([*(entry.label for entry in stored.cases), *labelled]))
+        manifest = _grown(stored, settings, time_limit, bundled)
+        refuse_shared_names(folder, manifest, asked)
+        recipes, manifest = plan_runs(folder, stored, manifest, labels, asked)
+
+        # 3. Get the fronts, and add the runs that were made elsewhere.
+        settled = settle_cases(labelled, folder, stored, time_limit, dispatcher)
+        by_label = {entry.label: read_case(folder, entry) for entry in stored.cases if entry.label not in labelled}
+        by_label |= {case.label: case for case in settled}
+        cases = tuple(by_label[label] for label in labels)
+        outside = read_outside(patterns, settled, result_options)
+        manifest = manifest.model_copy(
+            update={"cases": tuple(map(entry_of, cases)), "outside": listed_outside(folder, outside, stored.outside)}
         )
-        sources = {label: recipe.source_hash for label, recipe in recipes.items() if recipe.source_hash}
-        manifest = Manifest(
-            settings=settings,
-            seeds=tuple(settings.seeds),
-            time_limit=time_limit and max(time_limit, manifest.time_limit or 0),
-            cases=tuple(map(entry_of, study.cases)),
-            source_hashes=manifest.source_hashes | sources,
-            versions=study.versions,
-        )
+        refuse_shared_names(folder, manifest, asked)
+        store_outside(folder, outside, settled, settings.evaluations)
+        manifest = manifest.model_copy(update={"bundled": add_bundled_runs(folder, labelled, bundled, stored.bundled)})
         write_manifest(folder, manifest)
-        _do_missing_runs(study, recipes, patience_seconds, dispatcher)
+
+        # 4. Make the runs that are missing, and score them all.
+        manifest = _do_missing_runs(folder, manifest, cases, settings, recipes, patience_seconds, dispatcher)
+        study = study_of(folder, manifest, cases)
         beaten = write_scores(study)
         if finish:
             finish(study)
@@ -88,8 +139,9 @@ def prove_cases(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> tuple[Case, ...]:
-    """The first half of `run_study`: the fronts alone, kept in the folder."""
-    labelled, time_limit = labelled_tasks(tasks), _finite_limit(time_limit)
+    """The first half of `run_study`, with its arguments: get the fronts alone, and keep them in the folder."""
+    labelled = labelled_tasks(tasks)
+    time_limit = _finite_limit(time_limit)
     with dispatching(workers, scheduler, progress) as dispatcher, claim(Path(folder)) as manifest:
         return settle_cases(labelled, Path(folder), manifest, time_limit, dispatcher)
 
@@ -100,53 +152,71 @@ def _finite_limit(seconds: float | None) -> float | None:
     return None if seconds == math.inf else seconds
 
 
-def _default_folder(tasks: dict[str, Task], settings: Settings, recipes: dict[str, Recipe]) -> Path:
+def _stamp(path: Path) -> tuple[int, int] | None:
+    """A file's size and time of change. One that cannot be read is refused when it is read."""
+    with contextlib.suppress(OSError):
+        return path.stat().st_size, path.stat().st_mtime_ns
+
+
+def _default_folder(tasks: dict[str, Task], settings: Settings, recipes: dict[str, Recipe], added: object) -> Path:
     """The same request finds its folder again, and any other gets a new one."""
     request = (
         [(label, task.instance.content_hash, task.scope, task.front) for label, task in tasks.items()],
         [recipe.source_hash for recipe in recipes.values()],
         settings,
+        added,
         package_versions(),
     )
     name = file_stem(next(iter(tasks))) if len(tasks) == 1 else "study"
     return Path("results", f"{name}-{hashlib.sha256(ascii(request).encode()).hexdigest()[:8]}")
 
 
-def _recipes_to_run(
-    folder: Path, manifest: Manifest, settings: Settings, labels: list[str], asked: dict[str, Recipe]
-) -> dict[str, Recipe]:
-    """The algorithms that lack runs. It is refused to add runs that would not match the stored ones."""
-    recipes = {}
-    for name in settings.algorithms:
-        slots = [Slot(folder, label, name, seed) for label, seed in itertools.product(labels, settings.seeds)]
-        done = sum(slot.succeeded for slot in slots)
-        # A file may be mended as long as none of its runs has succeeded.
-        if name in asked and done and asked[name].source_hash != manifest.source_hashes.get(name):
-            raise conflict(folder, f"another version of the file of {name}")
-        if done == len(slots):
-            continue
-        if name in asked or is_built_in(name):
-            recipes[name] = asked.get(name) or find_algorithm(name)
-        elif not all(slot.succeeded or slot.failed for slot in slots):  # A manifest alone never makes us run code.
-            raise InputError(f"{folder}: its study needs more runs of {name}; name that algorithm too")
-    if recipes and manifest.versions and (differences := version_differences(manifest.versions)):
-        raise conflict(folder, f"other versions than these: {differences}")
-    return recipes
+def _grown(stored: Manifest, settings: Settings, time_limit: float | None, bundled: BundledSeeds) -> Manifest:
+    """The manifest with the joined settings, and with the bundled runs that it is going to have."""
+    return stored.model_copy(
+        update={
+            "settings": StoredSettings(**vars(settings)),
+            "seeds": tuple(settings.seeds),
+            "time_limit": time_limit and max(time_limit, stored.time_limit or 0),
+            "bundled": {
+                name: bundled.get(name, {}) | stored.bundled.get(name, {}) for name in stored.bundled | bundled
+            },
+        }
+    )
 
 
-def _do_missing_runs(study: Study, recipes: dict[str, Recipe], patience_seconds: float, dispatcher: Dispatcher) -> None:
-    settings = study.settings
+def _do_missing_runs(
+    folder: Path,
+    manifest: Manifest,
+    cases: Sequence[Case],
+    settings: Settings,
+    recipes: dict[str, Recipe],
+    patience_seconds: float,
+    dispatcher: Dispatcher,
+) -> Manifest:
+    """Make and store the runs. Return the manifest, which now names the libraries that they imported."""
 
     def missing() -> Iterator[tuple[Slot, Trial]]:
-        for case, seed, (name, recipe) in itertools.product(study.cases, settings.seeds, recipes.items()):
-            if not (slot := Slot(study.folder, case.label, name, seed)).succeeded:
-                size = settings.population, settings.generations
-                yield slot, Trial(case.instance, case.scope, recipe, *size, seed, patience_seconds)
+        size = settings.population, settings.generations
+        for case, (name, recipe) in itertools.product(cases, recipes.items()):
+            for slot in slots_here(folder, manifest, [case.label], name):
+                if not slot.succeeded:
+                    yield slot, Trial(case.instance, case.scope, recipe, *size, slot.seed, patience_seconds)
 
-    total = len(study.cases) * len(settings.algorithms) * settings.runs
-    step = Step("runs", total - sum(1 for _ in missing()), total)
+    labels = [case.label for case in cases]
+    total = sum(1 for name in manifest.run_here for _ in slots_here(folder, manifest, labels, name))
+    if not total:
+        return manifest
+    count = JobCount("runs", total - sum(1 for _ in missing()), total)
     jobs = (((slot, trial), trial.run) for slot, trial in missing())
     trusted = all(recipe.built_in for recipe in recipes.values())
-    with contextlib.closing(dispatcher.results(jobs, step, trusted=trusted)) as results:
-        for (slot, trial), result in results:
-            slot.write(trial.lost(result.reason) if isinstance(result, Lost) else result)
+    with contextlib.closing(dispatcher.results(jobs, count, trusted=trusted)) as results:
+        for (slot, trial), ended in results:
+            result = trial.lost(ended.reason) if isinstance(ended, Lost) else ended
+            known = manifest.libraries.get(slot.algorithm, {})
+            if not result.message and not result.libraries.items() <= known.items():
+                libraries = manifest.libraries | {slot.algorithm: dict(sorted((known | result.libraries).items()))}
+                manifest = manifest.model_copy(update={"libraries": libraries})
+                write_manifest(folder, manifest)
+            slot.write(result)
+    return manifest

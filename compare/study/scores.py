@@ -2,12 +2,8 @@
 
 from ...common import ShipfrontError, csv_text, write_file
 from ...formulation.simulation import point_cells, point_columns
-from ..scoring import Scorer
-from .measures import RUN_COLUMNS, run_scores
+from .measures import KEY_COLUMNS, SCORE_COLUMNS, score_rows
 from .store import Study
-
-_KEY = ("instance", "algorithm", "seed")
-_SCORES = (*_KEY, *RUN_COLUMNS, "evaluations", "status", "message", "reference_certified", "scope")
 
 
 class FrontBeaten(ShipfrontError):
@@ -15,26 +11,31 @@ class FrontBeaten(ShipfrontError):
 
 
 def write_scores(study: Study) -> FrontBeaten | None:
-    """Write `scores.csv`, `times.csv` and, if a front is beaten, `beats-front.csv`; then the error is returned.
+    """Write `scores.csv`, `times.csv` and, if a front is beaten, `beats-front.csv`.
 
     The times stand apart, so that the same study gives the same `scores.csv`, byte for byte.
+
+    Returns:
+        The error to raise once the report is written, if a front is beaten.
     """
-    scores, times, proofs = [csv_text([_SCORES])], [], []
+    scores = [csv_text([SCORE_COLUMNS])]
+    times: list[tuple[object, ...]] = [(*KEY_COLUMNS, "cpu_seconds")]
+    proofs = []
     for case in study.cases:
-        scorer, reference = Scorer(case.front), (str(case.front.certified).lower(), str(case.scope))
-        for run in study.runs(case.label):
+        for run, row in score_rows(case, study.runs(case.label)):
             key = run.case, run.algorithm, run.seed
-            row = (*key, *run_scores(scorer, run).values(), run.evaluations, run.status, run.message, *reference)
-            scores.append(csv_text([row]))
-            times.append((*key, run.cpu_seconds))
+            row["reference_certified"] = str(row["reference_certified"]).lower()
+            scores.append(csv_text([[row[column] for column in SCORE_COLUMNS]]))
+            times.append((*key, row["cpu_seconds"]))
             proofs += [(key, point) for point in run.beats_front]
     write_file(study.folder / "scores.csv", "".join(scores), replace=True)
-    write_file(study.folder / "times.csv", csv_text([(*_KEY, "cpu_seconds"), *times]), replace=True)
+    write_file(study.folder / "times.csv", csv_text(times), replace=True)
     if not proofs:
         return None
-    path, calls = study.folder / "beats-front.csv", max(len(point.transit_hours) for _, point in proofs)
+    path = study.folder / "beats-front.csv"
+    calls = max(len(point.transit_hours) for _, point in proofs)
     rows = [(*key, *point_cells(point)) for key, point in proofs]
-    write_file(path, csv_text([(*_KEY, *point_columns(calls)), *rows]), replace=True)
+    write_file(path, csv_text([(*KEY_COLUMNS, *point_columns(calls)), *rows]), replace=True)
     (label, algorithm, seed), point = proofs[0]
     return FrontBeaten(
         f"{label}: the front is wrong, and so are the scores against it: {algorithm} with seed {seed} found a schedule "

@@ -1,40 +1,55 @@
-"""The cases and runs of a study on disk, each written whole or not at all."""
+"""A study as it lies on disk: its cases, and its runs of every origin."""
 
 import hashlib
-import io
 import json
 import os
-import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...common import MAX_INSTANCE_BYTES, InputError, file_stem, read_json, write_file
+from ...common import MAX_INSTANCE_BYTES, InputError, file_stem, read_json, require, visible, write_file
 from ...formulation import Front, Outcomes, Point, load_front
 from ...formulation.fronts import front_json
-from ...formulation.simulation import points_csv
-from ...heuristics import Improvements
 from ...heuristics.running import TrialResult, display_names
 from ...instances import instance_from_dict
-from .manifest import Entry, read_manifest
-from .records import Case, Run, Settings
+from .bundled import stored_bundled_runs
+from .manifest import Entry, Manifest, read_manifest
+from .measures import SCORE_COLUMNS, score_rows
+from .records import Case, Origin, Run, Settings
+from .slots import Slot
+
+if TYPE_CHECKING:
+    import pandas
+
+# A display names this many instances or algorithms, and counts the rest.
+_NAMES_SHOWN = 8
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Study:
-    """A study folder. Its runs stay on disk, and are read one at a time."""
+    """A study folder. Its runs stay on disk, and are read one at a time.
+
+    Attributes:
+        folder: Where it is.
+        settings: Its budget and seeds. Its `algorithms` are the names in `Study.algorithms`.
+        cases: Its instances with their fronts, in order.
+        versions: The versions of shipfront and its libraries that made the runs here.
+        libraries: By algorithm, the versions of the packages that its runs imported.
+    """
 
     folder: Path
     settings: Settings
     cases: tuple[Case, ...]
     versions: dict[str, str]
     libraries: dict[str, dict[str, str]] = field(default_factory=dict)
+    _manifest: Manifest | None = field(default=None, compare=False)
 
     @property
     def algorithms(self) -> tuple[str, ...]:
-        """The names of all its algorithms: those that were run here, the bundled ones and those read from files."""
+        """The names of its algorithms: those that are run here, then those read from files, then the bundled ones."""
         return tuple(self.settings.algorithms)
 
     @property
@@ -42,34 +57,107 @@ class Study:
         """What plots and tables call each algorithm: the user's name for it, or else a short form of what was typed."""
         return display_names(self.algorithms)
 
+    def seeds(self, case: str, algorithm: str) -> Sequence[int]:
+        """The runs that the study has of an algorithm on a case once it is finished.
+
+        Args:
+            case: A case's label.
+            algorithm: An algorithm's name.
+
+        Returns:
+            Their seeds, or the numbers of outside runs. Bundled and outside algorithms may have none on a case.
+        """
+        manifest = self._manifest
+        if manifest is None:
+            return self.settings.seeds
+        if algorithm in manifest.outside:
+            return range(1, 1 + len(manifest.outside[algorithm].get(case, ())))
+        here = self.settings.seeds if algorithm in manifest.run_here else ()
+        return manifest.bundled.get(algorithm, {}).get(case, here)
+
     def runs(self, case: str | None = None, algorithm: str | None = None) -> Iterator[Run]:
-        """The stored runs by case, algorithm and seed: all, or those of one case's label or one algorithm."""
+        """Read the stored runs.
+
+        Args:
+            case: Only those on the case with this label.
+            algorithm: Only those of the algorithm with this name.
+
+        Yields:
+            The runs by case, algorithm and seed.
+
+        Raises:
+            InputError: The study has no such case or algorithm, or a run's file is damaged.
+        """
         labels = [each.label for each in self.cases]
-        for kind, given, known in (("case", case, labels), ("algorithm", algorithm, self.settings.algorithms)):
+        for kind, given, known in (("case", case, labels), ("algorithm", algorithm, self.algorithms)):
             if given is not None and given not in known:
                 raise InputError(f"{self.folder}: has no {kind} {given!r}, but {', '.join(known)}")
-        algorithms = [name for name in self.settings.algorithms if algorithm in (None, name)]
         for chosen in (each for each in self.cases if case in (None, each.label)):
-            for name in algorithms:
-                for seed in self.settings.seeds:
-                    slot = Slot(self.folder, chosen.label, name, seed)
-                    if result := slot.read():
-                        yield Run(
-                            case=chosen.label,
-                            algorithm=name,
-                            seed=seed,
-                            beats_front=_below_bounds(chosen.front, result.best),
-                            **{key: value for key, value in vars(result).items() if key != "best"},
-                        )
+            for name in (each for each in self.algorithms if algorithm in (None, each)):
+                for seed, result, origin in self._stored(chosen, name):
+                    beaten = _below_bounds(chosen.front, result.best)
+                    kept = {key: value for key, value in vars(result).items() if key != "best"}
+                    yield Run(chosen.label, name, seed, beats_front=beaten, origin=origin, **kept)
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """Score every run.
+
+        Returns:
+            A pandas table with a row a run. It has the columns of `scores.csv`, and `cpu_seconds`.
+
+        Raises:
+            MissingDependencyError: pandas is not installed. It comes with the extra `pandas`.
+        """
+        pandas = require("pandas", purpose="Study.to_frame", package="pandas")
+        rows = (row for case in self.cases for _, row in score_rows(case, self.runs(case.label)))
+        return pandas.DataFrame(rows, columns=[*SCORE_COLUMNS, "cpu_seconds"]).astype({"evaluations": "Int64"})
+
+    def __repr__(self) -> str:
+        labels = [case.label for case in self.cases]
+        runs = sum(len(self.seeds(label, name)) for label in labels for name in self.algorithms)
+        return (
+            f"<Study in {visible(str(self.folder))}: {runs:,} runs of {self.settings.evaluations:,} evaluations\n"
+            f"  instances: {_some(labels)}\n  algorithms: {_some(list(self.display_names.values()))}>"
+        )
+
+    def _stored(self, case: Case, algorithm: str) -> Iterator[tuple[int, TrialResult, Origin]]:
+        if self._manifest and case.label in self._manifest.bundled.get(algorithm, {}):
+            yield from stored_bundled_runs(self.folder, case, algorithm)
+            return
+        for seed in self.seeds(case.label, algorithm):
+            if stored := Slot(self.folder, case.label, algorithm, seed).read():
+                yield seed, *stored
+
+
+def _some(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
+    return visible(", ".join(names[:_NAMES_SHOWN])) + more
 
 
 def load_study(folder: str | os.PathLike[str]) -> Study:
-    """Open a study, finished or not."""
+    """Open a study, finished or not. Nothing in the folder is ever run.
+
+    Args:
+        folder: What `compare` or `run_study` wrote, in this release or an earlier one.
+
+    Returns:
+        The study.
+
+    Raises:
+        InputError: The folder holds no study with runs, or one of its files is damaged.
+    """
     folder = Path(folder)
     manifest = read_manifest(folder)
+    return study_of(folder, manifest, tuple(read_case(folder, entry) for entry in manifest.cases))
+
+
+def study_of(folder: Path, manifest: Manifest, cases: tuple[Case, ...]) -> Study:
+    """The study that a manifest describes, with its cases already read."""
     if manifest.settings is None:
         raise InputError(f"{folder}: its study has no runs yet")
-    return Study(folder, manifest.settings, tuple(read_case(folder, e) for e in manifest.cases), manifest.versions)
+    algorithms = tuple(dict.fromkeys((*manifest.run_here, *manifest.outside, *manifest.bundled)))
+    settings = Settings(**manifest.settings.model_dump() | {"algorithms": algorithms})
+    return Study(folder, settings, cases, manifest.versions, manifest.libraries, manifest)
 
 
 def _below_bounds(front: Front, best: Outcomes) -> tuple[Point, ...]:
@@ -84,91 +172,27 @@ def _below_bounds(front: Front, best: Outcomes) -> tuple[Point, ...]:
 
 
 def front_path(folder: Path, label: str) -> Path:
+    """Where a study keeps the front of the case with this label."""
     return folder / "cases" / file_stem(label) / "front.json"
 
 
 def entry_of(case: Case) -> Entry:
+    """What the manifest says of a case."""
     front_hash = hashlib.sha256(front_json(case.front).encode()).hexdigest()
     return Entry(label=case.label, instance_hash=case.instance.content_hash, scope=case.scope, front_hash=front_hash)
 
 
 def write_case(folder: Path, case: Case) -> None:
+    """Store a case's instance and front."""
     path = front_path(folder, case.label)
     write_file(path.with_name("instance.json"), json.dumps(case.instance.to_dict(), indent=1) + "\n", replace=True)
     write_file(path, front_json(case.front), replace=True)
 
 
 def read_case(folder: Path, entry: Entry) -> Case:
+    """Read a stored case, or raise an `InputError` if its instance is no longer the one in the manifest."""
     path = front_path(folder, entry.label).with_name("instance.json")
     instance = instance_from_dict(read_json(path, MAX_INSTANCE_BYTES), str(path))
     if instance.content_hash != entry.instance_hash:
         raise InputError(f"{path}: is not the instance that the study's runs were made on")
     return Case(entry.label, instance, entry.scope, load_front(front_path(folder, entry.label), instance))
-
-
-@dataclass(frozen=True)
-class Slot:
-    """The place of one run. A failed run has a file name of its own, so that it is cheap to find and try again."""
-
-    folder: Path
-    case: str
-    algorithm: str
-    seed: int
-
-    def _path(self, top: str, suffix: str) -> Path:
-        return self.folder / top / file_stem(self.case) / file_stem(self.algorithm) / f"{self.seed}{suffix}"
-
-    @property
-    def succeeded(self) -> bool:
-        return self._path("runs", ".npz").exists()
-
-    @property
-    def failed(self) -> bool:
-        return not self.succeeded and self._path("runs", ".failed.npz").exists()
-
-    def write(self, result: TrialResult) -> None:
-        facts = {name: getattr(result, name) for name in ("message", "evaluations", "cpu_seconds")}
-        stream = io.BytesIO()
-        np.savez(
-            stream,
-            facts=np.frombuffer(json.dumps(facts).encode(), dtype=np.uint8),
-            **{name: _as_table(getattr(result, name)) for name in ("final", "best", "improvements")},
-            allow_pickle=False,
-        )
-        failure = self._path("runs", ".failed.npz")
-        if result.message:
-            write_file(failure, stream.getvalue(), replace=True)
-            return
-        count, calls = result.final.transit_hours.shape
-        points = points_csv([result.final.point(row) for row in range(count)], calls)
-        write_file(self._path("points", ".csv"), points, replace=True)
-        write_file(self._path("runs", ".npz"), stream.getvalue())  # Last, since it marks the run as done.
-        failure.unlink(missing_ok=True)
-
-    def read(self) -> TrialResult | None:
-        path = self._path("runs", ".failed.npz" if self.failed else ".npz")
-        if not path.exists():
-            return None
-        try:
-            with np.load(io.BytesIO(path.read_bytes())) as arrays:
-                return TrialResult(
-                    **json.loads(arrays["facts"].tobytes()),
-                    final=Outcomes(**_as_columns(arrays["final"])),
-                    best=Outcomes(**_as_columns(arrays["best"])),
-                    improvements=Improvements(**_as_columns(arrays["improvements"])),
-                )
-        except (ValueError, TypeError, KeyError, EOFError, NotImplementedError, zipfile.BadZipFile):
-            raise InputError(f"{path}: is damaged; remove it, and the same command does this run again") from None
-
-
-def _as_table(record: Outcomes | Improvements) -> np.ndarray:
-    """The columns of a record as one structured array, which keeps their names and types."""
-    columns = vars(record)
-    table = np.empty(len(record.vessels), [(name, c.dtype, c.shape[1:]) for name, c in columns.items()])
-    for name, column in columns.items():
-        table[name] = column
-    return table
-
-
-def _as_columns(table: np.ndarray) -> dict[str, np.ndarray]:
-    return {name: table[name].copy() for name in table.dtype.names or ()}

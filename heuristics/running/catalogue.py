@@ -4,8 +4,6 @@ import ast
 import contextlib
 import dataclasses
 import hashlib
-import importlib
-import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Mapping
@@ -17,6 +15,7 @@ from pymoo.core.algorithm import Algorithm
 
 from ...common import InputError, read_bytes
 from ..algorithms import MOGWO, RandomSearch, moead, nsga2, nsga3, smsemoa
+from ..programs import find_program, split_command
 from .names import checked_name, split_name
 from .objects import Definition, pickled, unwrapped
 from .recipe import Recipe
@@ -162,22 +161,24 @@ def _read_options(text: str, options: str) -> dict[str, Any]:
 
 
 def _from_command(text: str) -> Recipe:
-    programs = importlib.import_module("shipfront.heuristics.programs")
-    words = programs.split_command(text.removeprefix(_EXEC))
-    program = programs.find_program(words)
+    words = split_command(text.removeprefix(_EXEC))
+    program = find_program(words)
+    # `java Main` and `octave --eval main` name their code without its ending.
     arguments = [Path(word + ending) for word in words[1:] for ending in ("", ".class", ".m")]
-    files = [path for path in arguments if path.suffix.lower() in _CODE_SUFFIXES and os.path.isfile(path)]
+    hashes = [found for path in arguments if path.suffix.lower() in _CODE_SUFFIXES and (found := _file_hash(path))]
     # An interpreter that was found on the PATH may be upgraded. A program that is given by its path is the user's.
-    if not files or Path(words[0]).name != words[0]:
-        files.append(program)
-    hashes = []
-    for path in files:
-        with (
-            contextlib.suppress(OSError),
-            path.open("rb") as stream,
-        ):  # One may run a file without the right to read it.
-            hashes.append(hashlib.file_digest(stream, "sha256").hexdigest())
+    if not hashes or Path(words[0]).name != words[0]:
+        hashes.append(_file_hash(program))
     return Recipe(text, Path(words[0]).name, text=text, command=words, folder=Path.cwd(), content_hash=" ".join(hashes))
+
+
+def _file_hash(path: Path) -> str:
+    """It is empty if there is no such file, or one that may be run but not read."""
+    with contextlib.suppress(OSError, ValueError):
+        if path.is_file():
+            with path.open("rb") as stream:
+                return hashlib.file_digest(stream, "sha256").hexdigest()
+    return ""
 
 
 def _from_object(thing: Any, name: str | None) -> Recipe:

@@ -1,7 +1,6 @@
 """One run of one algorithm: seeded, held to its budget, recorded, and never raising the algorithm's errors."""
 
 import contextlib
-import importlib
 import os
 import sys
 import threading
@@ -18,6 +17,8 @@ from ...instances import Instance
 from ..algorithms import draw_members
 from ..encoding import Encoding
 from ..marks import Mark
+from ..problem import BudgetSpent
+from ..programs import run_program
 from .driver import drive, returned_variables
 from .provenance import library_versions, watched_imports
 from .recipe import Recipe
@@ -108,13 +109,7 @@ class Trial:
         with account.opened():
             problem = RunProblem(self.instance, self.scope, account, scaled=recipe.scaled)
             if recipe.command:
-                # A cluster's worker may lack the folder in which the command was given.
-                folder = recipe.folder if recipe.folder and recipe.folder.is_dir() else None
-                run_program = importlib.import_module("shipfront.heuristics.programs").run_program
-                x = run_program(
-                    recipe.command, problem, self.population, self.seed, self.patience_seconds, folder=folder
-                )
-                return returned_variables(x, problem.n_var)
+                return self._run_program(problem, account)
             try:
                 with watchdog(lambda: account.evaluations, self.patience_seconds):
                     result = drive(recipe, problem, self.population, self.generations, self.seed)
@@ -125,11 +120,26 @@ class Trial:
                 result = None
             return returned_variables(result, problem.n_var)
 
+    def _run_program(self, problem: RunProblem, account: Account) -> Floats:
+        """A program keeps its own patience, so that a stall is reported with the end of its standard error."""
+        # A cluster's worker may lack the folder in which the command was given.
+        folder = self.recipe.folder if self.recipe.folder and self.recipe.folder.is_dir() else None
+        try:
+            x = run_program(
+                self.recipe.command, problem, self.population, self.seed, self.patience_seconds, folder=folder
+            )
+        except BudgetSpent:
+            account.refusals += 1
+            x = None
+        return returned_variables(x, problem.n_var)
+
     def _final_set(self, account: Account, x: Floats) -> Outcomes:
         """What the algorithm returned, simulated again: its own values are not trusted."""
         final = feasible(self.instance, self._simulate(x))
         paid_for = (final.sea_fuel_tonnes >= account.recorder.least_tonnes(final.vessels, final.late_calls)).all()
-        if account.refusals and not (len(x) and paid_for):
+        # A program that returns its whole last batch, of which only a part was answered, has overshot too.
+        at_budget = account.refusals or (self.recipe.command and account.evaluations == account.budget and len(x))
+        if at_budget and not (len(x) and paid_for):
             account.marks.add(Mark.PAST_BUDGET)
             best = self._best(account.recorder)
             return rows_of(best, moocore.is_nondominated(best.objectives)) if len(best.vessels) else best

@@ -1,0 +1,113 @@
+"""Make the bundled runs again, and pack them into compare/baselines/data/.
+
+Each run is kept whole in the work folder as it ends. So the same command goes on after an interruption, and
+--pack-only packs again without any run. The whole suite takes about half an hour on two cores.
+"""
+
+import argparse
+import dataclasses
+import json
+import sys
+from pathlib import Path
+
+import shipfront
+from shipfront.common import write_file
+from shipfront.compare import Settings
+from shipfront.compare.baselines import BASELINES, bundled_pack_path, pack_bytes, thinned
+from shipfront.compare.study import JobCount, Lost, dispatching, locked
+from shipfront.compare.study.manifest import package_versions
+from shipfront.compare.study.slots import Slot
+from shipfront.formulation import Scope, bundled_front
+from shipfront.heuristics.running import Trial, find_algorithm
+from shipfront.instances import load_instance, suite
+
+SETTINGS = Settings()
+MOST_BYTES = 15_000_000
+
+
+def slots(work, instance, algorithm):
+    """The hash is part of the place, so that the runs of an instance are not used again once it has changed."""
+    return [Slot(work, f"{instance.name}-{instance.content_hash[:8]}", algorithm, seed) for seed in SETTINGS.seeds]
+
+
+def versions_of(work):
+    """The versions that the work folder's runs were made with. A new folder takes today's."""
+    path = work / "versions.json"
+    if not path.exists():
+        write_file(path, json.dumps(todays_versions(), indent=1))
+    return json.loads(path.read_text())
+
+
+def todays_versions():
+    # An editable install's metadata lags behind a new version number.
+    return package_versions() | {"shipfront": shipfront.__version__}
+
+
+def run_missing(work, instances, algorithms, workers):
+    recipes = {name: find_algorithm(name) for name in algorithms}
+    jobs = [
+        (slot, Trial(instance, Scope(), recipes[name], SETTINGS.population, SETTINGS.generations, slot.seed).run)
+        for instance in instances
+        for name in algorithms
+        for slot in slots(work, instance, name)
+        if not slot.succeeded
+    ]
+    if jobs and versions_of(work) != todays_versions():
+        sys.exit(f"{work}: its runs were made with {versions_of(work)}; choose another work folder")
+    total = len(instances) * len(algorithms) * SETTINGS.runs
+
+    def show(count):
+        if count.done % SETTINGS.runs == 0:
+            print(count, file=sys.stderr, flush=True)
+
+    with dispatching(workers, None, show) as dispatcher:
+        for slot, result in dispatcher.results(jobs, JobCount("runs", total - len(jobs), total)):
+            if failure := result.reason if isinstance(result, Lost) else result.message:
+                print(f"failed: {slot.algorithm} on {slot.case}, seed {slot.seed}: {failure}", file=sys.stderr)
+            else:
+                slot.write(result)
+
+
+def pack(work, instance, algorithm):
+    """Write one pack. Return why it cannot be written, if it cannot."""
+    front = bundled_front(instance)
+    if front is None:
+        return "it has no bundled front"
+    if not all(slot.succeeded for slot in slots(work, instance, algorithm)):
+        return "runs are missing"
+    results = {}
+    for slot in slots(work, instance, algorithm):
+        result, _ = slot.read()
+        record = thinned(result.improvements, instance, front, SETTINGS.budgets)
+        results[slot.seed] = dataclasses.replace(result, improvements=record)
+    content = pack_bytes(results, instance, SETTINGS.population, SETTINGS.generations, versions_of(work))
+    write_file(bundled_pack_path(instance.name, algorithm), content, replace=True)
+    return None
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("instances", nargs="*", help="bundled names or files (default: the suite core)")
+    parser.add_argument("--algorithm", action="append", choices=BASELINES, help="once for each (default: all four)")
+    parser.add_argument("--workers", type=int, help="processes (default: one a core)")
+    parser.add_argument("--work", type=Path, default=Path("results", "baselines"), help="the folder of the raw runs")
+    parser.add_argument("--pack-only", action="store_true", help="run nothing, and pack what is there")
+    given = parser.parse_args()
+    instances = [load_instance(name) for name in given.instances or suite.suite_members("core")]
+    algorithms = given.algorithm or BASELINES
+    if not given.pack_only:
+        with locked(given.work):
+            run_missing(given.work, instances, algorithms, given.workers)
+    left_out = 0
+    for instance in instances:
+        for algorithm in algorithms:
+            if reason := pack(given.work, instance, algorithm):
+                left_out += 1
+                print(f"not packed: {algorithm} on {instance.name}: {reason}", file=sys.stderr)
+    sizes = [path.stat().st_size for path in bundled_pack_path("any", "any").parent.glob("*.npz")]
+    print(f"{len(sizes)} packs, {sum(sizes) / 1e6:.2f} MB of at most {MOST_BYTES / 1e6:.0f}")
+    sys.exit(1 if left_out or sum(sizes) > MOST_BYTES else 0)
+
+
+if __name__ == "__main__":
+    main()

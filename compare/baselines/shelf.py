@@ -1,0 +1,13 @@
+"""Which runs are bundled, and where: `data/INSTANCE.ALGORITHM.npz`."""
+
+from pathlib import Path
+
+from ...common import file_stem
+
+BASELINES = ("mogwo", "nsga2", "local", "random")
+FOLDER = Path(__file__).with_name("data")
+
+
+def bundled_pack_path(instance_name: str, algorithm: str) -> Path:
+    """The place of one algorithm's bundled runs on one instance, whether or not there are any."""
+    return FOLDER / f"{file_stem(instance_name)}.{file_stem(algorithm)}.npz"
