@@ -1,14 +1,19 @@
 """`shipfront instances import`."""
 
+import contextlib
+import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ..instances.routes import DEFAULT_HOURS, PAPER_FUEL_TONNES_PER_NM, RouteSettings, fuel_curve
 from .new_instance import deliver_instance
 from .options import AsJson, Decimal, SheetName, number_list
-from .output import note
+from .output import note, print_table, say
+
+if TYPE_CHECKING:
+    from ..instances.routes import RouteSummary
 
 app = typer.Typer()
 
@@ -61,15 +66,22 @@ def import_route(
     decimal: Decimal = None,
     sheet: SheetName = None,
     as_json: AsJson = False,
+    distances: Annotated[
+        str | None, _option("Which leg a row's distance is. Default: as the table shows.", "to-next|from-previous")
+    ] = None,
+    max_final_delay: Annotated[
+        float | None, _option("The ship may end its last voyage at most this far behind. Default: no limit.", "HOURS")
+    ] = None,
 ) -> None:
     """Make an instance from a table of calls.
 
-    Its columns are port or unlocode, and any of distance_nm (to the next call), handling_hours, window_hours,
-    queue_hours and overrun_hours. Missing distances come from the searoute extra.
+    Its columns are port or unlocode, and any of country, distance_nm, handling_hours, window_hours,
+    queue_hours and overrun_hours, or the trade's names for them, such as Port Stay (days). Missing
+    distances come from the searoute extra.
     """
     from ..common.tables import TableOptions
     from ..formulation import Scope
-    from ..instances.routes import read_route, route_instance
+    from ..instances.routes import read_route, route_instance, summarise_route
 
     curve = None if fuel_tonnes_per_nm is None else number_list(fuel_tonnes_per_nm, "--fuel-tonnes-per-nm", "A,B,C", 3)
     settings = RouteSettings(
@@ -86,11 +98,11 @@ def import_route(
         co2_per_fuel=co2_per_fuel,
         wasted_hours=wasted_hours,
         transit_floor=transit_floor,
+        max_final_delay_hours=max_final_delay,
     )
     hours = {"handling_hours": handling_hours, "window_hours": window_hours, "queue_hours": queue_hours}
-    route = read_route(
-        table, {key: value for key, value in hours.items() if value is not None}, TableOptions(decimal, sheet)
-    )
+    given_hours = {key: value for key, value in hours.items() if value is not None}
+    route = read_route(table, given_hours, TableOptions(decimal, sheet), distances)
     instance = route_instance(route, settings, f"the options for {table}")
     sizes = Scope().fleet_sizes(instance)
     for text in route.notes:
@@ -98,6 +110,20 @@ def import_route(
     distance = sum(call.distance_nm for call in instance.calls)
     summary = f"Wrote {out}: {len(instance.calls)} calls, {distance:,.0f} nm, {sizes[0]} to {sizes[-1]} ships."
     deliver_instance(instance, out, as_json=as_json, summary=summary)
+    # Where the instance itself is printed, it has standard output to itself.
+    with contextlib.redirect_stdout(sys.stderr if as_json or out is None else sys.stdout):
+        _print_summary(summarise_route(route, settings))
+    for text in route.warnings:
+        note(f"warning: {text}")
+
+
+def _print_summary(summary: "RouteSummary") -> None:
+    say()
+    print_table(summary.header, summary.rows, text_columns=summary.text_columns)
+    say()
+    for line in summary.lines:
+        say(line)
+    sys.stdout.flush()
 
 
 def _range(text: str, option: str) -> list[float]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -56,7 +56,7 @@ def plot_front(
     handles = []
     for index, vessels in enumerate(sorted({point.vessels for point in front.points})):
         its = look(index)
-        style = {"color": its.colour, "marker": its.marker, "linestyle": "none"}
+        style: dict[str, Any] = {"color": its.colour, "marker": its.marker, "linestyle": "none"}
         handles.append(Line2D([], [], label=counted(vessels, "ship"), **style))
         for ends_behind, face in ((False, its.colour), (True, "none")):
             points = [p for p in front.points if p.vessels == vessels and (p.final_delay_hours > 0) == ends_behind]

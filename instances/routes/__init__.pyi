@@ -1,10 +1,12 @@
 from .ports import Port as Port
 from .ports import find_port as find_port
+from .ports import sea_distance_nm as sea_distance_nm
 from .route_table import Route as Route
 from .route_table import read_route as read_route
 from .route_table import route_instance as route_instance
-from .sea_lanes import sea_distance_nm as sea_distance_nm
 from .settings import DEFAULT_HOURS as DEFAULT_HOURS
 from .settings import PAPER_FUEL_TONNES_PER_NM as PAPER_FUEL_TONNES_PER_NM
 from .settings import RouteSettings as RouteSettings
 from .settings import fuel_curve as fuel_curve
+from .summary import RouteSummary as RouteSummary
+from .summary import summarise_route as summarise_route

@@ -1,4 +1,4 @@
-"""An instance from a user's table of port calls."""
+"""An instance from a planner's table of port calls."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -6,73 +6,110 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ...common import MAX_CALLS, MAX_VESSELS, WEEK_HOURS, InputError, validate
-from ...common.tables import Rows, Table, TableOptions, open_table, plain_title, spellings
+from ...common import MAX_CALLS, MAX_VESSELS, WEEK_HOURS, InputError, MissingDependencyError, validate
+from ...common.tables import TableOptions, open_table
 from ..schema import FORMAT, Call, Instance
-from .ports import Port, find_port, matching_ports
-from .sea_lanes import sea_distance_nm
+from .amounts import NUMBERS, QUEUE_NUMBERS, read_amounts, states_unit
+from .cells import MOST_ROWS, counted_rows, read_cells, refuse_unsaved_formulas
+from .columns import WANTED
+from .entries import Entry, Remarks
+from .legs import DistanceClues, fill_legs
+from .ports import load_searoute, match_port
+from .rotation import check_sequence, direction_of_legs, name_ports_of_legs, take_closing_row
 from .settings import DEFAULT_HOURS, RouteSettings
-
-_NAMES = spellings(
-    port="port_name name port_of_call ports",
-    unlocode="locode port_code code",
-    distance_nm="distance nm distance_nmi distance_nautical_miles distance_to_next distance_to_next_nm dist_nm",
-    handling_hours="handling handling_h handling_hrs handling_time handling_time_h handling_time_hours",
-    window_hours="window window_h window_hrs time_window time_window_h time_window_hours",
-    queue_hours="queue queue_h queue_hrs queue_time queue_time_h queue_time_hours waiting_hours wait_hours",
-    overrun_hours="overrun overrun_h overrun_hrs",
-    model="queue_model",
-    arrivals_per_day="",
-    service_days="",
-    berths="",
-    capacity="queue_capacity",
-)
-_TEXTS = ("port", "unlocode", "model")
-_QUEUE = ("model", "arrivals_per_day", "service_days", "berths", "capacity")
-_STEMS = ("dist", "handling", "window", "queue", "overrun")
-_WANTED = "a header with `port` or `unlocode`, and a row for each call"
+from .stays import stays_from_times
+from .titles import FROM_PREVIOUS, TO_NEXT, KnownTitles
+from .totals import without_labelled_rows, without_sums
 
 
 @dataclass(frozen=True)
 class Route:
-    """The calls of a table, and notes on what was filled in or left out."""
+    """The calls of a table, and how they were understood.
+
+    Attributes:
+        calls: The calls, each with the distance to the next.
+        notes: What was filled in or left out.
+        warnings: What may be wrong, for the user to check.
+        ports: For each call, the port that it was taken to be, or an empty text.
+        sources: For each call, where each value came from that its row does not state: "searoute", "option" or
+            "default".
+        columns: For each value that the table states, the columns that it was read from.
+    """
 
     calls: tuple[Call, ...]
     notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    ports: tuple[str, ...]
+    sources: tuple[Mapping[str, str], ...]
+    columns: Mapping[str, str]
 
 
-def read_route(path: Path, given_hours: Mapping[str, float], options: TableOptions) -> Route:
-    """Read the calls. `given_hours` fills empty cells and absent columns; `DEFAULT_HOURS` only the latter."""
-    table = open_table(path, _NAMES, _WANTED, options)
-    ignored = _ignored_columns(table)
-    columns = table.layout.columns
-    texts = {name: place for name, place in columns.items() if name in _TEXTS}
-    rows = table.read({name: place for name, place in columns.items() if name not in texts}, texts, blanks=True)
-    if not 1 <= len(rows.lines) <= MAX_CALLS:
-        raise InputError(f"{rows.source}: has {len(rows.lines)} calls, but must have from 1 to {MAX_CALLS}")
-    if ignored:
-        rows.notes.append(f"{rows.source}: these columns are not used: {', '.join(ignored)}")
-    entries = [_entry(rows, index) for index in range(len(rows.lines))]
-    _drop_return(rows, entries)
-    _fill_distances(rows, entries)
-    defaults = {**DEFAULT_HOURS, **given_hours}
-    calls = []
-    filled = dict.fromkeys(defaults, 0)
-    for index, entry in enumerate(entries):
-        entry.setdefault("port", entry.pop("unlocode", None))
-        if queue := {key: entry.pop(key) for key in _QUEUE if key in entry}:
-            entry["queue"] = {"model": "M/M/c", **queue}
-        for key, hours in defaults.items():
-            if key not in entry and not (queue and key == "queue_hours"):
-                if key not in given_hours and (key in columns or (key == "queue_hours" and columns.keys() & _QUEUE)):
-                    rows.refuse(index, key, f"is missing; fill it in, or give --{key.replace('_', '-')} for such calls")
-                entry[key] = hours
-                filled[key] += 1
-        calls.append(validate(Call, entry, f"{rows.source}: line {rows.lines[index]}"))
-    rows.notes += [
-        f"{key} is {defaults[key]:g} at the {count} calls without one" for key, count in filled.items() if count
-    ]
-    return Route(tuple(calls), tuple(rows.notes))
+def read_route(
+    path: Path, given_hours: Mapping[str, float], options: TableOptions, distances: str | None = None
+) -> Route:
+    """Read a table with a row for each call.
+
+    Args:
+        path: A text table or an xlsx workbook.
+        given_hours: `handling_hours`, `window_hours` or `queue_hours` for empty cells and absent columns.
+            `DEFAULT_HOURS` fills only the latter.
+        options: The decimal mark and the sheet, where the file leaves them open.
+        distances: "to-next" or "from-previous": which leg a row's distance is. `None` lets the table show it.
+
+    Returns:
+        The calls, and what was understood.
+
+    Raises:
+        InputError: The table is wrong or ambiguous. The message names the line and the way out.
+        MissingDependencyError: A distance is missing, and searoute is not installed.
+    """
+    if distances not in (None, TO_NEXT, FROM_PREVIOUS):
+        raise InputError(f"--distances: must be {TO_NEXT} or {FROM_PREVIOUS}, got {distances!r}")
+    table = open_table(path, KnownTitles(), WANTED, options)
+    header_line = table.layout.first_line
+    remarks = Remarks(table.sheet.source)
+
+    # 1. Find the columns, and the rows that are calls.
+    columns, entries = read_cells(table, given_hours, remarks)
+    name_ports_of_legs(entries, columns, header_line, remarks)
+    _match_ports(entries, remarks)
+    entries = counted_rows(without_labelled_rows(entries, remarks), MOST_ROWS, remarks)
+    refuse_unsaved_formulas(entries, remarks)
+    read_amounts(table, columns, entries, remarks)
+    entries = counted_rows(without_sums(entries, remarks), MAX_CALLS + 1, remarks)
+    for entry in entries:
+        if not entry.name:
+            remarks.refuse(entry.line, "port: is missing; fill it in, or remove the row")
+
+    # 2. Close the loop.
+    stated = {name: f"the column {columns[name].title!r}" for name in NUMBERS if name in columns}
+    if "handling_hours" not in {*stated, *given_hours} and (
+        span := stays_from_times(columns, entries, header_line, remarks)
+    ):
+        stated["handling_hours"] = f"the time from {span}"
+    direction = direction_of_legs(entries, remarks)
+    closing = take_closing_row(entries, remarks)
+    check_sequence(counted_rows(entries, MAX_CALLS, remarks), remarks)
+
+    # 3. Give each call its leg and its hours.
+    clues = DistanceClues(distances)
+    if column := columns.get("distance_nm"):
+        has_unit = states_unit("distance_nm", column, entries)
+        clues = DistanceClues(distances, column.meaning.direction or direction, column.meaning.cumulative, has_unit)
+    reading = fill_legs(entries, closing, clues, remarks)
+    if "distance_nm" in stated:
+        stated["distance_nm"] += f", read as {reading}"
+    _warn_of_ports(entries, remarks)
+    _fill_hours(entries, set(stated), given_hours, remarks)
+
+    return Route(
+        calls=tuple(_call(entry, remarks.source) for entry in entries),
+        notes=tuple(remarks.notes),
+        warnings=tuple(dict.fromkeys(remarks.warnings)),
+        ports=tuple(str(entry.port or "") for entry in entries),
+        sources=tuple(entry.sources for entry in entries),
+        columns=stated,
+    )
 
 
 def route_instance(route: Route, settings: RouteSettings, source: str) -> Instance:
@@ -104,55 +141,44 @@ def route_instance(route: Route, settings: RouteSettings, source: str) -> Instan
     return with_fleet([min(MAX_VESSELS, math.ceil(hours / WEEK_HOURS)) for hours in (least_hours, most_hours)])
 
 
-def _ignored_columns(table: Table) -> list[str]:
-    layout, source = table.layout, table.sheet.source
-    if not {"port", "unlocode"} & layout.columns.keys():
-        raise InputError(f"{source}: has no column of ports; it needs {_WANTED}")
-    ignored = [title for title in layout.titles if title and plain_title(title) not in _NAMES]
-    for title in ignored:
-        if plain_title(title).startswith(_STEMS):  # Such as "distance_km": a default must not take its place.
-            raise InputError(
-                f"{source}: line {layout.first_line}: the column {title!r} has a name or a unit that is not known; "
-                "use distance_nm (to the next call), handling_hours, window_hours, queue_hours or overrun_hours"
-            )
-    return ignored
-
-
-def _entry(rows: Rows, index: int) -> dict[str, Any]:
-    entry: dict[str, Any] = {name: " ".join(cells[index].split()) for name, cells in rows.texts.items() if cells[index]}
-    if not {"port", "unlocode"} & entry.keys():
-        rows.refuse(index, "port", "is missing")
-    return entry | {name: float(cells[index]) for name, cells in rows.numbers.items() if not math.isnan(cells[index])}
-
-
-def _drop_return(rows: Rows, entries: list[dict[str, Any]]) -> None:
-    """Timetables often end with the first port again."""
-    first, last = entries[0], entries[-1]
-    if len(entries) < 3 or any(first.get(key) != last.get(key) for key in ("port", "unlocode")):
-        return
-    if not last.get("distance_nm"):
-        rows.notes.append(f"{rows.source}: line {rows.lines[-1]}: is the return to the first call, and not a call")
-        entries.pop()
-    elif not first.get("distance_nm"):
-        rows.refuse(0, "distance_nm", "the distances seem to be from the previous call, but must be to the next")
-
-
-def _fill_distances(rows: Rows, entries: list[dict[str, Any]]) -> None:
-    for index, entry in enumerate(entries):
-        if "distance_nm" not in entry:
-            ends = [_port(rows, place % len(entries), entries) for place in (index, index + 1)]
-            entry["distance_nm"] = round(sea_distance_nm(*ends), 1)
-            if not entry["distance_nm"]:
-                rows.refuse(index, "distance_nm", f"is missing, and the next call is at {ends[1]} too")
-            rows.notes.append(f"searoute gives {entry['distance_nm']:g} nm from {ends[0]} to {ends[1]}")
-
-
-def _port(rows: Rows, index: int, entries: list[dict[str, Any]]) -> Port:
-    """The code decides. searoute lacks some codes, and then the name will do if it is in the code's country."""
-    code, name = entries[index].get("unlocode", "").upper(), entries[index].get("port", "")
-    by_code, by_name = matching_ports(code), matching_ports(name)
-    agreeing = [port for port in by_name if port in by_code or (not by_code and port.unlocode[:2] == code[:2])]
+def _match_ports(entries: Sequence[Entry], remarks: Remarks) -> None:
     try:
-        return agreeing[0] if len(agreeing) == 1 else find_port(code or name)
-    except InputError as error:
-        rows.refuse(index, "unlocode" if code else "port", str(error))
+        load_searoute()
+    except MissingDependencyError:
+        remarks.notes.append("the ports and distances are not checked, as the searoute extra is not installed")
+        return
+    for entry in entries:
+        entry.match = match_port(*(entry.cells.get(name, "") for name in ("port", "unlocode", "country")))
+
+
+def _warn_of_ports(entries: Sequence[Entry], remarks: Remarks) -> None:
+    """A conflict that a distance depended on has been refused by now. A doubt matters only where one did."""
+    for index, entry in enumerate(entries):
+        is_looked_up = any("distance_nm" in end.sources for end in (entries[index - 1], entry))
+        if entry.match and entry.match.conflict:
+            remarks.warn(entry.line, entry.match.conflict)
+        elif entry.match and entry.match.doubt and is_looked_up:
+            remarks.warn(entry.line, entry.match.doubt)
+
+
+def _fill_hours(entries: Sequence[Entry], stated: set[str], given_hours: Mapping[str, float], remarks: Remarks) -> None:
+    """An option fills any gap. A default fills only those of a value that the table does not state at all."""
+    for name, hours in {**DEFAULT_HOURS, **given_hours}.items():
+        # A queue model stands in place of the hours.
+        stated_by = {name, *QUEUE_NUMBERS} if name == "queue_hours" else {name}
+        option = f"--{name.replace('_', '-')}"
+        lacking = [entry for entry in entries if not stated_by & entry.values.keys()]
+        if lacking and name not in given_hours and stated_by & stated:
+            remarks.refuse(lacking[0].line, f"{name}: is missing; fill it in, or give {option} for such calls")
+        for entry in lacking:
+            entry.values[name] = hours
+            entry.sources[name] = "option" if name in given_hours else "default"
+        if lacking:
+            remarks.notes.append(f"{name} is {hours:g} at the {len(lacking)} calls without one")
+
+
+def _call(entry: Entry, source: str) -> Call:
+    data: dict[str, Any] = {"port": entry.name, **entry.values}
+    if queue := {name: data.pop(name) for name in QUEUE_NUMBERS if name in data}:
+        data["queue"] = {"model": entry.cells.get("model", "M/M/c"), **queue}
+    return validate(Call, data, f"{source}: line {entry.line}")

@@ -31,6 +31,7 @@ class RouteSettings:
         co2_per_fuel: Tonnes of CO2 from a tonne of fuel.
         wasted_hours: The time lost at each call before handling starts.
         transit_floor: The speed in Eq. 25, "max_speed" or "planned_speed".
+        max_final_delay_hours: How far behind the ship may end its last voyage. `None` sets no limit.
     """
 
     name: str
@@ -46,6 +47,7 @@ class RouteSettings:
     co2_per_fuel: float = 3.17
     wasted_hours: float = 0.8333
     transit_floor: str = "max_speed"
+    max_final_delay_hours: float | None = None
 
     def instance_keys(self, vessels: Sequence[float]) -> dict[str, Any]:
         """Lay the settings out as in an instance file.
@@ -61,7 +63,7 @@ class RouteSettings:
             return {name: getattr(self, name) for name in names}
 
         return {
-            **pick("name", "voyages", "wasted_hours", "co2_per_fuel", "transit_floor"),
+            **pick("name", "voyages", "wasted_hours", "co2_per_fuel", "transit_floor", "max_final_delay_hours"),
             "fleet": {"vessels": vessels, **pick("charter_usd_per_day")},
             "ship": pick("speed_knots", "fuel_tonnes_per_nm", "heavy_tonnes_per_day", "diesel_tonnes_per_day"),
             "prices": pick("heavy_usd_per_tonne", "diesel_usd_per_tonne"),

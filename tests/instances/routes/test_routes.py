@@ -6,7 +6,6 @@ from known import LINERLIB, known_instance, needs_linerlib
 from user_files import FORMS, save, workbook
 
 from shipfront.instances import load_instance
-from shipfront.instances.routes import ports
 
 ROUTE = [
     ["port", "distance_nm", "handling_hours", "queue_hours"],
@@ -14,11 +13,6 @@ ROUTE = [
     ["Port Said", 2900.5, 12, 14],
     ["Manzanillo, Mexico", 450, 30, 0],
 ]
-
-
-@pytest.fixture
-def imported(shipfront, tmp_path):
-    return lambda content, *options: shipfront("instances", "import", save(tmp_path, content), "--json", *options)
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -80,14 +74,14 @@ def test_a_workbooks_number_has_one_reading_and_its_sheets_are_chosen_by_name(im
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ("port,distance (km)\nA,500\n", "'distance (km)' has a name or a unit that is not known"),
+        ("port,distance (m)\nA,500\n", "'distance (m)' has a name or a unit that is not known"),
         ("port,nm\nA,1,178\nB,5\n", "line 2: has 3 cells, and the header has 2"),
         ("port,nm\nA,5\nB,NaN\n", "line 3: distance_nm: must be a finite number"),
         ("port,nm\nA,5\nB,-5\n", "line 3: distance_nm: should be greater than"),
         ("port,nm\nA,5\n,5\n", "line 3: port: is missing"),
         ('port,nm\n"A,5\nB,5\nC,5\n', "line 2: a quotation mark is not closed"),
         ("port;nm\nA;5,5\nB;5.5\n", "line 3: distance_nm: '5.5' has the decimal mark '.', but the file's is ','"),
-        ("port,nm\nA,0\nB,400\nA,400\n", "must be to the next"),
+        ("port,nm\nA,500\nB,400\nA,300\n", "line 4: returns to the first call, so its distance of 300 belongs to no"),
         ("port,nm,distance\nA,5,5\n", "both stand for distance_nm"),
         ("A,5\nB,5\n", "a header with `port`"),
         ("port,nm\n" + "A,5\n" * 201, "from 1 to 200"),
@@ -116,7 +110,6 @@ def test_an_ambiguous_name_lists_its_candidates_and_a_country_or_code_settles_it
 
 def test_only_missing_distances_need_searoute(imported, monkeypatch):
     monkeypatch.setitem(sys.modules, "searoute", None)
-    ports._ports.cache_clear()
     assert imported(ROUTE).status == 0
     assert 'pip install "searoute"' in imported("port\nBusan\nQingdao\n").err
 
@@ -133,6 +126,10 @@ def test_every_linerlib_route_imports_and_burns_its_published_fuel(shipfront):
         }
         arguments = [part for option in options.items() for part in option]
         data = shipfront("instances", "import", LINERLIB / f"{service['route']}.csv", "--json", *arguments).json
+        rows = csv.DictReader((LINERLIB / f"{service['route']}.csv").read_text().splitlines())
+        assert [(call["port"], call["distance_nm"]) for call in data["calls"]] == [
+            (row["port"], float(row["distance_nm"])) for row in rows
+        ]
         tonnes_per_nm = data["ship"]["fuel_tonnes_per_nm"][0] * float(service["published_knots"]) ** 2
         fuel = tonnes_per_nm * sum(call["distance_nm"] for call in data["calls"])
         assert fuel == pytest.approx(float(service["published_fuel_tonnes"]), rel=1e-4)

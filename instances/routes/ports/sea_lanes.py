@@ -4,8 +4,8 @@ import functools
 import warnings
 from typing import Any
 
-from ...common import InputError
-from .ports import Port, load_searoute
+from ....common import InputError
+from .gazetteer import Port, load_searoute
 
 # The ends of the Corinth Canal in searoute's network, as longitude and latitude. No liner fits through it, and
 # searoute has no name by which to close it.

@@ -1,0 +1,180 @@
+"""Which port a row means, from its name, its UN/LOCODE and its country, and whether the three agree."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from ....common import InputError
+from .gazetteer import Port, all_names, all_ports, distinct, plain_name, ports_called, ports_with_code
+from .names import CODE, ports_named, split_code, split_region
+from .places import Place, places_called, within
+
+# difflib's similarity, from 0 to 1, at which two names count as spellings of one, and at which one is worth a mention.
+_SAME_NAME = 0.8
+_NEAR_NAME = 0.6
+_SUGGESTIONS = 3
+# A table may give a city's name with its terminal's code, as for Los Angeles and Long Beach. Amsterdam is farther
+# than this from Rotterdam.
+_ONE_HARBOUR_NM = 25
+
+
+@dataclass(frozen=True)
+class PortMatch:
+    """What a row says of its port, and what was found.
+
+    Attributes:
+        name: The name, or an empty text.
+        code: The UN/LOCODE, or an empty text.
+        country: The country, or an empty text.
+        candidates: The ports that fit all three.
+        conflict: How the three disagree, if they do.
+        doubt: What the user should check, although a port was found.
+    """
+
+    name: str
+    code: str
+    country: str
+    candidates: tuple[Port, ...] = ()
+    conflict: str = ""
+    doubt: str = ""
+
+    @property
+    def port(self) -> Port | None:
+        """The port, if there is exactly one."""
+        return self.candidates[0] if len(self.candidates) == 1 else None
+
+    def resembles_a_port(self) -> bool:
+        """Whether the row has a code, or a name that is a port's or a slip of the pen away from one."""
+        known = self.candidates or self.conflict or self.code
+        return bool(known or difflib.get_close_matches(plain_name(self.name), all_names(), 1, _SAME_NAME))
+
+    def problem(self) -> str:
+        """Why there is no one port, with the nearest candidates and the way out."""
+        if self.conflict:
+            return f"{self.conflict}: correct the one that is wrong"
+        if self.candidates:
+            ways = "the name" if self.code else "the country, the UN/LOCODE"
+            return f"{self.code or self.name!r} may be {_either(self.candidates)}: give {ways} or the distance"
+        nearest = self._nearest()
+        hint = f" (did you mean {_either(nearest)}?)" if nearest else ""
+        if self.code:
+            return f"{self.code!r} is no UN/LOCODE that searoute knows{hint}: give one that it does, or the distance"
+        where = f" in {self.country}" if self.country else ""
+        return f"{self.name!r} is no port that searoute knows{where}{hint}: give its UN/LOCODE or the distance"
+
+    def _nearest(self) -> list[Port]:
+        code = "".join((self.code or self.name).split()).upper()
+        is_code = bool(self.code or CODE.fullmatch(self.name))
+        places = places_called(self.country) or (places_called(code[:2])[:1] if is_code else [])
+        names = [name for name in all_names() if not places or within(ports_called(name, namesakes=True), places)]
+        words = plain_name(self.name).split()
+        close = difflib.get_close_matches(" ".join(words), names, _SUGGESTIONS, _NEAR_NAME)
+        # A long name, such as "Rotterdam Maasvlakte II", often starts with its port's.
+        starts = [start for count in (3, 2, 1) if (start := " ".join(words[:count])) in names]
+        found = [port for name in (*starts, *close) for port in ports_called(name, namesakes=bool(places))]
+        found = within(found, places) if places else found
+        if is_code:
+            found += _nearest_codes(code)
+        return distinct(found)[:_SUGGESTIONS]
+
+
+def find_port(name_or_code: str) -> Port:
+    """Look up one port.
+
+    Args:
+        name_or_code: A UN/LOCODE or a name, which may have its country with it: "Manzanillo, Mexico".
+
+    Returns:
+        The port.
+
+    Raises:
+        InputError: It is unknown or ambiguous. The message gives the candidates.
+        MissingDependencyError: searoute is not installed.
+    """
+    match = match_port(name_or_code)
+    if match.port is None:
+        raise InputError(match.problem())
+    return match.port
+
+
+def match_port(name: str, code: str = "", country: str = "") -> PortMatch:
+    """Find the ports that a row may mean. A code decides, and is never replaced by that of a port with the same name.
+
+    Args:
+        name: The port's name as the table has it, or an empty text.
+        code: Its UN/LOCODE, or an empty text.
+        country: Its country, by name or by ISO code, or an empty text.
+
+    Returns:
+        The candidates, or the conflict between the three.
+
+    Raises:
+        MissingDependencyError: searoute is not installed.
+    """
+    doubt = ""
+    if code and name and not CODE.fullmatch(code.upper()):
+        # Carriers have codes of their own, such as RTM.
+        doubt = f"{code!r} is no UN/LOCODE, so the name {name!r} decides"
+        code = ""
+    if not code:
+        name, code = split_code(name)
+    places = places_called(country)
+    if code:
+        return _match_code(name, code, country, places)
+    found = ports_named(name, places)
+    if not found and places and (elsewhere := ports_named(name)):
+        conflict = f"the country is {country!r}, but searoute knows {name!r} only as {_either(elsewhere)}"
+        return PortMatch(name, code, country, conflict=conflict)
+    if country and not places and len(found) == 1:
+        if not found[0].terminal:
+            conflict = f"{country!r} is no country that is known, and {name!r} may not be {found[0]}"
+            return PortMatch(name, code, country, conflict=conflict)
+        doubt = f"{country!r} is no country that is known, and {name!r} is taken as {found[0]}"
+    elif len(found) == 1 and not (found[0].terminal or places or split_region(name)[1] or ports_with_code(name)):
+        doubt = f"{name!r} is taken as {found[0]}, a small port; if a namesake is meant, give the UN/LOCODE"
+    return PortMatch(name, code, country, tuple(found), doubt=doubt)
+
+
+def _match_code(name: str, code: str, country: str, places: Sequence[Place]) -> PortMatch:
+    coded = ports_with_code(code)
+    named = [*ports_named(name), *ports_called(name, namesakes=True)]
+    meaning = _either(coded) if coded else code
+    if places and CODE.fullmatch(code.upper()) and code[:2].upper() not in {place.country for place in places}:
+        return PortMatch(name, code, country, conflict=f"the country is {country!r}, but the code is {meaning}")
+    if not coded:
+        return PortMatch(name, code, country)
+    region = split_region(name)[1]
+    spelt_alike = [port for port in (within(coded, region) if region else coded) if _is_spelling(name, port.name)]
+    agreeing = [port for port in coded if port in spelt_alike or any(_is_one_harbour(port, other) for other in named)]
+    if agreeing or not name:
+        return PortMatch(name, code, country, tuple(agreeing or coded))
+    if any(port.terminal for port in named):
+        conflict = f"the name {name!r} is {_either(ports_named(name) or named)}, but the code is {meaning}"
+        return PortMatch(name, code, country, conflict=conflict)
+    return PortMatch(name, code, country, tuple(coded), doubt=f"{name!r} is taken by its code as {meaning}")
+
+
+def _is_one_harbour(port: Port, other: Port) -> bool:
+    return port.unlocode[:2] == other.unlocode[:2] and port.great_circle_nm(other) < _ONE_HARBOUR_NM
+
+
+def _is_spelling(name: str, listed: str) -> bool:
+    """Whether one name is the other misspelt, or with more words to it."""
+    shorter, longer = sorted((plain_name(name), plain_name(listed)), key=len)
+    is_part = bool(shorter) and f" {shorter} " in f" {longer} "
+    return is_part or difflib.SequenceMatcher(None, shorter, longer).ratio() >= _SAME_NAME
+
+
+def _nearest_codes(code: str) -> list[Port]:
+    """The ports whose codes differ least from this one, with terminals first among equals."""
+
+    def likeness(port: Port) -> tuple[float, bool]:
+        in_place = sum(ours == theirs for ours, theirs in zip(code[::-1], port.unlocode[::-1], strict=False))
+        return in_place + len(set(code) & set(port.unlocode)), port.terminal
+
+    related = [port for port in all_ports() if port.unlocode[:2] == code[:2] or port.unlocode[2:] == code[-3:]]
+    return sorted(related, key=likeness, reverse=True)[:_SUGGESTIONS]
+
+
+def _either(ports: Iterable[Port]) -> str:
+    return " or ".join(map(str, distinct(ports)))

@@ -1,0 +1,115 @@
+"""The trade's titles and units, and the columns for which no default may stand in."""
+
+from datetime import datetime, time, timedelta
+
+import pytest
+from user_files import workbook
+
+
+@pytest.mark.parametrize(
+    ("title", "cell", "name", "value"),
+    [
+        ("Dist. to next port (n.m.)", 463, "distance_nm", 463),
+        ("Sea Miles", 463, "distance_nm", 463),
+        ("Leg distance [km]", 926, "distance_nm", 500),
+        ("Distance (statute miles)", 1852, "distance_nm", 1609.344),
+        ("Distance", "926 km", "distance_nm", 500),
+        ("Port Stay", 30, "handling_hours", 30),
+        ("Time in Port (days)", 1.25, "handling_hours", 30),
+        ("Hours at berth", 30, "handling_hours", 30),
+        ("CargoOpsMinutes", 1800, "handling_hours", 30),
+        ("Port stay (hh:mm)", "30:15", "handling_hours", 30.25),
+        ("Port stay", "1d 6h", "handling_hours", 30),
+        ("Port stay", "30h15", "handling_hours", 30.25),
+        ("Port stay (hrs)", "1.25 days", "handling_hours", 30),
+        ("Avg. waiting (d)", 0.1, "queue_hours", 2.4),
+        ("Anchorage time", 7, "queue_hours", 7),
+        ("Waiting", "-", "queue_hours", 0),
+        ("Arrival tolerance (days)", 1, "window_hours", 24),
+    ],
+)
+def test_a_trade_title_is_read_in_its_unit(column, title, cell, name, value):
+    rows = [["Port", title], ["A", cell], ["B", cell]]
+    rows = rows if name == "distance_nm" else [[*row, other] for row, other in zip(rows, ["nm", 5, 6], strict=True)]
+    assert column(name, rows) == pytest.approx([value, value])
+
+
+def test_a_workbooks_durations_are_hours(column):
+    book = workbook(Loop=[["Port", "nm", "Port stay"], ["A", 5, timedelta(hours=36.5)], ["B", 6, time(18, 15)]])
+    assert column("handling_hours", book) == [36.5, 18.25]
+
+
+def test_units_may_stand_in_a_second_line_of_the_header(column):
+    rows = "Port,Distance,Port stay\n,(km),(days)\nA,926,1.5\nB,1852,2\n"
+    assert column("distance_nm", rows) == [500, 1000] and column("handling_hours", rows) == [36, 48]
+
+
+@pytest.mark.parametrize(
+    "titles", ["handling_hours,Port stay (h)", "Berth hours,Port stay (h)", "Port stay (h),Port stay (days)"]
+)
+def test_of_two_columns_the_nearer_to_handling_hours_is_taken(column, titles):
+    assert column("handling_hours", f"port,nm,{titles}\nA,5,12,99\nB,6,18,99\n") == [12, 18]
+
+
+@pytest.mark.parametrize(
+    ("title", "option"),
+    [
+        ("Dwell", "--handling-hours"),
+        ("Port stay (shifts)", "--handling-hours"),
+        ("Liegezeit", "--handling-hours"),
+        ("Duration (h)", "--handling-hours"),
+        ("Typical delay", "--queue-hours"),
+        ("Congestion", "--queue-hours"),
+        ("Grace period", "--window-hours"),
+    ],
+)
+def test_no_default_stands_in_for_a_column_that_looks_like_the_missing_one(imported, title, option):
+    rows = f"port,nm,{title}\nA,5,12\nB,6,18\n"
+    ran = imported(rows)
+    assert ran.status == 2 and f"line 1: the column {title!r}" in ran.err and option in ran.err
+    assert f"not used: {title}" in imported(rows, option, 9).err
+
+
+def test_columns_that_hold_something_else_raise_no_question(column):
+    titles = "Berth,Berth window,Sea time (h),Handling cost,Congestion"
+    rows = f"port,nm,{titles}\nA,5,7,08:00-20:00,30,900,high\nB,6,2,Mon 08:00,40,800,low\n"
+    assert column("handling_hours", rows) == [24, 24]
+
+
+@pytest.mark.parametrize(
+    ("titles", "cells", "message"),
+    [
+        ("Port stay", "1.5", "may be days"),
+        ("Port stay (days),Waiting", "1.5,0.5", "'Waiting' has no unit"),
+        ("Berth time", "08:00", "times of day"),
+        ("Port stay (days)", "1:12", "ambiguous"),
+        ("Port stay (hh.mm)", "30.15", "ambiguous"),
+        ("ETA,ETD", "Mon,Tue", "cannot be worked out"),
+        ("ETA,ETD", "08:00,20:00", "cannot be worked out"),
+    ],
+)
+def test_a_time_with_two_readings_is_refused(imported, titles, cells, message):
+    ran = imported(f"port,nm,{titles}\nA,5,{cells}\nB,6,{cells}\n")
+    assert ran.status == 2 and message in ran.err
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Port,nm,ETA,ETD\nA,5,Sat 20:00,Mon 08:00\nB,6,Thursday 0200,Thursday 2030\n",
+        "Port,nm,ETA,ETB,ETD\nA,5,Mon 01:00,Mon 08:00,Tue 20:00\nB,6,Wed 01:00,Thu 02:00,Thu 20:30\n",
+        "Port,nm,ETA,ETD\nA,5,01/02/2025 08:00,02/02/2025 20:00\nB,6,05/02/2025 02:00,05/02/2025 20:30\n",
+        "Port,nm,Arrival,,Departure,\n,,Day,Time,Day,Time\nA,5,0,08:00,1,20:00\nB,6,3,02:00,3,20:30\n",
+        workbook(
+            Loop=[
+                ["Port", "nm", "Arrival", "Departure"],
+                ["A", 5, datetime(2025, 1, 6, 12), datetime(2025, 1, 8)],
+                ["B", 6, datetime(2025, 1, 9, 2), datetime(2025, 1, 9, 20, 30)],
+            ]
+        ),
+    ],
+    ids=["weekdays", "berthing", "dates", "days and times", "xlsx"],
+)
+def test_without_a_column_the_stay_runs_from_arrival_to_departure(column, rows):
+    assert column("handling_hours", rows) == [36, 18.5]
+    assert column("handling_hours", rows, "--handling-hours", 9) == [9, 9]
