@@ -17,8 +17,10 @@ SPACES = " "
 ONE_COLUMN = "\x1f"
 # A table starts within this many filled lines. Searching further would only slow down large files.
 _SEARCHED_LINES = 200
-_PLAIN_NUMBER = re.compile(r"[-+.\deE]+")
-_NUMBER_LIKE = re.compile(r"[-+\u2212$]*([.,]?\d.*|nan|inf|infinity|n/?a|#n/a)", re.IGNORECASE)
+_SEPARATORS = ("\t", ";", ",", "|")
+_PLAIN_NUMBER = re.compile(r"[-+.\deEdD]+")
+_NUMBER_LIKE = re.compile(r"[-+\u2212$]*([.,]?\d.*|nan|inf|infinity|n/?a|#n/a|<formula in \w+>)", re.IGNORECASE)
+_DECIMAL_COMMA = re.compile(r"[-+$]*([\d.]*\d,\d+|\d{1,3}(,\d{3})+(\.\d*)?)([eE][-+]?\d+|%)?")
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class Layout:
         columns: The place of each known column, from 0, by its name. Empty without a known header.
         commented_header: Whether the header is a `#` comment.
         indent: Without a header, the number of empty columns to the left of the data. They count in `width`.
+        starts_with_numbers: Whether the first column is known to hold numbers, so that a word there is a heading.
     """
 
     separator: str
@@ -42,6 +45,7 @@ class Layout:
     columns: Mapping[str, int]
     commented_header: bool = False
     indent: int = 0
+    starts_with_numbers: bool = False
 
 
 def plain_title(title: str) -> str:
@@ -82,7 +86,7 @@ def split_line(line: str, separator: str) -> list[str]:
     return cells
 
 
-def find_layout(sheet: Sheet, names: Mapping[str, str]) -> Layout | None:
+def find_layout(sheet: Sheet, names: Mapping[str, str], *, repeats: bool = False) -> Layout | None:
     """Find the table of a sheet.
 
     The header is the line with the most known titles. Failing that, the table starts at the first line of numbers.
@@ -90,28 +94,34 @@ def find_layout(sheet: Sheet, names: Mapping[str, str]) -> Layout | None:
     Args:
         sheet: The lines to search.
         names: The column's name for each plain title, from `spellings`.
+        repeats: Whether two titles may stand for the same column. `columns` then has the first.
 
     Returns:
         The layout, or `None` if the sheet has no table.
 
     Raises:
-        InputError: If two titles stand for the same column.
+        InputError: If two titles stand for the same column, unless `repeats` allows it.
     """
-    filled = ((index, line) for index, line in enumerate(sheet.lines) if line.strip(" \t,;"))
-    lines = list(itertools.islice(filled, _SEARCHED_LINES))
+    lines = leading_lines(sheet)
     bare = _bare(sheet, lines)
-    headed = _headed(sheet, lines, names)
+    headed = _headed(sheet, lines, names, repeats)
     # A title such as "Cost" above three bare columns is no header.
     if headed and bare and headed.width == 1 and bare.width > 2 and not sheet.lines[bare.first_line].startswith('"'):
         return bare
     return headed or bare
 
 
-def _headed(sheet: Sheet, lines: list[tuple[int, str]], names: Mapping[str, str]) -> Layout | None:
+def leading_lines(sheet: Sheet) -> list[tuple[int, str]]:
+    """The filled lines among which a table must start, each with its index."""
+    filled = ((index, line) for index, line in enumerate(sheet.lines) if line.strip(" \t,;"))
+    return list(itertools.islice(filled, _SEARCHED_LINES))
+
+
+def _headed(sheet: Sheet, lines: list[tuple[int, str]], names: Mapping[str, str], repeats: bool) -> Layout | None:
     best = (0, 0.0)
     found = None
-    for index, line in lines:
-        for separator in ("\t",) if sheet.name else ("\t", ";", ",", "|", SPACES):
+    for (index, line), (_, below) in itertools.pairwise([*lines, (0, "")]):
+        for separator in ("\t",) if sheet.name else _header_separators(line, below, names):
             titles = split_line(line.lstrip("#% ") if separator == SPACES else line, separator)
             known = sum(plain_title(title) in names for title in titles)
             if separator == SPACES and (known < 2 or 2 * known <= len(titles)):
@@ -124,7 +134,7 @@ def _headed(sheet: Sheet, lines: list[tuple[int, str]], names: Mapping[str, str]
     index, line, separator, titles = found
     columns: dict[str, int] = {}
     for place, title in enumerate(titles):
-        if (name := names.get(plain_title(title))) and columns.setdefault(name, place) != place:
+        if (name := names.get(plain_title(title))) and columns.setdefault(name, place) != place and not repeats:
             raise InputError(
                 f"{sheet.source}: line {index + 1}: the columns {titles[columns[name]]!r} and {title!r} "
                 f"both stand for {name}; keep one"
@@ -133,9 +143,17 @@ def _headed(sheet: Sheet, lines: list[tuple[int, str]], names: Mapping[str, str]
     return Layout(separator, index + 1, len(titles), tuple(titles), columns, line.startswith("# "))
 
 
+def _header_separators(line: str, below: str, names: Mapping[str, str]) -> tuple[str, ...]:
+    """Spaces are part of the cells of a line that has another separator, unless they part the numbers below it."""
+    if plain_title(line) in names or any(separator in line.strip(" \t") for separator in _SEPARATORS):
+        numbers_below = bare_separator(below) == SPACES and len(below.split()) > 1 and _is_data(below.split())
+        return (SPACES, *_SEPARATORS) if numbers_below else _SEPARATORS
+    return (*_SEPARATORS, SPACES)
+
+
 def _bare(sheet: Sheet, lines: list[tuple[int, str]]) -> Layout | None:
     for place, (index, line) in enumerate(lines):
-        separator = "\t" if sheet.name else _bare_separator(line)
+        separator = "\t" if sheet.name else bare_separator(line)
         cells = split_line(line, separator)
         if not _is_data(cells):
             continue
@@ -146,19 +164,27 @@ def _bare(sheet: Sheet, lines: list[tuple[int, str]]) -> Layout | None:
     return None
 
 
+def is_number_like(cell: str) -> bool:
+    """Whether a trimmed cell starts like a number, or stands for one that is missing."""
+    return bool(_NUMBER_LIKE.fullmatch(cell))
+
+
 def _is_data(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
-    if not filled or re.match(r"[#%](?!N/?[AV]|[A-Z/0]+[!?]|#+$)", filled[0]):
+    if not filled or re.match(r"//|[#%](?!N/?[AV]|[A-Z/0]+[!?]|#+$)", filled[0]):
         return False
-    return 2 * sum(bool(_NUMBER_LIKE.fullmatch(cell)) for cell in filled) > len(filled)
+    return 2 * sum(map(is_number_like, filled)) > len(filled)
 
 
-def _bare_separator(line: str) -> str:
+def bare_separator(line: str) -> str:
+    """What separates the cells of a line of data, judged by that line alone."""
     if all(map(_PLAIN_NUMBER.fullmatch, line.split())) and re.search(r"\d +(?!\d{3}\b)[-+.\d]", line):
         return SPACES  # Aligned by a mix of spaces and tabs: these spaces do not part thousands.
     for separator in "\t;|":
         if separator in line.strip():
             return separator
+    words = re.sub(r'"[^"]*"', "x", line).split()
+    with_commas = [word for word in words if "," in word]
     # In "1,5 2,5 0,1" the commas are decimal marks.
-    unquoted = re.sub(r'"[^"]*"', "x", line)
-    return "," if "," in unquoted and not re.fullmatch(r"\s*(\S*[^\s,]\s+){2,}[^\s,]\S*\s*", unquoted) else SPACES
+    decimal_marks = len(words) > 2 and all(map(_DECIMAL_COMMA.fullmatch, with_commas))
+    return "," if with_commas and not decimal_marks else SPACES

@@ -11,6 +11,12 @@ from pydantic_core import SchemaValidator, ValidationError, core_schema
 POINT, COMMA = ".", ","
 # One mark before three digits is a decimal mark in some countries, and parts thousands in others.
 TWO_READINGS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+FAILURE_WORDS = frozenset({"fail", "failed", "failure", "error", "crashed", "pruned"})
+# What programs write in place of the value of a failed trial, in lower case.
+NO_VALUE = FAILURE_WORDS | {
+    *(sign + word for sign in ("", "+", "-") for word in ("nan", "nan(ind)", "inf", "infinity", "1.#inf", "1.#ind")),
+    *("na", "n/a", "<na>", "none", "null", "missing", "timeout", "-"),
+}
 
 _SPACES = " \u00a0\u2009\u202f"
 _GROUPERS = f"{_SPACES}'\u2019"
@@ -72,7 +78,7 @@ def parse_numbers(cells: Sequence[str], mark: str, *, percent: bool = False) -> 
         raise NotANumberError(text.count("\n", 0, misfit.start()))
     for needless in f"{_GROUPERS}${COMMA if mark == POINT else POINT}":
         text = text.replace(needless, "")
-    plain = text.replace(COMMA, POINT).replace("%", "e-2").replace("\u2212", "-").split("\n")
+    plain = text.replace(COMMA, POINT).replace("%", "e-2").replace("\u2212", "-").lower().replace("d", "e").split("\n")
     try:
         return np.fromiter(_FLOATS.validate_python(plain), float, len(cells))
     except ValidationError as error:  # Too large for a float.
@@ -81,7 +87,7 @@ def parse_numbers(cells: Sequence[str], mark: str, *, percent: bool = False) -> 
 
 def significant_digits(cell: str) -> int:
     """How many digits a number was written with, trailing zeros included."""
-    return sum(map(str.isdigit, cell.lower().partition("e")[0].lstrip(f"0+-.,{_DECORATION}")))
+    return sum(map(str.isdigit, cell.lower().replace("d", "e").partition("e")[0].lstrip(f"0+-.,{_DECORATION}")))
 
 
 @functools.cache
@@ -90,4 +96,7 @@ def _misfit(mark: str, percent: bool) -> re.Pattern[str]:
     grouper = f"[{_GROUPERS}{COMMA if mark == POINT else POINT}]"
     digits = rf"(?:\d++(?:[{mark}]\d*+)?|[{mark}]\d++|[1-9]\d{{0,2}}(?:{grouper}\d{{3}})++(?:[{mark}]\d*+)?)"
     ending = rf"(?:[eE][-+]?\d++|[{_SPACES}]?[${'%' if percent else ''}])?"
-    return re.compile(rf"^(?![-+\u2212]?(?:\$[{_SPACES}]?)?{digits}{ending}$)", re.ASCII | re.MULTILINE)
+    # Fortran writes its exponent with a D. That needs the decimal mark here, as `1d12` may be a day and twelve hours.
+    fortran = rf"(?:\d++[{mark}]\d*+|[{mark}]\d++)[dD][-+]?\d++"
+    number = rf"(?:\$[{_SPACES}]?)?{digits}{ending}|{fortran}"
+    return re.compile(rf"^(?![-+\u2212]?(?:{number})$)", re.ASCII | re.MULTILINE)

@@ -61,6 +61,8 @@ def plain_numbers(
         if COMMA in text:
             return None
         text = text.replace(separator, COMMA)
+    if "D" in text and text.count("D") == text.count(POINT) == len(lines) * (last - first + 1):
+        text = text.replace("D", "E")  # Fortran's exponents.
     try:
         numbers = _NUMBERS.validate_json(f"[{text}]")
     except ValidationError:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from known import KNOWN, known_instance
 from user_files import known_reference, point_rows, save, table_text, workbook
 
-from shipfront.common.tables.reader import TableOptions
+from shipfront.common.tables import TableOptions
 from shipfront.compare.external.result_files import read_results
 from shipfront.compare.external.scored_sets import score_results
 from shipfront.compare.scoring.reference import checked_front

@@ -19,6 +19,8 @@ def test_every_float_is_read_back_to_its_last_bit(numbers):
         ("1 234,5", ",", 1234.5),
         ("1'234.5", ".", 1234.5),
         ("$1,234.50", ".", 1234.5),
+        ("0.125D+03", ".", 125),
+        ("-.5d-1", ".", -0.05),
         ("0,125", ",", 0.125),
         ("1234.567", ".", 1234.567),
         ("11,5 %", ",", 0.115),
@@ -31,7 +33,7 @@ def test_a_cell_shows_its_decimal_mark(cell, mark, number):
 
 
 @pytest.mark.parametrize(
-    "cell", ["", "nan", "inf", "1e999", "12,34", "1,2345", "1 2", "1.2.3", "11%", "5 h", "1\n2", "1²"]
+    "cell", ["", "nan", "inf", "1e999", "12,34", "1,2345", "1 2", "1.2.3", "11%", "5 h", "1d12", "1\n2", "1²"]
 )
 def test_what_is_no_number_is_refused_with_its_place(cell):
     with pytest.raises(NotANumberError) as refusal:

@@ -25,6 +25,9 @@ ODD = [
     "1\t",
     "Total",
     "# x",
+    "// x",
+    "1.5D+01",
+    "1D2",
 ]
 CELLS = st.one_of(
     *[st.sampled_from(["0", "7", "-12", "1e-3", "1M25", "0M30000000000000004"])] * 4, st.sampled_from(ODD)

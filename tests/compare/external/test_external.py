@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from user_files import FORMS, known_reference, point_rows, save
 
-from shipfront.common.tables.reader import TableOptions
+from shipfront.common.tables import TableOptions
 from shipfront.compare.external.result_files import Schedules, read_results
 from shipfront.compare.external.rounding import read_shares
 from shipfront.compare.external.schedules import are_feasible

@@ -4,8 +4,7 @@ import pytest
 from known import known_instance
 from user_files import FORMS, save, table_text, workbook
 
-from shipfront.common.tables import sheets
-from shipfront.common.tables.reader import TableOptions
+from shipfront.common.tables import TableOptions, sheets
 from shipfront.compare.external.result_files import read_results
 from shipfront.instances import InputError
 
