@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from . import route_import
+from . import export, route_import
 from .new_instance import deliver_instance
 from .options import AsJson, InstanceName
 from .output import print_json, print_table, say
@@ -91,6 +91,7 @@ def generate(
 
 
 app.add_typer(route_import.app)
+app.add_typer(export.app)
 
 
 def _summary(instance: "Instance") -> dict[str, Any]:

@@ -3,4 +3,4 @@
 The public packages are `shipfront.instances`, `shipfront.formulation`, `shipfront.heuristics` and `shipfront.compare`.
 """
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
