@@ -35,11 +35,18 @@ function frame(box, height, across, up) {
   const width = Math.max(box.clientWidth, 240);
   const rows = ticks(...up.range, height / 55);
   const margin = { left: 14 + 7 * Math.max(...rows.map((tick) => tick.label.length)), right: 14, top: 28, bottom: 42 };
-  const scale = ([low, high], from, to) => (value) => from + ((value - low) / (high - low)) * (to - from);
+  const scale =
+    ([low, high], from, to) =>
+    (value) =>
+      from + ((value - low) / (high - low)) * (to - from);
   const x = scale(across.range, margin.left, width - margin.right);
   const y = scale(up.range, height - margin.bottom, margin.top);
   box.replaceChildren();
-  const svg = draw(box, "svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": `${up.title} by ${across.title}` });
+  const svg = draw(box, "svg", {
+    viewBox: `0 0 ${width} ${height}`,
+    role: "img",
+    "aria-label": `${up.title} by ${across.title}`,
+  });
   for (const { value, label } of rows) {
     draw(svg, "line", { class: "grid", x1: margin.left, x2: width - margin.right, y1: y(value), y2: y(value) });
     draw(svg, "text", { x: margin.left - 6, y: y(value) + 4, "text-anchor": "end" }, label);
@@ -63,9 +70,14 @@ function drawMark(svg, x, y, colour, ending, endings) {
 
 function drawFront(box, data, objective, chosen, choose) {
   const least = Math.min(...data.points.map((point) => point[objective]));
-  const [unit, title] = objective === "cost_usd"
-    ? (least >= 1e6 ? [1e6, "Cost (million USD a year)"] : [1, "Cost (USD a year)"])
-    : (least >= 1e4 ? [1e3, "CO₂ (thousand tonnes a year)"] : [1, "CO₂ (tonnes a year)"]);
+  const [unit, title] =
+    objective === "cost_usd"
+      ? least >= 1e6
+        ? [1e6, "Cost (million USD a year)"]
+        : [1, "Cost (USD a year)"]
+      : least >= 1e4
+        ? [1e3, "CO₂ (thousand tonnes a year)"]
+        : [1, "CO₂ (tonnes a year)"];
   const shares = data.points.map((point) => 100 * point.unreliability);
   const values = data.points.map((point) => point[objective] / unit);
   const height = data.points.length === 1 ? 180 : Math.min(420, Math.max(300, box.clientWidth / 2));
@@ -78,13 +90,20 @@ function drawFront(box, data, objective, chosen, choose) {
   const places = data.points.map((_, index) => [x(shares[index]), y(values[index])]);
   data.points.forEach((point, index) => {
     const mark = drawMark(svg, ...places[index], data.colours[point.vessels], point.ending, data.endings);
-    draw(mark, "title", {}, `Point ${point.number}: ${counted(point.vessels, "ship")}, ${counted(point.late_calls, "late call")}`);
+    draw(
+      mark,
+      "title",
+      {},
+      `Point ${point.number}: ${counted(point.vessels, "ship")}, ${counted(point.late_calls, "late call")}`,
+    );
   });
   draw(svg, "circle", { class: "ring", cx: places[chosen][0], cy: places[chosen][1], r: 10 });
   // The nearest point is taken, as marks are small for a finger and may hide each other.
   svg.addEventListener("click", (event) => {
     const area = svg.getBoundingClientRect();
-    const [left, top] = [event.clientX - area.left, event.clientY - area.top].map((pixels) => (pixels * width) / area.width);
+    const [left, top] = [event.clientX - area.left, event.clientY - area.top].map(
+      (pixels) => (pixels * width) / area.width,
+    );
     const distances = places.map(([markX, markY]) => Math.hypot(markX - left, markY - top));
     choose(distances.indexOf(Math.min(...distances)));
   });
@@ -96,7 +115,9 @@ function drawLegend(box, data) {
     drawMark(draw(item, "svg", { viewBox: "-8 -8 18 16" }), 0, 0, colour, ending, data.endings);
     item.append(text);
   };
-  Object.entries(data.colours).forEach(([size, colour]) => add(counted(Number(size), "ship"), colour, data.endings.on_time));
+  Object.entries(data.colours).forEach(([size, colour]) =>
+    add(counted(Number(size), "ship"), colour, data.endings.on_time),
+  );
   [data.endings.on_time, data.endings.behind, data.endings.drifting]
     .filter((ending) => data.points.some((point) => point.ending === ending))
     .forEach((ending) => add(ending, "#1a1a1a", ending));

@@ -11,7 +11,6 @@ const DAY_MINUTES = 24 * 60;
 const STATES = { L: "late", B: "behind, in the window", "-": "on time" };
 // The share of late calls that the prices start at, in percent, unless no point is that punctual.
 const USUAL_SHARE = 10;
-const percent = (share) => `${format(100 * share, 1)}%`;
 const chosenPoint = () => data.points[byId("point").selectedIndex];
 
 // Replaces a table's content, and gives its rows. `textColumns` are aligned left.
@@ -64,12 +63,28 @@ function showPlan(point) {
     // The margin keeps a leg that is planned at exactly the top speed from being flagged by rounding.
     const knots = needed > point.speed_knots * (1 + 1e-6) ? `above ${format(point.speed_knots, 1)}` : format(needed, 1);
     const departure = within(arrival.week, planned[index] + call.berth_hours);
-    return [call.port, arrival.week, arrival.text, departure, format(call.distance_nm), format(point.transit_hours[index], 1), knots];
+    return [
+      call.port,
+      arrival.week,
+      arrival.text,
+      departure,
+      format(call.distance_nm),
+      format(point.transit_hours[index], 1),
+      knots,
+    ];
   });
   const home = moment(planned.at(-1));
   rows.push([data.calls[0].port, home.week, home.text, "", "", "", ""]);
-  const header = ["Port", "Week", "Arrival", "Departure", "Next leg (nm)", "To next arrival (h)", "Speed to keep time (kn)"];
-  fill(byId("timetable"), header, rows, [0]);
+  const header = [
+    "Port",
+    "Week",
+    "Arrival",
+    "Departure",
+    "Next leg (nm)",
+    "To next arrival (h)",
+    "Speed to keep time (kn)",
+  ];
+  fill(byId("timetable"), header, rows, [0, 2, 3]);
 }
 
 function showVoyage(point, voyage) {
@@ -85,10 +100,29 @@ function showVoyage(point, voyage) {
     const arrival = due + delays[visit];
     const departure = arrival + queue + portHours[visit];
     const hours = [delays[visit], queue].map((value) => format(value, 1));
-    return [call.port, week, text, within(week, arrival), ...hours, within(week, departure), format(knots[visit], 1), STATES[state]];
+    return [
+      call.port,
+      week,
+      text,
+      within(week, arrival),
+      ...hours,
+      within(week, departure),
+      format(knots[visit], 1),
+      STATES[state],
+    ];
   });
-  const header = ["Port", "Week", "Planned", "Arrival", "Delay (h)", "Queue (h)", "Departure", "Next leg (kn)", "Status"];
-  fill(byId("timetable"), header, rows, [0, 8]).forEach((row, index) =>
+  const header = [
+    "Port",
+    "Week",
+    "Planned",
+    "Arrival",
+    "Delay (h)",
+    "Queue (h)",
+    "Departure",
+    "Next leg (kn)",
+    "Status",
+  ];
+  fill(byId("timetable"), header, rows, [0, 2, 3, 6, 8]).forEach((row, index) =>
     row.classList.toggle("late", point.sailed.states[first + index] === "L"),
   );
 }
@@ -124,9 +158,9 @@ function choose(index) {
   }[point.ending];
   byId("chosen-title").textContent = `The timetable of point ${point.number}`;
   byId("chosen").textContent =
-    `${counted(point.vessels, "ship")}, ${counted(point.late_calls, "late call")} (${percent(point.unreliability)}), and ` +
+    `${counted(point.vessels, "ship")}, ${counted(point.late_calls, "late call")} (${point.share_late}), and ` +
     `${format(point.cost_usd)} USD and ${format(point.co2_tonnes)} t of CO₂ a year. The ship sails at a mean ` +
-    `${format(point.mean_knots, 1)} knots, may go up to ${format(point.speed_knots, 1)}, and ${end}.`;
+    `${format(point.mean_knots, 1)} knots, with a top speed of ${format(point.speed_knots, 1)}. It ${end}.`;
   byId("options").textContent = point.options;
   byId("left-out").hidden = Boolean(point.sailed);
   showTimetable();
@@ -136,19 +170,19 @@ function choose(index) {
 function showPrices() {
   const [share, fuel, carbon] = ["share", "fuel-price", "carbon-price"].map((id) => byId(id).valueAsNumber);
   const say = (text) => (byId("price-answer").textContent = text);
-  // A share counts as it is shown, to one decimal, so that typing a point's own share includes it.
+  // Typing a point's share as it is shown includes that point, although it was rounded down.
   const arrivals = data.voyages * data.calls.length;
-  const isAllowed = ({ late_calls }) => {
-    const exact = (100 * late_calls) / arrivals;
-    return exact <= share || (share > 0 && Number(exact.toFixed(1)) === share);
-  };
+  const isAllowed = ({ late_calls, share_late }) =>
+    (100 * late_calls) / arrivals <= share || parseFloat(share_late) === share;
   const ranges = data.cheapest.findLast(isAllowed)?.ranges ?? [];
   byId("prices").hidden = ranges.length === 0;
   if (Number.isNaN(share)) return say("Give the share of calls that may be late.");
-  if (ranges.length === 0) return say(`No point is that punctual: the fewest late calls are ${percent(data.points[0].unreliability)}.`);
+  if (ranges.length === 0)
+    return say(`No point is that punctual: the fewest late calls are ${data.points[0].share_late}.`);
 
   const span = (index, price) =>
-    format(price(ranges[index].surcharge_usd), 2) + (ranges[index + 1] ? ` to ${format(price(ranges[index + 1].surcharge_usd), 2)}` : " or more");
+    format(price(ranges[index].surcharge_usd), 2) +
+    (ranges[index + 1] ? ` to ${format(price(ranges[index + 1].surcharge_usd), 2)}` : " or more");
   const cells = ranges.map(({ index: place }, index) => {
     const point = data.points[place];
     return [
@@ -156,12 +190,20 @@ function showPrices() {
       span(index, (surcharge) => data.heavy_usd_per_tonne + surcharge),
       data.co2_per_fuel ? span(index, (surcharge) => surcharge / data.co2_per_fuel) : "–",
       point.vessels,
-      percent(point.unreliability),
+      point.share_late,
       format(point.mean_knots, 1),
       point.ending,
     ];
   });
-  const header = ["Point", "Heavy oil (USD a tonne)", "Or carbon (USD a tonne)", "Ships", "Share late", "Mean speed (kn)", "The ship"];
+  const header = [
+    "Point",
+    "Heavy oil (USD a tonne)",
+    "Or carbon (USD a tonne)",
+    "Ships",
+    "Share late",
+    "Mean speed (kn)",
+    "The ship",
+  ];
   const rows = fill(byId("prices"), header, cells, [6]);
   rows.forEach((row, index) =>
     row.addEventListener("click", () => {
@@ -172,17 +214,22 @@ function showPrices() {
 
   const surcharge = fuel - data.heavy_usd_per_tonne + data.co2_per_fuel * carbon;
   if (Number.isNaN(surcharge)) return say("Give both prices.");
-  if (surcharge < 0) return say("Fuel is cheaper here than in the instance, so a schedule off this front may win. Solve again at that price.");
+  if (surcharge < 0)
+    return say(
+      "Fuel is cheaper here than in the instance, so a schedule off this front may win. Solve again at that price.",
+    );
   const best = ranges.findLastIndex((range) => range.surcharge_usd <= surcharge);
   const point = data.points[ranges[best].index];
   const cost = point.cost_usd + (fuel - data.heavy_usd_per_tonne) * point.heavy_tonnes + carbon * point.co2_tonnes;
   rows[best].classList.add("best");
-  say(`At these prices point ${point.number} is the cheapest: ${counted(point.vessels, "ship")}, and ${format(cost)} USD a year.`);
+  say(
+    `At these prices point ${point.number} is the cheapest: ${counted(point.vessels, "ship")}, and ${format(cost)} USD a year.`,
+  );
 }
 
 function start() {
   data.points.forEach((point) =>
-    byId("point").add(new Option(`${point.number}: ${counted(point.vessels, "ship")}, ${percent(point.unreliability)} late`)),
+    byId("point").add(new Option(`${point.number}: ${counted(point.vessels, "ship")}, ${point.share_late} late`)),
   );
   byId("voyage").add(new Option("the plan"));
   for (let voyage = 1; voyage <= data.voyages; voyage++) byId("voyage").add(new Option(`voyage ${voyage} as sailed`));
@@ -190,7 +237,8 @@ function start() {
   byId("share").value = Math.max(USUAL_SHARE, Math.ceil(100 * data.points[0].unreliability));
   byId("fuel-price").value = data.heavy_usd_per_tonne;
 
-  const on = (ids, listener) => ids.forEach((id) => ["input", "change"].forEach((kind) => byId(id).addEventListener(kind, listener)));
+  const on = (ids, listener) =>
+    ids.forEach((id) => ["input", "change"].forEach((kind) => byId(id).addEventListener(kind, listener)));
   on(["point"], () => choose(byId("point").selectedIndex));
   on(["objective"], showCharts);
   on(["voyage", "start-day", "start-time"], showTimetable);

@@ -12,7 +12,7 @@ from ..pages import ReportTable, counted, look, number, render, words
 from .prices import cheapest_by_price, heavy_tonnes
 from .sailing import BEHIND, DRIFTING, ON_TIME, ending, mean_speed_knots
 
-# So many port visits take up to 20 MB of the page. Past that, the least punctual points show only their plan.
+# So many port visits take about 15 MB of the page. Past that, the least punctual points show only their plan.
 MOST_VISITS = 1_000_000
 _SHOWN_GAPS = 10
 
@@ -53,6 +53,7 @@ def write_front_page(instance: Instance, front: Front, path: str | os.PathLike[s
         points_table=_points_table(rows),
         data=_script_data(instance, points, rows),
         counted=counted,
+        percent=_percent,
     )
     write_file(Path(path), html, replace=replace)
 
@@ -68,6 +69,7 @@ def _point_rows(instance: Instance, points: Sequence[Point]) -> list[dict[str, A
             {
                 **point.to_dict(),
                 "number": index + 1,
+                "share_late": _percent(point.unreliability),
                 "heavy_tonnes": tonnes,
                 "mean_knots": mean_speed_knots(instance, visits),
                 "ending": ending(instance, point, visits),
@@ -91,12 +93,25 @@ def _packed(values: Iterable[float]) -> str:
     return " ".join(f"{round(value, 5):.12g}" for value in values)
 
 
+def _percent(share: float) -> str:
+    """One decimal, or more where that would pass a few calls off as none."""
+    return f"{share:.1%}" if share == 0 or 0.001 <= share <= 0.999 else f"{share:.3%}"
+
+
+def _colours(count: int) -> list[str]:
+    """The report's palette while it lasts, and else a ramp from blue to red."""
+    palette = [look(index).colour for index in range(count)]
+    if len(set(palette)) == count:
+        return palette
+    return [f"hsl({240 - 240 * index // (count - 1)} 75% 40%)" for index in range(count)]
+
+
 def _points_table(rows: Sequence[dict[str, Any]]) -> ReportTable:
     columns = [
         number("Point", "number"),
         number("Ships", "vessels"),
         number("Late calls", "late_calls"),
-        number("Share late", "unreliability", ".1%"),
+        number("Share late", "unreliability", _percent),
         number("Cost (USD a year)", "cost_usd", ",.0f"),
         number("CO₂ (t a year)", "co2_tonnes", ",.0f"),
         number("Mean speed (kn)", "mean_knots", ".1f"),
@@ -124,11 +139,15 @@ def _script_data(instance: Instance, points: Sequence[Point], rows: Sequence[dic
         "port_hours": _packed(instance.port_hours.ravel().tolist()),
         "heavy_usd_per_tonne": instance.prices.heavy_usd_per_tonne,
         "co2_per_fuel": instance.co2_per_fuel,
-        "colours": {size: look(index).colour for index, size in enumerate(sizes)},
+        "colours": dict(zip(sizes, _colours(len(sizes)), strict=True)),
         "endings": {"on_time": ON_TIME, "behind": BEHIND, "drifting": DRIFTING},
         "points": rows,
         "cheapest": [
-            {"late_calls": late, "ranges": [vars(each) for each in cheapest_by_price(points, tonnes, late)]}
+            {
+                "late_calls": late,
+                "share_late": _percent(late / instance.arrivals),
+                "ranges": [vars(each) for each in cheapest_by_price(points, tonnes, late)],
+            }
             for late in sorted({point.late_calls for point in points})
         ],
     }

@@ -18,6 +18,9 @@ from .sailing import BEHIND
 _OBJECTIVES = {"cost_usd": ("Cost", "USD", "million", 1e6), "co2_tonnes": ("CO2", "tonnes", "thousand", 1e3)}
 # The height that a port's name takes on the axis. Where there is less, only some of the ports are named.
 _NAME_INCHES = 0.17
+# A new figure grows with the calls, up to this height. Its axes take at least this share of it.
+_TALLEST_INCHES = 20
+_AXES_SHARE = 0.75
 
 
 def plot_front(
@@ -105,7 +108,11 @@ def plot_timetable(
     if not shown or not all(voyage in every_voyage for voyage in shown):
         raise InputError(f"voyages must be one or more numbers from 1 to {instance.voyages}, got {shown}")
     calls = len(instance.calls)
-    ax = _new_axes(height_inches=min(max(4.8, 1.2 + _NAME_INCHES * calls), 16)) if ax is None else ax
+    ax = (
+        _new_axes(height_inches=min(max(4.8, _NAME_INCHES * calls / _AXES_SHARE), _TALLEST_INCHES))
+        if ax is None
+        else ax
+    )
 
     planned = np.cumsum([0, *point.transit_hours])
     berth_hours = [call.handling_hours + instance.wasted_hours for call in instance.calls]

@@ -106,8 +106,8 @@ def _choose_reading(
     line = entries[0].line
     if not allowed and closing and home and not clues.cumulative:
         problem = f"returns to the first call, so its distance of {home:g} belongs to no leg"
-        way_out = f"give --distances {possible[0].direction}" if possible else "leave it or the first row's empty"
-        remarks.refuse(closing.line, f"{problem}; {way_out}")
+        way_out = f"give --distances {possible[0].direction}" if possible else "empty that cell or the first row's"
+        remarks.refuse(closing.line, f"{problem}; {way_out}, or give its UN/LOCODE if it is another port")
     if not allowed:
         remarks.refuse(line, "distance_nm: running totals must rise from row to row; give each leg's own distance")
 

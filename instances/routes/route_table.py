@@ -174,7 +174,8 @@ def _fill_hours(entries: Sequence[Entry], stated: set[str], given_hours: Mapping
             entry.values[name] = hours
             entry.sources[name] = "option" if name in given_hours else "default"
         if lacking:
-            remarks.notes.append(f"{name} is {hours:g} at the {len(lacking)} calls without one")
+            calls = "the call" if len(lacking) == 1 else f"the {len(lacking)} calls"
+            remarks.notes.append(f"{name} is {hours:g} at {calls} without one")
 
 
 def _call(entry: Entry, source: str) -> Call:

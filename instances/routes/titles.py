@@ -71,7 +71,7 @@ _TIMED = (
 _TO_NEXT = "(?:to|till|until)?(?:the)?next(?:port|call|leg)?|togo|outbound|onward"
 _FROM_PREVIOUS = "(?:from|fm|since)?(?:the)?(?:previous|prev|last|preceding|prior)(?:port|call|leg)?|inbound"
 _CUMULATIVE = "cumulative|cumulated|cumul|cum|accumulated|accum|acc|running(?:total)?|from(?:start|origin|firstport)"
-_DISTANCE = f"distances?|dist|mileage|{_LENGTH}"
+_DISTANCE = "distances?|dist|mileage"
 _DISTANCE_FILLER = f"{_USUAL}|sea|sailing|steaming|nautical|leg|length|porttoport|total|in"
 MOMENTS = {
     "arrival": "eta|arrival|arrive|arr",
@@ -168,7 +168,7 @@ def unit_size(word: str, units: Mapping[str, float]) -> float | None:
 def _distance(plain: str) -> Meaning | None:
     word = f"(?P<next>{_TO_NEXT})|(?P<previous>{_FROM_PREVIOUS})|(?P<sum>{_CUMULATIVE})|(?P<unit>{_LENGTH})"
     found = re.fullmatch(f"(?:{word}|{_DISTANCE}|{_DISTANCE_FILLER})+", plain)
-    if not found or not re.search(_DISTANCE, plain) or (found["next"] and found["previous"]):
+    if not found or not re.search(f"{_DISTANCE}|{_LENGTH}", plain) or (found["next"] and found["previous"]):
         return None
     direction = TO_NEXT if found["next"] else FROM_PREVIOUS if found["previous"] else None
     # A "total distance" may be a leg's or a running total, so any other column of distances goes before it.

@@ -1,6 +1,5 @@
 """The rows of a route table that are no calls: totals, subtotals, headings of sections and footnotes."""
 
-import math
 import re
 from collections.abc import Sequence
 
@@ -25,9 +24,10 @@ def without_labelled_rows(entries: Sequence[Entry], remarks: Remarks) -> list[En
         name = plain_name(entry.name)
         first = next(iter(entry.cells.values()))
         is_heading = len(entry.cells) == 1 and (_HEADING.fullmatch(plain_name(first)) or first.startswith("*"))
+        is_a_rule = not any(map(plain_name, entry.cells.values()))
         # Total Terminals is a berth at Long Beach.
         is_summary = _SUMMARY.search(name) and "terminal" not in name and not (entry.match and entry.match.candidates)
-        if is_summary or is_heading or _FOOTNOTE.match(first):
+        if is_summary or is_heading or is_a_rule or _FOOTNOTE.match(first):
             remarks.note(entry.line, f"is left out, as {entry.name or first!r} is no port")
         else:
             kept.append(entry)
@@ -64,23 +64,26 @@ def _is_sum(entry: Entry, terms: Sequence[Entry], is_last: bool, remarks: Remark
         return False
     if not entry.name:
         return True
-    if CODE.fullmatch(entry.cells.get("unlocode", "")) or (entry.match and entry.match.resembles_a_port()):
+    if CODE.fullmatch(entry.cells.get("unlocode", "")):
+        return False
+    # Stays of 12, 12 and 24 hours add up by chance. Distances hardly do, and the more rows and columns, the less.
+    is_strong = "distance_nm" in summed or len(summed) > 1
+    has_many_terms = sum(bool(term.values.get(summed[0])) for term in terms) > _FEWEST_TERMS
+    if is_last and len(summed) > 1 and has_many_terms:
+        return True
+    # The way home along a coast is as long as the legs out.
+    if entry.match and (entry.match.candidates or entry.match.conflict):
         return False
     known = sum(bool(term.match and term.match.candidates) for term in terms)
-    # Stays of 12, 12 and 24 hours add up by chance. Distances, or two columns at once, hardly do.
-    is_strong = "distance_nm" in summed or len(summed) > 1
-    if 2 * known > len(terms) and (summed == stated or len(summed) > 1) and (is_strong or is_last):
+    is_misspelt = bool(entry.match and entry.match.resembles_a_port())
+    is_odd_one_out = 2 * known > len(terms) and not is_misspelt
+    if is_odd_one_out and (summed == stated or len(summed) > 1) and (is_strong or is_last):
         return True
-    if not is_last or not is_strong:
-        return False
-    # The names tell nothing here, so the numbers must: the more of them add up, the less likely is chance.
-    has_many_terms = sum(bool(term.values.get(summed[0])) for term in terms) > _FEWEST_TERMS
-    if len(summed) > 1 and has_many_terms:
-        return True
-    doubt = f"{entry.name!r} has the sum of the other rows' {' and '.join(summed)}"
-    if len(summed) > 1 or has_many_terms or known:
-        remarks.refuse(entry.line, f"{doubt}; if it is a total, remove it, and if it is a call, give its UN/LOCODE")
-    remarks.warn(entry.line, f"{doubt}, and is taken as a call; if it is a total, remove it")
+    if is_last and is_strong:
+        doubt = f"{entry.name!r} has the sum of the other rows' {' and '.join(summed)}"
+        if has_many_terms or (not is_misspelt and (len(summed) > 1 or known)):
+            remarks.refuse(entry.line, f"{doubt}; if it is a total, remove it, and if it is a call, give its UN/LOCODE")
+        remarks.warn(entry.line, f"{doubt}, and is taken as a call; if it is a total, remove it")
     return False
 
 
@@ -88,4 +91,4 @@ def _adds_up(total: float, terms: Sequence[float]) -> bool:
     filled = [term for term in terms if term]
     # A sheet adds its exact values and shows them rounded, which can move each by half a unit.
     rounding = min(0.5 * (len(filled) + 1), 0.01 * abs(total))
-    return len(filled) >= _FEWEST_TERMS and abs(total - math.fsum(filled)) <= rounding
+    return len(filled) >= _FEWEST_TERMS and abs(total - sum(filled)) <= rounding

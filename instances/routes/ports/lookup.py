@@ -11,7 +11,7 @@ from .places import Place, places_called, within
 
 # difflib's similarity, from 0 to 1, at which two names count as spellings of one, and at which one is worth a mention.
 _SAME_NAME = 0.8
-_NEAR_NAME = 0.6
+_NEAR_NAME = 0.5
 _SUGGESTIONS = 3
 # A table may give a city's name with its terminal's code, as for Los Angeles and Long Beach. Amsterdam is farther
 # than this from Rotterdam.

@@ -102,11 +102,12 @@ CALLS = "Busan,481,36\nQingdao,400,18\nShanghai,490,36\n"
         CALLS + "Whole service,1372,\n",
         CALLS + "All ports,,90\n",
         CALLS + ",1371,90\n",
-        CALLS + "Round trip,7 days,\nAverage stay,,30\nNote: local times\n",
+        CALLS + "Panama,1371,90\n",
+        CALLS + "Round trip,7 days,\nAverage stay,,30\n----,---\nNote: local times\n",
         "KCX,1371,90\n" + CALLS,
         "Westbound\n" + CALLS.replace("18\n", "18\nWB,881,54\nEastbound\n") + "Loop,1371,90\n",
     ],
-    ids=["any name", "rounded", "hours", "no name", "several", "on top", "sections"],
+    ids=["any name", "rounded", "hours", "no name", "a port's name", "several", "on top", "sections"],
 )
 def test_a_row_that_sums_the_others_is_no_call(column, rows):
     assert column("port", "Port,Distance,Handling\n" + rows) == ["Busan", "Qingdao", "Shanghai"]
