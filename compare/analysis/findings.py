@@ -1,74 +1,49 @@
-"""From the stored runs of one case to its statistics. Runs are read one at a time, and only their measures kept."""
+"""The statistics of one case."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+import dataclasses
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...common import Floats
-from ...formulation.simulation import objective_rows
-from ..scoring import PairTest, Scorer, Summary, compare_pairs, describe, lead_interval, merit, non_dominated
-from ..study import BEST, Case, Run, run_scores
-from .measures import convergence, evaluations_to_reach, extra_fuel, fuel_targets, ordered_points
-
-# The sets of so many runs are kept for the figures. The statistics use every run.
-KEPT_SETS = 100
-
-
-@dataclass(frozen=True)
-class Indicator:
-    key: str
-    title: str
-    higher_is_better: bool
-
-
-HYPERVOLUME = Indicator("hypervolume_ratio", "hypervolume ratio", True)
-IGD_PLUS = Indicator("igd_plus", "IGD+", False)
-FOUND = Indicator("share_found", "share of the front found", True)
-INDICATORS = (
-    HYPERVOLUME,
-    Indicator("igd", "IGD", False),
-    IGD_PLUS,
-    Indicator("epsilon_additive", "additive epsilon", False),
-    FOUND,
-)
-# The two sets of a run that are scored, and the prefix of their columns.
-SETS = {"final": "", "best so far": BEST}
-
-
-@dataclass(frozen=True)
-class Sample:
-    """The measures of one algorithm's runs on one case. The first axis of each array is the run."""
-
-    algorithm: str
-    scores: dict[str, Floats]
-    convergence: Floats
-    evaluations_to_reach: Floats
-    extra_fuel: dict[str, Floats]
-    final_sets: list[Floats]
-    failures: Counter[str]
-    beating_runs: int
-
-    @property
-    def runs(self) -> int:
-        return len(self.convergence)
+from ..scoring import PairTest, Summary, compare_pairs, describe, lead_interval, merit
+from ..study import Case
+from .caveats import Caveat, Tally, bar_to_winning
+from .indicators import COLUMNS, HYPERVOLUME, IGD_PLUS, Indicator
+from .samples import Sample
 
 
 @dataclass(frozen=True)
 class Standing:
-    """One algorithm on one case, with a summary for each column of scores."""
+    """One algorithm on one case.
 
-    runs: int
-    failures: Counter[str]
-    beating_runs: int
+    Attributes:
+        name: What sentences, tables and plots call it.
+        tally: The counts of its runs.
+        summaries: A summary for each column of scores.
+        ratio_by_seed: The hypervolume ratio of each run's final set.
+        points_reached: As in `Sample`.
+    """
+
+    name: str
+    tally: Tally
     summaries: dict[str, Summary]
+    ratio_by_seed: dict[int, float]
+    points_reached: Floats | None
 
 
 @dataclass(frozen=True)
 class Findings:
-    """The statistics of a case. `standings` are best first, by the median of the `deciding` indicator."""
+    """The statistics of a case.
+
+    Attributes:
+        case: The case.
+        deciding: The indicator that the verdict rests on.
+        standings: By algorithm, best first by the median of that indicator.
+        tests: For each column of scores, the test of every pair.
+        lead_interval: The 95% interval of the first algorithm's lead over the second, where there is one.
+    """
 
     case: Case
     deciding: Indicator
@@ -76,79 +51,61 @@ class Findings:
     tests: dict[str, list[PairTest]]
     lead_interval: tuple[float, float] | None
 
+    @property
+    def leader(self) -> str:
+        """The algorithm with the best median, whether or not its lead is significant."""
+        return next(iter(self.standings))
+
+    @property
+    def lead_p(self) -> float:
+        """The greatest corrected p-value of the leader's tests, or 1 unless it wins them all."""
+        tests = [self.test(self.deciding.key, self.leader, other) for other in list(self.standings)[1:]]
+        return max((test.p_holm if test.winner == self.leader else 1.0 for test in tests), default=1.0)
+
     def median(self, algorithm: str, column: str) -> float:
+        """An algorithm's median in one column of scores."""
         return self.standings[algorithm].summaries[column].median
 
     def test(self, column: str, one: str, other: str) -> PairTest:
+        """The test of two algorithms, given in either order."""
         return next(test for test in self.tests[column] if {test.first, test.second} == {one, other})
 
 
-def measure(case: Case, runs: Iterable[Run], budgets: NDArray[np.int64]) -> Sample | None:
-    """Measure the runs of one algorithm, if there are any. A failed run has an empty set, and scores worst."""
-    scorer, targets = Scorer(case.front), fuel_targets(case.front)
-    points = objective_rows(ordered_points(case.front))
-    scores, curves, reached, fuels, sets = [], [], [], [], []
-    algorithm, failures, beating = None, Counter[str](), 0
-    for run in runs:
-        algorithm = run.algorithm
-        scores.append(run_scores(scorer, run))
-        curves.append(convergence(scorer, run, budgets))
-        reached.append(evaluations_to_reach(run, points))
-        both = (run.final, run.improvements)
-        fuels.append([extra_fuel(seen.vessels, seen.late_calls, seen.sea_fuel_tonnes, targets) for seen in both])
-        if len(sets) < KEPT_SETS:
-            sets.append(non_dominated(run.final.objectives))
-        failures.update([run.message] if run.failed else [])
-        beating += bool(run.beats_front)
-    if algorithm is None:
-        return None
-    return Sample(
-        algorithm=algorithm,
-        scores={column: np.array([row[column] for row in scores], dtype=float) for column in scores[0]},
-        convergence=np.array(curves),
-        evaluations_to_reach=np.array(reached),
-        extra_fuel=dict(zip(SETS, np.swapaxes(fuels, 0, 1), strict=True)),
-        final_sets=sets,
-        failures=failures,
-        beating_runs=beating,
-    )
-
-
 def analyse(case: Case, samples: Sequence[Sample]) -> Findings:
-    columns = {prefix + indicator.key: indicator for prefix in SETS.values() for indicator in INDICATORS}
-    standings = {
-        sample.algorithm: Standing(
-            runs=sample.runs,
-            failures=sample.failures,
-            beating_runs=sample.beating_runs,
-            summaries={column: describe(sample.scores[column]) for column in columns},
-        )
-        for sample in samples
-    }
+    """Summarise and test the samples of one or more algorithms on a case."""
+    standings = {sample.algorithm: _standing(sample) for sample in samples}
     # Outside the reference box every set has a hypervolume of 0, and only a distance tells them apart.
     inside = any(standing.summaries[HYPERVOLUME.key].median > 0 for standing in standings.values())
     deciding = HYPERVOLUME if inside else IGD_PLUS
 
-    def strength(sample: Sample) -> tuple[float, float]:
-        merits = merit(sample.scores[deciding.key], deciding.higher_is_better)
-        return float(np.median(merits)), float(merits.mean())
+    def merits(sample: Sample) -> Floats:
+        return merit(sample.scores[deciding.key], deciding.higher_is_better)
 
-    ordered = sorted(samples, key=strength, reverse=True)
-    tests = {
-        column: compare_pairs({s.algorithm: s.scores[column] for s in ordered}, higher_is_better=kind.higher_is_better)
-        for column, kind in columns.items()
-    }
-    top = [merit(sample.scores[deciding.key], deciding.higher_is_better) for sample in ordered[:2]]
+    ordered = sorted(samples, key=lambda sample: (np.median(merits(sample)), merits(sample).mean()), reverse=True)
+    tests = {}
+    for column, indicator in COLUMNS.items():
+        scores = {sample.algorithm: sample.scores[column][sample.distinct] for sample in ordered}
+        pairs = compare_pairs(scores, higher_is_better=indicator.higher_is_better)
+        tests[column] = [_with_bars(test, standings) for test in pairs]
+    top = [merits(sample) for sample in ordered[:2] if sample.distinct.all()]
     interval = lead_interval(*top) if len(top) == 2 else None
     return Findings(case, deciding, {s.algorithm: standings[s.algorithm] for s in ordered}, tests, interval)
 
 
-def typical(studied: Sequence[Findings], algorithm: str) -> float:
-    """The median over the instances of an algorithm's median hypervolume ratio."""
-    return float(np.median([f.median(algorithm, HYPERVOLUME.key) for f in studied if algorithm in f.standings]))
+def _standing(sample: Sample) -> Standing:
+    summaries = {column: describe(sample.scores[column]) for column in COLUMNS}
+    if not sample.distinct.all():
+        # An interval, like a test, takes each run for a fresh draw.
+        summaries = {
+            column: dataclasses.replace(summary, low=None, high=None, note=Caveat.COPIES.value)
+            for column, summary in summaries.items()
+        }
+    ratios = dict(zip(sample.seeds, sample.scores[HYPERVOLUME.key].tolist(), strict=True))
+    return Standing(sample.name, sample.tally, summaries, ratios, sample.points_reached)
 
 
-def record(studied: Sequence[Findings], one: str, other: str) -> tuple[int, int, int]:
-    """The instances on which one algorithm beats another in hypervolume ratio, is not told apart, and loses."""
-    winners = Counter(f.test(HYPERVOLUME.key, one, other).winner for f in studied if {one, other} <= set(f.standings))
-    return winners[one], winners[None], winners[other]
+def _with_bars(test: PairTest, standings: Mapping[str, Standing]) -> PairTest:
+    """The test without its winner, and with the reason as its note, if none may be named."""
+    better, worse = (test.first, test.second) if test.a12 >= 0.5 else (test.second, test.first)
+    bar = bar_to_winning(standings[better].tally, standings[worse].tally)
+    return dataclasses.replace(test, winner=None, note=bar.value) if bar else test

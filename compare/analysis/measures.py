@@ -1,6 +1,7 @@
 """What only a proven front allows: how soon a run came near each point, and how much fuel it still wastes."""
 
 import dataclasses
+import itertools
 import math
 
 import numpy as np
@@ -8,14 +9,22 @@ from numpy.typing import NDArray
 
 from ...common import Floats
 from ...formulation import Front, Point
-from ..scoring import FOUND_WITHIN, Scorer, reaches
-from ..study import Run
+from ...heuristics import ScheduleProblem
+from ..scoring import FOUND_WITHIN, Scorer, non_dominated, reaches
+from ..study import Case, Run
 
+# A schedule reaches a point if its cost and CO2 are at most one of these shares above the point's.
 TOLERANCES = (1e-2, 1e-3, FOUND_WITHIN)
 TOLERANCE_NAMES = tuple(f"{100 * within:g}%" for within in TOLERANCES)
 
 
+def count_variables(case: Case) -> int:
+    """How many variables an algorithm searches in a case."""
+    return ScheduleProblem(case.instance, vessels=case.scope.vessels, speed_knots=case.scope.speed_knots).n_var
+
+
 def ordered_points(front: Front) -> list[Point]:
+    """The front's points by fleet size, and then by late calls."""
     return sorted(front.points, key=lambda point: (point.vessels, point.late_calls))
 
 
@@ -23,20 +32,27 @@ def convergence(scorer: Scorer, run: Run, budgets: NDArray[np.int64]) -> Floats:
     """The hypervolume ratio of the best set so far at each budget."""
     seen = run.improvements
     counts = np.searchsorted(seen.evaluation, budgets, side="right").tolist()
-    ratios = {count: scorer.hypervolume_ratio(seen.objectives[:count]) for count in set(counts)}
-    return np.array([ratios[count] for count in counts])
+    best = seen.objectives[:0]
+    ratios = []
+    for start, end in itertools.pairwise([0, *counts]):
+        best = non_dominated(np.vstack([best, seen.objectives[start:end]]))
+        ratios.append(ratios[-1] if ratios and start == end else scorer.hypervolume_ratio(best))
+    return np.array(ratios)
 
 
 def evaluations_to_reach(run: Run, targets: Floats) -> Floats:
     """When the run first came near each target: a row for each of `TOLERANCES`, and infinite for never."""
     seen = run.improvements
     evaluation = seen.evaluation.astype(float)
-    return np.array(
-        [
-            [evaluation[reaches(seen.objectives, target, within)].min(initial=math.inf) for target in targets]
-            for within in TOLERANCES
-        ]
-    )
+    objectives = seen.objectives
+    firsts = []
+    for within in TOLERANCES:
+        near = reaches(objectives, targets, within)
+        firsts.append(np.where(near, evaluation, math.inf).min(axis=1, initial=math.inf))
+        # The tolerances fall, so a schedule that is near no target now will not be later.
+        useful = near.any(axis=0)
+        evaluation, objectives = evaluation[useful], objectives[useful]
+    return np.array(firsts)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -73,8 +89,6 @@ def extra_fuel(
 
     It is infinite where there is no such schedule.
     """
-    least = [
-        sea_fuel_tonnes[(vessels == target.vessels) & (late_calls <= target.late_calls)].min(initial=math.inf)
-        for target in targets
-    ]
-    return np.array(least) / [target.sea_fuel_tonnes for target in targets] - 1
+    fleet, most_late, least_tonnes = np.array([(t.vessels, t.late_calls, t.sea_fuel_tonnes) for t in targets]).T
+    counts = (vessels == fleet[:, None]) & (late_calls <= most_late[:, None])
+    return np.where(counts, sea_fuel_tonnes, math.inf).min(axis=1, initial=math.inf) / least_tonnes - 1

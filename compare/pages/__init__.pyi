@@ -1,3 +1,4 @@
+from .plots import COLUMN_INCHES as COLUMN_INCHES
 from .plots import INK as INK
 from .plots import Look as Look
 from .plots import Picture as Picture
@@ -10,6 +11,7 @@ from .plots import new_figure as new_figure
 from .plots import panels as panels
 from .plots import publish as publish
 from .plots import styled as styled
+from .plots import text_inches as text_inches
 from .plots import to_picture as to_picture
 from .rendering import render as render
 from .tables import MISSING as MISSING

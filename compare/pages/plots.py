@@ -4,6 +4,7 @@ import base64
 import functools
 import io
 import os
+import textwrap
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib.style
+import numpy as np
 from matplotlib import font_manager
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -20,6 +22,8 @@ from matplotlib.text import Text
 from ...common import visible, write_file
 
 WIDTH_INCHES = 10.0
+# One column of a journal's page.
+COLUMN_INCHES = 3.5
 INK = "#1a1a1a"
 # Okabe and Ito's palette for colour-blind readers, with Tol's wine and a grey for its yellow and black.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#882255", "#777777")
@@ -57,6 +61,19 @@ _STYLE = {
     "svg.fonttype": "none",
     "svg.hashsalt": "shipfront",
 }
+_NARROW_STYLE = {
+    "font.size": 7,
+    "axes.titlesize": 7.5,
+    "axes.titlepad": 4,
+    "xtick.labelsize": 6.5,
+    "ytick.labelsize": 6.5,
+    "lines.linewidth": 1.1,
+}
+# A mean character is about this share of its font's size wide, and there are 72 points in an inch.
+_CHARACTER_INCHES_PER_POINT = 0.6 / 72
+_FOOTNOTE_POINTS = 6
+# A legend entry's line and gaps are as wide as so many characters.
+_LEGEND_ENTRY_CHARACTERS = 7
 
 
 @dataclass(frozen=True)
@@ -79,11 +96,19 @@ class Look:
 
 @dataclass(frozen=True)
 class Picture:
-    """A plot for the page: `source` holds the whole image, and `name` is its PDF file's."""
+    """A plot for a page.
+
+    Attributes:
+        name: The stem of its PDF file.
+        caption: What it shows.
+        source: The whole image, as a data URL.
+        narrow: Whether it is drawn for one column, and not for the page's width.
+    """
 
     name: str
     caption: str
     source: str
+    narrow: bool = False
 
 
 def look(index: int) -> Look:
@@ -92,14 +117,19 @@ def look(index: int) -> Look:
 
 
 @contextmanager
-def styled() -> Iterator[None]:
-    """Draw and publish inside this. It sets aside the user's own matplotlib settings, and then restores them."""
-    with matplotlib.style.context(["default", _STYLE]):
+def styled(*, narrow: bool = False) -> Iterator[None]:
+    """Draw and publish inside this. It sets aside the user's own matplotlib settings, and then restores them.
+
+    Args:
+        narrow: Take the smaller type of a plot that is printed at its own size, in one column.
+    """
+    with matplotlib.style.context(["default", _STYLE, _NARROW_STYLE if narrow else {}]):
         yield
 
 
-def new_figure(height_inches: float) -> Figure:
-    return Figure(figsize=(WIDTH_INCHES, height_inches))
+def new_figure(height_inches: float, width_inches: float = WIDTH_INCHES) -> Figure:
+    """An empty figure, by default as wide as the page."""
+    return Figure(figsize=(width_inches, height_inches))
 
 
 def panels(
@@ -123,43 +153,68 @@ def panels(
     return [figure.add_axes((x / width, y / height, wide / width, high / height)) for x, y in corners]
 
 
-def labels(names: Sequence[str]) -> list[str]:
-    """Users' names, short enough for a plot but still distinct, and with what the font cannot draw spelled out."""
-    texts = ["".join(c if ord(c) in _drawable() else ascii(c)[1:-1] for c in visible(name)) for name in names]
-    short = [text if len(text) <= _LONGEST_LABEL else f"{text[:11]}…{text[12 - _LONGEST_LABEL :]}" for text in texts]
+def labels(names: Sequence[str], longest: int = _LONGEST_LABEL) -> list[str]:
+    """Users' names, cut to `longest` characters but still distinct, and with what the font cannot draw spelled out."""
+    texts = list(map(_spelled_out, names))
+    head = 2 * longest // 5
+    short = [text if len(text) <= longest else f"{text[:head]}…{text[head + 1 - longest :]}" for text in texts]
 
     def distinct(text: str, shortened: str) -> str:
         alike = sorted(other for other, its in zip(texts, short, strict=True) if its == shortened)
         if len(alike) == 1:
             return shortened
-        start = max(len(os.path.commonprefix(alike)) - 8, 6)
-        return f"{text[:6]}…{text[start : start + 15]}… ({alike.index(text) + 1})"
+        # Show how the name begins, the stretch in which it first differs, and a number.
+        begin, number = text[: longest // 4 - 1], f" ({alike.index(text) + 1})"
+        room = longest - len(begin) - len(number) - 2
+        start = max(len(os.path.commonprefix(alike)) - room // 2, len(begin))
+        return f"{begin}…{text[start : start + room]}…{number}"
 
     return list(map(distinct, texts, short))
 
 
-def legend_inches(names: Sequence[str]) -> float:
+def text_inches(characters: int) -> float:
+    """About how wide so many characters are in the current style's font."""
+    return characters * _CHARACTER_INCHES_PER_POINT * matplotlib.rcParams["font.size"]
+
+
+def legend_inches(names: Sequence[str], width_inches: float = WIDTH_INCHES) -> float:
     """The height that a legend of these names takes above the panels."""
-    return 0.22 + 0.2 * -(-len(names) // _legend_columns(names))
+    rows = -(-len(names) // _legend_columns(names, width_inches))
+    return (0.22 + 0.2 * rows) * matplotlib.rcParams["font.size"] / _STYLE["font.size"]
 
 
 def legend(figure: Figure, handles: Sequence[Artist], names: Sequence[str]) -> None:
     """Put a legend of users' names above the panels, in the room that `legend_inches` gives."""
     # The space keeps a name that starts with an underscore, which matplotlib would take as one to leave out.
     texts = [f" {text}" for text in labels(names)]
-    figure.legend(handles, texts, loc="upper center", ncols=_legend_columns(names), handletextpad=0.3)
+    columns = _legend_columns(names, figure.get_figwidth())
+    figure.legend(handles, texts, loc="upper center", ncols=columns, handletextpad=0.3, columnspacing=1.2)
 
 
 def footnote(figure: Figure, text: str) -> None:
-    """Small print, for what must stay with a plot that is taken out of the page."""
-    figure.text(0.003, 0.003, text, size=6.5, va="bottom")
+    """Add small print below the panels, for what must stay with a plot that is taken out of the page."""
+    width, height = figure.get_size_inches()
+    lines = textwrap.wrap(_spelled_out(text), int(width / (_FOOTNOTE_POINTS * _CHARACTER_INCHES_PER_POINT)))
+    if not lines:
+        return
+    added = 0.05 + 1.5 * _FOOTNOTE_POINTS / 72 * len(lines)
+    figure.set_figheight(height + added)
+    for axes in figure.axes:
+        left, bottom, wide, high = axes.get_position(original=True).bounds
+        axes.set_position((left, (bottom * height + added) / (height + added), wide, high * height / (height + added)))
+    figure.text(0.04 / width, 0.03 / (height + added), "\n".join(lines), size=_FOOTNOTE_POINTS, va="bottom")
 
 
 def to_picture(figure: Figure, name: str, caption: str) -> Picture:
     """Turn a plot into an SVG image inside a page, and write no file."""
     svg = io.BytesIO()
     figure.savefig(svg, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]))
-    return Picture(name, caption, "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode())
+    return Picture(
+        name,
+        caption,
+        "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode(),
+        narrow=figure.get_figwidth() < WIDTH_INCHES,
+    )
 
 
 def publish(figure: Figure, folder: Path, name: str, caption: str, *, replace: bool = False) -> Picture:
@@ -181,8 +236,18 @@ def publish(figure: Figure, folder: Path, name: str, caption: str, *, replace: b
     return picture
 
 
-def _legend_columns(names: Sequence[str]) -> int:
-    return min(len(names), int(WIDTH_INCHES / (0.65 + 0.072 * max(map(len, labels(names))))))
+def _legend_columns(names: Sequence[str], width_inches: float) -> int:
+    """The columns of the fewest rows that fit. matplotlib fills them one after the other, each as wide as its longest entry."""
+    lengths = np.array([len(label) + _LEGEND_ENTRY_CHARACTERS for label in labels(names)])
+    for rows in range(1, len(names)):
+        columns = -(-len(names) // rows)
+        if text_inches(sum(part.max() for part in np.array_split(lengths, columns))) <= width_inches:
+            return columns
+    return 1
+
+
+def _spelled_out(text: str) -> str:
+    return "".join(c if ord(c) in _drawable() else ascii(c)[1:-1] for c in visible(text))
 
 
 @functools.cache

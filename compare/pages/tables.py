@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ...common import csv_text, latex_text, visible, write_file
+from ...common import csv_text, visible, write_file
+from .latex import floating_table, long_table
 
 TableRow = Mapping[str, Any]
 Format = str | Callable[[float], str]
 MISSING = "–"
+# A LaTeX float cannot run over pages, and this many rows fill one.
+_MOST_FLOATING_ROWS = 45
 
 
 @dataclass(frozen=True)
@@ -32,12 +35,23 @@ class Column:
 
 @dataclass(frozen=True)
 class ReportTable:
-    """The `columns` are for reading. The CSV file has every key of the `rows`, at full precision."""
+    """A table for a page, the terminal, a CSV file and a LaTeX file.
+
+    Attributes:
+        name: The stem of its files.
+        caption: One or more sentences that let it stand alone.
+        columns: What a reader sees of each row.
+        rows: The data. The CSV file has every key of them, at full precision.
+        footer: A cell of totals for each column, or none. The CSV file leaves it out.
+        floats: Whether LaTeX should set it as a float, as for a journal, and not as a table that runs over pages.
+    """
 
     name: str
     caption: str
     columns: Sequence[Column]
     rows: Sequence[TableRow]
+    footer: Sequence[str] = ()
+    floats: bool = False
 
     @property
     def header(self) -> list[str]:
@@ -68,24 +82,11 @@ class ReportTable:
         return csv_text([keys, *([row.get(key) for key in keys] for row in self.rows)])
 
     def latex(self) -> str:
-        """A `longtable`, which may run over pages."""
-
-        def line(cells: Sequence[tuple[str, bool]]) -> str:
-            texts = [rf"\textbf{{{latex_text(text)}}}" if bold else latex_text(text) for text, bold in cells]
-            return " & ".join(texts) + r" \\"
-
-        head = [r"\toprule", line([(title, False) for title in self.header]), r"\midrule"]
+        """The text of the LaTeX file."""
+        write = floating_table if self.floats and len(self.rows) <= _MOST_FLOATING_ROWS else long_table
         alignment = "".join("l" if column.is_text else "r" for column in self.columns)
-        lines = [
-            r"% Needs \usepackage{booktabs,longtable}",
-            rf"\begin{{longtable}}{{{alignment}}}",
-            rf"\caption{{{latex_text(self.caption)}}} \\",
-            *(*head, r"\endfirsthead", *head, r"\endhead"),
-            *map(line, self.styled_cells),
-            r"\bottomrule",
-            r"\end{longtable}",
-        ]
-        return "\n".join(lines) + "\n"
+        footer = [(visible(text), False) for text in self.footer]
+        return write(self.caption, alignment, self.header, self.styled_cells, footer)
 
 
 def formatted(value: float | None, form: Format) -> str:

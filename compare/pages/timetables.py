@@ -7,11 +7,8 @@ from ...common import visible
 from ...formulation import Point, Simulator
 from ...instances import Instance
 
-# So many port visits take about 10 MB of a page.
-MOST_VISITS = 200_000
 
-
-def timetables(instance: Instance, points: Sequence[Point], most_visits: int = MOST_VISITS) -> dict[str, Any]:
+def timetables(instance: Instance, points: Sequence[Point], most_visits: int) -> dict[str, Any]:
     """The data that `timetable.js` shows.
 
     Args:

@@ -7,20 +7,39 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from matplotlib.figure import Figure
+
 from ...common import InputError, ShipfrontError, refuse_existing, visible, write_file
-from ..analysis import HYPERVOLUME, IGD_PLUS, INDICATORS, SETS, Findings, Indicator
-from ..pages import ReportTable, footnote, listed, publish, render, save_table, styled
-from ..scoring import Ranking, rank
-from ..study import Lost, Progress, Step, Study, dispatching
-from .answer import study_answer, warnings
-from .plots import ranks_plot
+from ..analysis import (
+    HYPERVOLUME,
+    IGD_PLUS,
+    SETS,
+    TOLERANCE_NAMES,
+    Findings,
+    Overview,
+    RuntimeProfiles,
+    runtime_profiles,
+)
+from ..pages import Picture, ReportTable, footnote, look, publish, render, save_table, styled
+from ..study import JobCount, Lost, Progress, Study, dispatching
+from .case_answer import case_answer
+from .cautions import warnings
+from .document import algorithm_facts, document
+from .plots import profile_plot, ranks_plot, size_plot
 from .sections import Section, write_section
+from .study_answer import study_answer
 from .tables import (
+    AVERAGES,
+    case_fields,
     front_table,
     fuel_table,
+    journal_table,
     medians_table,
+    plot_notes,
+    profile_table,
     ranks_table,
     reach_table,
+    standings_table,
     summary_table,
     tests_table,
     wins_table,
@@ -28,19 +47,42 @@ from .tables import (
 
 # Starting a process costs about as much as drawing two cases.
 _LEAST_CASES_FOR_PROCESSES = 5
+# The terminal shows a summary of up to so many rows. A larger study gets a row an instance.
+_MOST_TERMINAL_ROWS = 24
 
 
 @dataclass(frozen=True)
 class Report:
-    """A written report. `answer` is its headline and then its reasons."""
+    """A written report.
+
+    Attributes:
+        path: Its page, `report.html`. The folders `figures` and `tables` lie beside it.
+        answer: The headline, and then the sentences that back it.
+        warnings: What a reader must know before trusting the answer, a sentence or two each.
+    """
 
     path: Path
     answer: tuple[str, ...]
     warnings: tuple[str, ...]
-    _summary: ReportTable
+    _terminal_tables: tuple[ReportTable, ...]
     _document: dict[str, Any]
 
+    @property
+    def _summary(self) -> ReportTable:
+        return self._terminal_tables[0]
+
+    @property
+    def winner(self) -> str | None:
+        """The algorithm that the headline names as ahead, as `scores.csv` calls it, or `None` if it names none."""
+        return self._document["winner"]
+
     def to_dict(self) -> dict[str, Any]:
+        """Give the report as plain data, as `compare --json` prints it.
+
+        Returns:
+            The path, the sentences, the winners, every summary and test, the ranking, and the facts of each
+            algorithm. A distance may be infinite.
+        """
         words = {"answer": list(self.answer), "warnings": list(self.warnings)}
         return {"report": str(self.path), **words, **self._document}
 
@@ -51,96 +93,140 @@ def write_report(
     *,
     workers: int | None = 1,
     progress: Progress | None = None,
+    against: str | None = None,
 ) -> Report:
-    """Write the report into the study's folder, in place of the last one, or into another folder that has none.
+    """Score a study's runs, test them, and write a page, PDF plots, and CSV and LaTeX tables.
 
-    `workers=None` takes a process for each core.
+    Args:
+        study: The study, which may be unfinished.
+        folder: Where to write; it must not hold a report yet. By default the report goes into the study's folder,
+            in place of the last one.
+        workers: The processes that draw the instances, if there are five or more; `None` takes one for each core.
+        progress: Called as each instance is drawn, with an object that has `done` and `total`.
+        against: The algorithm that the journal tables test the others against. By default it is the first one.
+
+    Returns:
+        The report's path, answer and warnings.
+
+    Raises:
+        InputError: If the study has no runs to score, `against` is none of its algorithms, or the folder holds a
+            report or cannot be written.
+        ShipfrontError: If a process dies while it draws.
+
+    Example:
+        >>> from shipfront.compare import Settings, run_study
+        >>> settings = Settings(("mogwo", "random"), runs=2, population=10, generations=5)
+        >>> report = write_report(run_study(["tiny-1"], "small-study", settings, workers=1))
+        >>> report.answer[0]
+        'No algorithm is clearly ahead on tiny-1'
     """
+    chosen = None if against is None else _algorithm_called(study, against)
     target = Path(study.folder if folder is None else folder)
     replace = target.resolve() == Path(study.folder).resolve()
     if not replace:
         for name in ("report.html", "figures", "tables"):
             refuse_existing(target / name)
-    sections = _sections(study, target, replace, workers, progress)
+    sections = _write_sections(study, target, replace, workers, progress)
     if not sections:
         raise InputError(f"{study.folder}: nothing to report: no instance has both a run and a front with points")
-    studied, settings = [section.findings for section in sections], study.settings
-    rankings = _rankings(studied, settings.algorithms)
-    ranking = rankings.get(("final", HYPERVOLUME))
-    cautions = warnings(studied, settings.runs, settings.algorithms)
-    labels = {findings.case.label for findings in studied}
-    if left_out := [case.label for case in study.cases if case.label not in labels]:
-        cautions.append(f"Left out, for want of runs or of a point on the front: {listed(left_out)}.")
-    tables = {table.name: table for table in _tables(sections, settings.algorithms, rankings) if table.rows}
+    overview = Overview([section.findings for section in sections], study.algorithms)
+    if chosen is None:
+        chosen = next(iter(overview.names))
+    elif chosen not in overview.names:
+        raise InputError(f"against: {against} has no runs yet; choose one of {', '.join(overview.names.values())}")
+    profiles = runtime_profiles(overview.studied, study.algorithms) if len(sections) > 1 else None
+    tables = {table.name: table for table in _tables(study, sections, overview, profiles, chosen) if table.rows}
     for table in tables.values():
         save_table(table, target, replace=replace)
-    diagram = None
-    if ranking:
-        with styled():
-            figure, caption = ranks_plot(ranking)
-            if not all(findings.case.front.certified for findings in studied):
-                footnote(figure, "Some reference fronts are uncertified")
-            diagram = publish(figure, target, "ranks", caption, replace=replace)
-    answer = study_answer(studied, ranking)
+    answer = study_answer(overview)
+    cautions = warnings(study, overview)
     page = render(
         Path(__file__).with_name("report.html"),
         study=study,
         answer=answer,
         warnings=cautions,
         tables=tables,
-        diagram=diagram,
-        sections=sections,
+        pictures=_write_plots(study, overview, profiles, target, replace) if len(sections) > 1 else {},
+        sections=[_with_answer(section, overview) for section in sections],
+        algorithms=algorithm_facts(study, overview),
     )
     write_file(target / "report.html", page, replace=replace)
-    document = {
-        "summary": [row for which in SETS for row in summary_table(studied, which).rows],
-        "tests": [row for which in SETS for row in tests_table(studied, which).rows],
-        "ranking": vars(ranking) if ranking else None,
-    }
     # A name or a run's message may hold a line break, which must not forge a line of the terminal's summary.
-    said, warned = tuple(map(visible, answer)), tuple(map(visible, cautions))
-    return Report(target / "report.html", said, warned, tables["summary-final"], document)
+    said, warned = (tuple(map(visible, sentences)) for sentences in (answer, cautions))
+    return Report(target / "report.html", said, warned, _for_terminal(tables), document(study, overview, chosen))
 
 
-def _sections(
+def _algorithm_called(study: Study, name: str) -> str:
+    names = study.display_names
+    if name in names:
+        return name
+    for algorithm, shown in names.items():
+        if shown == name:
+            return algorithm
+    raise InputError(f"against: the study has no algorithm {name!r}, but {', '.join(names.values())}")
+
+
+def _write_sections(
     study: Study, folder: Path, replace: bool, workers: int | None, progress: Progress | None
 ) -> list[Section]:
     cases = study.cases
     jobs = ((case.label, partial(write_section, study, case, folder, replace)) for case in cases)
     with dispatching(workers if len(cases) >= _LEAST_CASES_FOR_PROCESSES else 1, None, progress) as dispatcher:
-        results = dict(dispatcher.results(jobs, Step("instances drawn", 0, len(cases))))
+        results = dict(dispatcher.results(jobs, JobCount("instances drawn", 0, len(cases))))
     for label, result in results.items():
         if isinstance(result, Lost):
             raise ShipfrontError(f"{label}: the report could not be drawn: {result.reason}. The runs are kept")
     return [results[case.label] for case in cases if results[case.label]]
 
 
-def _rankings(studied: Sequence[Findings], algorithms: Sequence[str]) -> dict[tuple[str, Indicator], Ranking]:
-    """Friedman's test needs a score for every algorithm on every instance that it ranks."""
-    if len(algorithms) < 2 or len(studied) < 2 or any(len(f.standings) < len(algorithms) for f in studied):
-        return {}
-    return {
-        (which, indicator): rank(
-            {name: [findings.median(name, prefix + indicator.key) for findings in studied] for name in algorithms},
-            higher_is_better=indicator.higher_is_better,
-        )
-        for which, prefix in SETS.items()
-        for indicator in INDICATORS
-    }
+def _with_answer(section: Section, overview: Overview) -> dict[str, Any]:
+    case = section.findings.case
+    answer = case_answer(section.findings, winner=overview.case_winners[case.label])
+    return {**case_fields(case), "answer": answer, "html": section.html}
 
 
 def _tables(
-    sections: Sequence[Section], algorithms: Sequence[str], rankings: dict[tuple[str, Indicator], Ranking]
+    study: Study, sections: Sequence[Section], overview: Overview, profiles: RuntimeProfiles | None, against: str
 ) -> Iterator[ReportTable]:
-    studied = [section.findings for section in sections]
+    studied = overview.studied
     for which in SETS:
         yield summary_table(studied, which)
         yield tests_table(studied, which)
-        yield fuel_table([row for section in sections for row in section.fuel_rows[which]], which)
-        for indicator in (HYPERVOLUME, IGD_PLUS):
-            yield medians_table(studied, algorithms, which, indicator)
-    yield reach_table([row for section in sections for row in section.reach_rows])
+        yield fuel_table([row for section in sections for row in section.fuel_rows[which]], which, overview.names)
+    for indicator in (HYPERVOLUME, IGD_PLUS):
+        yield from (medians_table(overview, which, indicator) for which in SETS)
+        yield from (journal_table(overview, indicator, average, against) for average in AVERAGES)
+    yield reach_table([row for section in sections for row in section.reach_rows], overview.names)
     yield front_table([findings.case for findings in studied])
-    if rankings:
-        yield ranks_table(rankings)
-        yield wins_table(studied, list(rankings["final", HYPERVOLUME].mean_ranks))
+    if profiles:
+        yield profile_table(overview, profiles, study.settings.budgets)
+    if overview.ranking:
+        yield from (table(overview, overview.ranking) for table in (standings_table, ranks_table, wins_table))
+
+
+def _write_plots(
+    study: Study, overview: Overview, profiles: RuntimeProfiles | None, folder: Path, replace: bool
+) -> dict[str, Picture]:
+    looks = {algorithm: look(index) for index, algorithm in enumerate(study.algorithms)}
+    pictures = {}
+
+    def save(name: str, studied: Sequence[Findings], figure: Figure, caption: str) -> None:
+        footnote(figure, plot_notes(studied))
+        pictures[name] = publish(figure, folder, name, caption, replace=replace)
+
+    with styled(narrow=True):
+        if overview.ranking:
+            save("ranks", overview.ranked, *ranks_plot(overview.ranking, overview.names))
+        save("score-by-variables", overview.studied, *size_plot(overview, looks))
+        if profiles:
+            for level, tolerance in enumerate(TOLERANCE_NAMES):
+                plot = profile_plot(overview, profiles, level, study.settings.budgets, looks)
+                # LaTeX takes what follows a dot in a file's name for its type.
+                save(f"runtime-profile-{tolerance.removesuffix('%').replace('.', '_')}", profiles.studied, *plot)
+    return pictures
+
+
+def _for_terminal(tables: dict[str, ReportTable]) -> tuple[ReportTable, ...]:
+    small = len(tables["summary-final"].rows) <= _MOST_TERMINAL_ROWS or len(tables["hypervolume-ratio-final"].rows) == 1
+    names = ["summary-final" if small else "hypervolume-ratio-final", "standings"]
+    return tuple(tables[name] for name in names if name in tables)

@@ -19,6 +19,7 @@ LEAST_UNRELIABILITY_RANGE = 0.1
 FOUND_WITHIN = 1e-5
 # Unreliabilities this close are equal. It is more than rounding causes, and less than one late call on any instance.
 _SAME_UNRELIABILITY = 1e-9
+_MOST_COMPARISONS = 10**6
 
 
 @dataclass(frozen=True)
@@ -90,9 +91,16 @@ class Scorer:
             igd=float(moocore.igd(scaled, self._reference)),
             igd_plus=float(moocore.igd_plus(scaled, self._reference)),
             epsilon_additive=float(moocore.epsilon_additive(scaled, self._reference)),
-            share_found=float(np.mean([reaches(kept, target, FOUND_WITHIN).any() for target in self._targets])),
+            share_found=self._share_found(kept),
             points=len(kept),
         )
+
+    def _share_found(self, objectives: Floats) -> float:
+        # Targets are taken in batches, so that a million points need little memory.
+        batch = max(1, _MOST_COMPARISONS // len(objectives))
+        batches = (self._targets[start : start + batch] for start in range(0, len(self._targets), batch))
+        found = sum(int(reaches(objectives, targets, FOUND_WITHIN).any(axis=1).sum()) for targets in batches)
+        return found / len(self._targets)
 
 
 def score(objectives: ArrayLike | None, front: Front) -> Scores:
@@ -126,13 +134,22 @@ def non_dominated(objectives: Floats) -> Floats:
     return objectives[moocore.is_nondominated(objectives)] if len(objectives) else objectives
 
 
-def reaches(objectives: Floats, target: Floats, within: float) -> NDArray[np.bool_]:
-    """Which rows have no more late calls than the target, and a cost and CO2 at most this share above its own."""
+def reaches(objectives: Floats, targets: Floats, within: float) -> NDArray[np.bool_]:
+    """Which rows have no more late calls than a target, and a cost and CO2 at most a share above its own.
+
+    Args:
+        objectives: Rows of shape `(points, 3)`.
+        targets: One target of shape `(3,)`, or several of shape `(targets, 3)`.
+        within: The share, such as 0.01.
+
+    Returns:
+        An array of shape `(points,)` for one target, and `(targets, points)` for several.
+    """
     cost, co2, unreliability = objectives.T
     return (
-        (cost <= target[0] * (1 + within))
-        & (co2 <= target[1] * (1 + within))
-        & (unreliability <= target[2] + _SAME_UNRELIABILITY)
+        (cost <= targets[..., 0, None] * (1 + within))
+        & (co2 <= targets[..., 1, None] * (1 + within))
+        & (unreliability <= targets[..., 2, None] + _SAME_UNRELIABILITY)
     )
 
 

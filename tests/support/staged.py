@@ -1,13 +1,14 @@
 """Studies whose runs are staged from the known fronts, so that their scores are known beforehand."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 from known import known_front, known_instance
 
-from shipfront.compare.study.records import Case, Improvements, Run, Settings
+from shipfront.compare import Case, Run, Settings
 from shipfront.formulation import Bound, Front, Schedule, Scope, Simulator
+from shipfront.heuristics import Improvements
 
 
 def known_case(name, *, label=None, certified=True, scope=None, keep=slice(None), **changes):
@@ -47,19 +48,39 @@ def staged_run(case, algorithm, seed, points, *, evaluations=None, message=""):
 
 @dataclass(frozen=True)
 class StagedStudy:
-    """What a report reads of a study. `found` has, by algorithm, how many of the front's points each run has."""
+    """What a report reads of a study.
+
+    `found` has, by algorithm, how many of the front's points each run has; a run with none has failed. `changes` has
+    other values for the fields of an algorithm's runs, and `lacking` the pairs of a case and an algorithm without runs.
+    """
 
     folder: Path
     cases: tuple[Case, ...]
     found: dict[str, list[int]]
+    changes: dict[str, dict] = field(default_factory=dict)
+    lacking: tuple[tuple[str, str], ...] = ()
+    names: dict[str, str] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=lambda: {"shipfront": "staged"})
+    libraries: dict[str, dict[str, str]] = field(default_factory=dict)
 
     @property
     def settings(self):
-        return Settings(tuple(self.found), max(map(len, self.found.values())), population=4, generations=25)
+        return Settings(runs=max(map(len, self.found.values())), population=4, generations=25)
+
+    @property
+    def algorithms(self):
+        return tuple(self.found)
+
+    @property
+    def display_names(self):
+        return {algorithm: self.names.get(algorithm, algorithm) for algorithm in self.found}
+
+    def seeds(self, label, algorithm):
+        return () if (label, algorithm) in self.lacking else range(1, len(self.found[algorithm]) + 1)
 
     def runs(self, label, algorithm):
         [case] = [case for case in self.cases if case.label == label]
-        for seed, count in enumerate(self.found[algorithm], 1):
+        for seed, count in zip(self.seeds(label, algorithm), self.found[algorithm], strict=False):
             message = "" if count else f"{algorithm} broke"
-            yield staged_run(case, algorithm, seed, case.front.points[:count], message=message)
+            run = staged_run(case, algorithm, seed, case.front.points[:count], message=message)
+            yield replace(run, **self.changes.get(algorithm, {}))

@@ -1,4 +1,4 @@
-"""The plots of a study's report."""
+"""The plots of a study's report. Each function gives a figure and its caption."""
 
 import lazy_loader
 

@@ -1,6 +1,9 @@
-from .fronts import View as View
+from .across import profile_plot as profile_plot
+from .across import size_plot as size_plot
 from .fronts import attainment_plot as attainment_plot
 from .fronts import fronts_plot as fronts_plot
+from .median_runs import median_runs_plot as median_runs_plot
+from .ranks import ranks_plot as ranks_plot
 from .scores import boxes_plot as boxes_plot
 from .scores import convergence_plot as convergence_plot
-from .scores import ranks_plot as ranks_plot
+from .view import Series as Series

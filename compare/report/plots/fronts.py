@@ -6,68 +6,27 @@ from typing import Any
 
 import moocore
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 
 from ....common import Floats
 from ....formulation import Front
 from ...analysis import Sample
 from ...pages import INK, Look, counted, legend, legend_inches, new_figure, panels
-from ...scoring import REFERENCE_POINT, Scorer, non_dominated
+from ...scoring import non_dominated
+from .view import CO2, COST, UNRELIABILITY, Series, View
 
-Series = Sequence[tuple[Sample, Look]]
-
+# More runs than these would hide each other, and swell the files. The statistics use every run.
 _DRAWN_RUNS = 30
-# Points that share a cell of this grid overlap on paper, so one of them is drawn.
-_GRID = 150
-_PAIRS = ((2, 0), (2, 1), (0, 1))
+_ATTAINING_RUNS = 100
+_PAIRS = ((UNRELIABILITY, COST), (UNRELIABILITY, CO2), (COST, CO2))
 _STAR: dict[str, Any] = {"marker": "*", "markersize": 7, "color": INK, "markeredgewidth": 0, "linestyle": "none"}
 
 
-class View:
-    """The units and limits of the objectives' axes: the whole front, and the runs as far as it stays readable."""
-
-    def __init__(self, front: Front, series: Series) -> None:
-        scorer, ideal = Scorer(front), front.objectives.min(axis=0)
-        cost, co2 = (1e6 if ideal[0] >= 1e6 else 1), (1e3 if ideal[1] >= 1e4 else 1)
-        self.units = np.array([cost, co2, 0.01])
-        self.titles = (
-            f"Cost ({'million ' * (cost > 1)}USD a year)",
-            f"CO2 ({'thousand ' * (co2 > 1)}tonnes a year)",
-            "Unreliability (% of calls late)",
-        )
-        self.front, self.front_name = front.objectives, "proven front" if front.certified else "uncertified front"
-        pooled = [points for sample, _ in series if len(points := _pooled(sample))]
-        # The view holds most points of the nearest algorithm, and all of everybody's if that costs little.
-        reaches = [np.quantile(scorer.scale(points), 0.75, axis=0) for points in pooled]
-        near = np.maximum(min(reaches, key=np.max, default=0), REFERENCE_POINT)
-        everything = scorer.scale(np.vstack([self.front, *pooled]))
-        top = np.clip(everything.max(axis=0), near, 2 * near)
-        top[2] = max(everything[:, 2].max(), 1)
-        bottom = everything.min(axis=0)
-        margin = 0.04 * (top - bottom)
-        self.low, self.high = (ideal + scorer.ranges * edge for edge in (bottom - margin, top + margin))
-
-    def frame(self, axes: Any, objectives: Sequence[int]) -> None:
-        for name, objective in zip("xyz", objectives, strict=False):
-            limits = np.array([self.low[objective], self.high[objective]]) / self.units[objective]
-            axes.set(**{f"{name}lim": limits, f"{name}label": self.titles[objective]})
-            getattr(axes, f"{name}axis").set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
-
-    def plot(self, axes: Axes, points: Floats, objectives: Sequence[int], **style: Any) -> Line2D:
-        return axes.plot(*(points / self.units)[:, objectives].T, **style)[0]
-
-    def thinned(self, points: Floats, objectives: Sequence[int]) -> Floats:
-        """The points in view, without those that another one hides."""
-        cells = np.floor((points - self.low) / (self.high - self.low) * _GRID)[:, objectives]
-        inside = (cells < _GRID).all(axis=1)
-        return points[inside][np.unique(cells[inside], axis=0, return_index=True)[1]]
-
-
-def fronts_plot(view: View, series: Series) -> tuple[Figure, str]:
-    names = [view.front_name, *(sample.algorithm for sample, _ in series)]
+def fronts_plot(front: Front, series: Series) -> tuple[Figure, str]:
+    """The final points of many runs at once, for each pair of objectives and in 3D."""
+    view = View(front, [_pooled(sample) for sample, _ in series])
+    names = [view.front_name, *(sample.name for sample, _ in series)]
     figure = new_figure(7.3 + legend_inches(names))
     *flat, corner = panels(figure, 2, 2, top=legend_inches(names), above=0.7)
     box = corner.get_position()
@@ -75,7 +34,7 @@ def fronts_plot(view: View, series: Series) -> tuple[Figure, str]:
     solid = figure.add_axes((box.x0 - 0.05, box.y0 - 0.025, box.width + 0.05, box.height + 0.07), projection="3d")
     solid.set_facecolor("none")
     solid.tick_params(pad=0)
-    for axes, objectives in zip([*flat, solid], [*_PAIRS, (0, 2, 1)], strict=True):
+    for axes, objectives in zip([*flat, solid], [*_PAIRS, (COST, UNRELIABILITY, CO2)], strict=True):
         for sample, look in series:
             view.plot(axes, view.thinned(_pooled(sample), objectives), objectives, **_dots(look))
         view.plot(axes, view.front, objectives, **_STAR)
@@ -87,15 +46,18 @@ def fronts_plot(view: View, series: Series) -> tuple[Figure, str]:
     return figure, caption
 
 
-def attainment_plot(view: View, series: Series) -> tuple[Figure, str]:
-    names = [view.front_name, *(sample.algorithm for sample, _ in series)]
+def attainment_plot(front: Front, series: Series) -> tuple[Figure, str]:
+    """The best, median and worst attainment surfaces of cost and of CO2 against unreliability."""
+    view = View(front, [_pooled(sample) for sample, _ in series])
+    names = [view.front_name, *(sample.name for sample, _ in series)]
     figure = new_figure(3.4 + legend_inches(names))
     for axes, pair in zip(panels(figure, 2, top=legend_inches(names)), _PAIRS, strict=False):
-        unit, edge = view.units[list(pair)], 2 * view.high[list(pair)] - view.low[list(pair)]
+        unit = view.units[list(pair)]
+        edge = 2 * view.high[list(pair)] - view.low[list(pair)]
         corners = attainment_surface([view.front[:, pair]], 1)
         highest = corners[0, 1]
         for sample, look in series:
-            sets = [points[:, pair] for points in sample.final_sets]
+            sets = [points[:, pair] for points in sample.final_sets[:_ATTAINING_RUNS]]
             best, median, worst = (attainment_surface(sets, count) for count in (1, len(sets) // 2 + 1, len(sets)))
             outline = np.vstack([_staircase(best, edge), _staircase(worst, edge)[::-1]])
             axes.fill(*(outline / unit).T, color=look.colour, alpha=0.25 / math.sqrt(len(series) + 1), linewidth=0)
@@ -112,7 +74,7 @@ def attainment_plot(view: View, series: Series) -> tuple[Figure, str]:
     handles = [Line2D([], [], **_STAR), *(Line2D([], [], **look.line(marked=False)) for _, look in series)]
     legend(figure, handles, names)
     return figure, (
-        f"Attainment surfaces of the final sets of {_runs(series, len(series[0][0].final_sets))}. More than half of "
+        f"Attainment surfaces of the final sets of {_runs(series, _ATTAINING_RUNS)}. More than half of "
         "the runs match or beat each point on a line. A band spans from what some run attains to what all do."
     )
 
@@ -141,7 +103,9 @@ def _pooled(sample: Sample) -> Floats:
 
 
 def _runs(series: Series, most: int) -> str:
-    return "every run" if all(sample.runs <= most for sample, _ in series) else f"each algorithm's first {most} runs"
+    return (
+        "every run" if all(sample.tally.runs <= most for sample, _ in series) else f"each algorithm's first {most} runs"
+    )
 
 
 def _dots(look: Look) -> dict[str, Any]:

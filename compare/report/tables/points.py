@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -11,12 +11,14 @@ from ...analysis import TOLERANCE_NAMES, Sample, fuel_targets, ordered_points
 from ...pages import Column, ReportTable, TableRow, excess, number, words
 from ...scoring import quantiles
 from ...study import Case
-from .scores import INSTANCE, SET_TITLES, case_fields, file_name
+from .marks import INSTANCE, SET_TITLES, case_fields, file_name
 
 _PLACE = (number("Ships", "vessels"), number("Late calls", "late_calls"))
 
 
 def fuel_rows(case: Case, samples: Sequence[Sample], which: str) -> list[TableRow]:
+    """A row for each target of a case and each algorithm whose fuel is known, for one of the two sets of a run."""
+    samples = [sample for sample in samples if len(sample.extra_fuel[which])]
     medians = [quantiles(sample.extra_fuel[which], 0.5).tolist() for sample in samples]
     return [
         {
@@ -24,7 +26,7 @@ def fuel_rows(case: Case, samples: Sequence[Sample], which: str) -> list[TableRo
             **vars(target),
             "algorithm": sample.algorithm,
             "set": which,
-            "runs": sample.runs,
+            "runs": len(sample.extra_fuel[which]),
             "runs_with_a_schedule": int(np.isfinite(sample.extra_fuel[which][:, index]).sum()),
             "median_extra_fuel": median[index],
             "least_extra_fuel": float(sample.extra_fuel[which][:, index].min()),
@@ -34,23 +36,27 @@ def fuel_rows(case: Case, samples: Sequence[Sample], which: str) -> list[TableRo
     ]
 
 
-def fuel_table(rows: Sequence[TableRow], which: str) -> ReportTable:
+def fuel_table(rows: Sequence[TableRow], which: str, names: Mapping[str, str]) -> ReportTable:
+    """The table of `fuel_rows`. `names` says what to call each algorithm."""
+
     def text(row: TableRow) -> str:
         median = row["median_extra_fuel"]
-        figure = "not reached" if math.isinf(median) else "≤ " * (row["basis"] == "lower bound") + excess(median)
+        value = "not reached" if math.isinf(median) else "≤ " * (row["basis"] == "lower bound") + excess(median)
         lacking = row["runs_with_a_schedule"] < row["runs"]
-        return figure + f" ({row['runs_with_a_schedule']}/{row['runs']})" * lacking
+        return value + f" ({row['runs_with_a_schedule']}/{row['runs']})" * lacking
 
     caption = (
         f"Median extra sea fuel in {SET_TITLES[which]}, among schedules with that many ships and no more late calls. "
         "Where some runs have no such schedule, brackets count those that do."
     )
     least = (number("Least fuel (t)", "sea_fuel_tonnes", ",.1f"), words("Basis", "basis"))
-    columns = [INSTANCE, *_PLACE, *least, words("Algorithm", "algorithm"), Column("Extra fuel", text)]
+    columns = [INSTANCE, *_PLACE, *least, _algorithm_column(names), Column("Extra fuel", text)]
     return ReportTable(file_name("extra-fuel", which), caption, columns, rows)
 
 
 def reach_rows(case: Case, samples: Sequence[Sample]) -> list[TableRow]:
+    """A row for each point of a case's front and each algorithm whose runs have a record."""
+    samples = [sample for sample in samples if len(sample.evaluations_to_reach)]
     medians = [quantiles(sample.evaluations_to_reach, 0.5) for sample in samples]
     counts = [np.isfinite(sample.evaluations_to_reach).sum(axis=0) for sample in samples]
     return [
@@ -59,7 +65,7 @@ def reach_rows(case: Case, samples: Sequence[Sample]) -> list[TableRow]:
             "vessels": point.vessels,
             "late_calls": point.late_calls,
             "algorithm": sample.algorithm,
-            "runs": sample.runs,
+            "runs": len(sample.evaluations_to_reach),
             **{f"runs_within_{name}": n for name, n in zip(TOLERANCE_NAMES, count[:, index].tolist(), strict=True)},
             **{f"median_to_{name}": n for name, n in zip(TOLERANCE_NAMES, median[:, index].tolist(), strict=True)},
         }
@@ -68,7 +74,9 @@ def reach_rows(case: Case, samples: Sequence[Sample]) -> list[TableRow]:
     ]
 
 
-def reach_table(rows: Sequence[TableRow]) -> ReportTable:
+def reach_table(rows: Sequence[TableRow], names: Mapping[str, str]) -> ReportTable:
+    """The table of `reach_rows`. `names` says what to call each algorithm."""
+
     def text(row: TableRow) -> str:
         medians = [row[f"median_to_{name}"] for name in TOLERANCE_NAMES]
         return " / ".join("–" if math.isinf(median) else f"{median:,.0f}" for median in medians)
@@ -77,25 +85,27 @@ def reach_table(rows: Sequence[TableRow]) -> ReportTable:
         f"Median evaluations until a schedule came within {' / '.join(TOLERANCE_NAMES)} of a point's cost and CO₂, "
         "with no more late calls. A dash: half of the runs or more never did."
     )
-    columns = [INSTANCE, *_PLACE, words("Algorithm", "algorithm"), Column("Evaluations", text)]
+    columns = [INSTANCE, *_PLACE, _algorithm_column(names), Column("Evaluations", text)]
     return ReportTable("evaluations-to-reach", caption, columns, rows)
 
 
-def side_by_side(table: ReportTable, algorithms: Sequence[str]) -> ReportTable:
+def side_by_side(table: ReportTable, names: Mapping[str, str]) -> ReportTable:
     """One of the tables above for one case, with its last column repeated for each algorithm."""
-    *shared, _, figure = table.columns
+    *shared, _, last = table.columns
 
     def text(index: int) -> Callable[[TableRow], str]:
-        return lambda row: figure.text(row["each"][index])
+        return lambda row: last.text(row["each"][index])
 
+    algorithms = dict.fromkeys(row["algorithm"] for row in table.rows)
     groups = (
         list(group) for _, group in itertools.groupby(table.rows, lambda row: (row["vessels"], row["late_calls"]))
     )
-    columns = [*shared, *(Column(name, text(index)) for index, name in enumerate(algorithms))]
+    columns = [*shared, *(Column(names[algorithm], text(index)) for index, algorithm in enumerate(algorithms))]
     return ReportTable(table.name, table.caption, columns, [{**group[0], "each": group} for group in groups])
 
 
 def front_table(cases: Sequence[Case]) -> ReportTable:
+    """A row for each point of these cases' fronts. The CSV file holds the schedules too."""
     rows = [
         case_fields(case) | dict(zip(point_columns(len(case.instance.calls)), point_cells(point), strict=True))
         for case in cases
@@ -112,3 +122,7 @@ def front_table(cases: Sequence[Case]) -> ReportTable:
         number("Final delay (h)", "final_delay_hours", ",.1f"),
     ]
     return ReportTable("fronts", "The points of the reference front.", columns, rows)
+
+
+def _algorithm_column(names: Mapping[str, str]) -> Column:
+    return Column("Algorithm", lambda row: names[row["algorithm"]], is_text=True)

@@ -5,25 +5,39 @@ import dataclasses
 import pytest
 from staged import StagedStudy, known_case
 
-from shipfront.compare import score
-from shipfront.compare.analysis import HYPERVOLUME, analyse, measure
-from shipfront.compare.report.answer import case_answer, study_answer, warnings
-from shipfront.compare.report.tables import medians_table, wins_table
-from shipfront.compare.scoring import rank
+from shipfront.compare import Origin, score
+from shipfront.compare.analysis import HYPERVOLUME, Overview, analyse, measure
+from shipfront.compare.report.case_answer import case_answer
+from shipfront.compare.report.cautions import warnings
+from shipfront.compare.report.study_answer import study_answer
+from shipfront.compare.report.tables import medians_table, summary_table, wins_table
 from shipfront.formulation import Scope
+from shipfront.heuristics import Mark
 
 CASE = known_case("nine-calls")
 STRONG, WEAK = [7, 8, 9, 10, 11, 11, 11], [1, 2, 3, 4, 5, 6, 6]
 
 
-def findings_of(case=CASE, **found):
-    study = StagedStudy(None, (case,), found)
+def findings_of(case=CASE, changes=None, **found):
+    study = StagedStudy(None, (case,), found, changes or {})
     return analyse(case, [measure(case, study.runs(case.label, name), study.settings.budgets) for name in found])
 
 
-def across(studied):
-    medians = {name: [f.median(name, "hypervolume_ratio") for f in studied] for name in studied[0].standings}
-    return study_answer(studied, rank(medians, higher_is_better=True))
+def overview_of(*studied):
+    """The findings as those of so many different instances."""
+    if len(studied) > 1:
+        cases = [dataclasses.replace(f.case, label=f"case-{number}") for number, f in enumerate(studied)]
+        studied = [dataclasses.replace(f, case=case) for f, case in zip(studied, cases, strict=True)]
+    return Overview(studied, list(studied[0].standings))
+
+
+def answer(*studied):
+    return study_answer(overview_of(*studied))
+
+
+def warned(findings, runs=None):
+    found = {name: [1] * (runs or standing.tally.runs) for name, standing in findings.standings.items()}
+    return warnings(StagedStudy(None, (findings.case,), found), overview_of(findings))
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +47,7 @@ def clear():
 
 def test_a_clear_lead_is_named_with_its_size_and_certainty(clear):
     high, low = (score(CASE.front.objectives[:count], CASE.front).hypervolume_ratio for count in (10, 4))
-    headline, size, certainty, found = case_answer(clear)
+    headline, size, certainty, found = answer(clear)
     assert headline == "strong is ahead on nine-calls"
     assert f"{high:.4f}, against {low:.4f} for weak: a lead of {high - low:.4f} (95% interval" in size
     assert "is significant" in certainty and "beats one of weak 100% of the time" in certainty
@@ -49,7 +63,7 @@ def test_a_clear_lead_is_named_with_its_size_and_certainty(clear):
     ],
 )
 def test_nobody_is_called_ahead_without_evidence(found, reason):
-    headline, *sentences = case_answer(findings_of(**found))
+    headline, *sentences = answer(findings_of(**found))
     assert headline == "No algorithm is clearly ahead on nine-calls"
     assert reason in " ".join(sentences)
 
@@ -57,30 +71,116 @@ def test_nobody_is_called_ahead_without_evidence(found, reason):
 def test_failed_runs_score_worst_and_are_warned_of():
     findings = findings_of(flaky=[11, 11, 0, 0, 0], steady=[3] * 5)
     assert list(findings.standings) == ["steady", "flaky"]
-    assert warnings([findings], 5, ["flaky", "steady"]) == [
-        "flaky failed in 3 of 5 runs, which score worst. The most common message: flaky broke"
-    ]
-    assert case_answer(findings_of(a=[0], b=[0])) == ["Every run failed on nine-calls"]
+    assert warned(findings) == ["flaky failed in 3 of 5 runs, which score worst. The most common message: flaky broke"]
+    assert answer(findings_of(a=[0], b=[0])) == ["Every run failed on nine-calls"]
 
 
 def test_an_uncertified_scoped_beaten_or_unfinished_case_is_warned_of():
     findings = findings_of(known_case("nine-calls", certified=False, scope=Scope(max_late=86)), a=[2])
-    beating = {"a": dataclasses.replace(findings.standings["a"], beating_runs=1)}
-    text = " ".join(warnings([dataclasses.replace(findings, standings=beating)], 3, ["a"]))
+    findings.standings["a"].tally.beating_runs = 1
+    text = " ".join(warned(findings, runs=3))
     assert all(part in text for part in ("is wrong", "not certified", "at most 86 late calls", "2 runs still to do"))
-    assert "proven" not in " ".join(case_answer(findings))
+    assert "proven" not in " ".join(answer(findings))
 
 
 def test_a_lead_over_instances_needs_the_test_across_them_or_a_win_on_each(clear):
     upset = findings_of(weak=STRONG, strong=WEAK)
-    assert across([clear] * 6)[0] == "strong is ahead over 6 instances"
-    assert across([clear] * 2)[0] == "strong is ahead on each of the 2 instances"
-    assert "Too few instances" in across([clear] * 2)[3]
-    assert across([clear] * 5 + [upset])[0] == "No algorithm is clearly ahead over 6 instances"
-    assert wins_table([clear] * 5 + [upset], ["strong", "weak"]).cells[0][2:] == ["–", "5 / 0 / 1"]
+    assert answer(*[clear] * 6)[0] == "strong is ahead over 6 instances"
+    assert answer(*[clear] * 2)[0] == "strong is ahead on each of the 2 instances"
+    assert "Too few instances" in answer(*[clear] * 2)[3]
+    assert answer(*[clear] * 5, upset)[0] == "No algorithm is clearly ahead over 6 instances"
+    overview = overview_of(*[clear] * 5, upset)
+    assert wins_table(overview, overview.ranking).cells[0][2:] == ["–", "5 / 0 / 1"]
 
 
 def test_bold_marks_the_best_and_those_that_it_does_not_beat():
     findings = findings_of(best=STRONG, close=[7, 8, 9, 9, 10, 11, 11], weak=WEAK)
-    [row] = medians_table([findings], ["weak", "close", "best"], "final", HYPERVOLUME).styled_cells
+    [row] = medians_table(Overview([findings], ["weak", "close", "best"]), "final", HYPERVOLUME).styled_cells
     assert [bold for _, bold in row[2:]] == [False, True, True]
+
+
+def test_the_best_of_many_is_ahead_though_nemenyis_test_cannot_part_it_from_the_second():
+    findings = findings_of(a=[10, 11] * 4, b=[8, 9] * 4, c=[6, 7] * 4, d=[4, 5] * 4, e=[2, 3] * 4)
+    upset = findings_of(b=[10, 11] * 4, a=[8, 9] * 4, c=[6, 7] * 4, d=[4, 5] * 4, e=[2, 3] * 4)
+    overview = overview_of(*[findings] * 19, upset)
+    assert ("a", "b") in overview.ranking.groups
+    assert study_answer(overview)[0] == "a is ahead over 20 instances"
+
+
+def test_a_lucky_seed_that_wins_on_every_instance_is_not_taken_for_many_wins():
+    headline, *sentences = answer(*[findings_of(lucky=[2, 4, 6, 8, 10], other=[1, 3, 5, 7, 9])] * 12)
+    assert headline == "No algorithm is clearly ahead over 12 instances"
+    assert "lucky seeds could explain it" in " ".join(sentences)
+
+
+def test_one_narrow_lead_among_many_instances_could_be_chance():
+    narrow = findings_of(a=[5, 6, 7, 8], b=[1, 2, 3, 4])
+    overview = overview_of(narrow, *[findings_of(a=[1, 4, 5, 8], b=[2, 3, 6, 7])] * 9)
+    assert answer(narrow)[0] == "a is ahead on nine-calls"
+    assert set(overview.case_winners.values()) == {None}
+    assert "it could be chance" in " ".join(case_answer(narrow, winner=None))
+
+
+@pytest.mark.parametrize("copier", ["strong", "weak"])
+def test_no_winner_is_named_from_copies_of_one_run(copier):
+    found = {"strong": STRONG, "weak": WEAK} | {copier: [11 if copier == "strong" else 1] * 7}
+    findings = findings_of(changes={copier: {"fingerprint": "the same"}}, **found)
+    assert {(test.winner, test.note) for tests in findings.tests.values() for test in tests} == {
+        (None, "copies of one run")
+    }
+    # One run against seven is at best the first or the last of eight.
+    assert findings.test("hypervolume_ratio", "strong", "weak").p >= 1 / 8
+    assert findings.lead_interval is findings.standings[copier].summaries["igd"].low is None
+    for said in (answer(findings), answer(*[findings] * 8)):
+        assert said[0].startswith("No algorithm") and f"The runs of {copier} are not independent" in " ".join(said)
+    assert warned(findings)[0].startswith(f"{copier}: 7 of 7 runs are copies of one run")
+
+
+def test_equal_scores_or_equal_failures_are_no_sign_of_copies():
+    findings = findings_of(changes={"broken": {"fingerprint": "the same"}}, perfect=[11] * 7, broken=[0] * 7)
+    assert answer(findings)[0] == "perfect is ahead on nine-calls" and "copies" not in " ".join(warned(findings))
+
+
+def test_a_flagged_set_can_lose_but_not_win():
+    flagged = {"origin": Origin("outside", unchecked=("budget",), flags=("A point beats the bounds.",))}
+    winning = findings_of(changes={"strong": flagged}, strong=STRONG, weak=WEAK)
+    for said in (answer(winning), answer(*[winning] * 8)):
+        assert said[0].startswith("No algorithm") and "Sets of strong are flagged" in " ".join(said)
+    assert "A point beats the bounds." in warned(winning)[0]
+    assert answer(findings_of(changes={"weak": flagged}, strong=STRONG, weak=WEAK))[0].startswith("strong is ahead")
+
+
+@pytest.mark.parametrize(
+    ("changes", "headline_end", "warning", "note"),
+    [
+        ({"marks": (Mark.READ_FRONT,)}, ", but it read the front", "read the proven front in 7 of 7", "read the front"),
+        ({"marks": (Mark.SIMULATED,)}, ", but it simulated for free", "used `simulate`", "simulated for free"),
+        ({"marks": (Mark.PAST_BUDGET,)}, "", "went past its budget in 7 of 7 runs", "stopped at the budget"),
+        ({"marks": (Mark.UNSCALED,)}, "", "needs scaled objectives", "objectives not scaled"),
+        ({"origin": Origin("outside", unchecked=("budget",))}, "", "budget could not be", "budget not checked"),
+        ({"origin": Origin("outside", unchecked=("values",))}, "", "values could not be", "values not checked"),
+    ],
+)
+def test_what_a_reader_must_know_of_a_winner_is_warned_of_and_stays_with_its_table(
+    changes, headline_end, warning, note
+):
+    findings = findings_of(changes={"strong": changes}, strong=STRONG, weak=WEAK)
+    assert answer(findings)[0] == "strong is ahead on nine-calls" + headline_end
+    [said] = warned(findings)
+    assert said.startswith("strong") and warning in said
+    assert summary_table([findings], "final").caption.endswith(f" strong: {note}.")
+
+
+def test_the_answer_says_which_version_made_the_bundled_runs():
+    findings = findings_of(changes={"weak": {"origin": Origin("bundled", "1.0.7")}}, strong=STRONG, weak=WEAK)
+    assert answer(findings)[-1] == "The bundled runs of weak were made by shipfront 1.0.7."
+    assert warned(findings) == []
+
+
+def test_runs_that_find_nothing_feasible_score_worst_without_being_called_failed():
+    empty = {"message": ""}
+    findings = findings_of(changes={"a": empty}, a=[0] * 7, b=WEAK)
+    assert answer(findings)[0] == "b is ahead on nine-calls"
+    assert warned(findings) == ["a returned no feasible schedule in 7 of 7 runs on nine-calls, which score worst."]
+    nothing = findings_of(changes={"a": empty, "b": empty}, a=[0], b=[0])
+    assert answer(nothing) == ["No run returned a feasible schedule on nine-calls"]

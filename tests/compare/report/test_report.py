@@ -70,7 +70,9 @@ def test_the_tables_of_points_count_the_runs_that_reach_each(study, report):
 
 
 def test_uncertified_scoped_and_empty_fronts_are_marked(report):
-    assert "three-calls (uncertified; a planned speed of 20 knots)" in {row[0] for row in report._summary.cells}
+    assert "three-calls (uncertified; a planned speed of 20 knots)" in {
+        row[0] for row in report._terminal_tables[0].cells
+    }
     marks = {(row["instance"], row["reference_certified"]) for row in table(report, "summary-best-so-far")}
     assert marks == {(LABEL, "True"), ("three-calls", "False")}
     assert report.warnings[-1].startswith("Left out") and "four-calls-light" in report.warnings[-1]
@@ -84,7 +86,7 @@ def test_every_link_leads_to_a_file_and_nothing_is_written_elsewhere(report):
         *(folder / link for link in links),
     }
     figures = [path.read_bytes() for path in folder.glob("figures/*")]
-    assert len(figures) == 9 and all(pdf.startswith(b"%PDF") and b"/Type3" not in pdf for pdf in figures)
+    assert len(figures) == 15 and all(pdf.startswith(b"%PDF") and b"/Type3" not in pdf for pdf in figures)
 
 
 def test_no_table_holds_a_nan_or_a_formula(report):
@@ -95,15 +97,16 @@ def test_no_table_holds_a_nan_or_a_formula(report):
 
 def test_every_row_of_a_latex_table_has_its_columns(report):
     for path in report.path.parent.glob("tables/*.tex"):
-        _, begin, _, *lines = path.read_text(encoding="utf-8").splitlines()
-        columns = len(re.fullmatch(r"\\begin\{longtable\}\{([lr]+)\}", begin)[1])
-        rows = [re.sub(r"\\[&%_$]|\$\\(infty|le)\$", "", line) for line in lines if line.endswith(r"\\")]
+        text = path.read_text(encoding="utf-8")
+        columns = len(re.search(r"^\\begin\{(?:longtable|tabular)\}\{([lr]+)\}$", text, re.MULTILINE)[1])
+        lines = [line for line in text.splitlines() if not line.startswith(r"\caption")]
+        rows = [re.sub(r"\\[&%_$]|\$\\(infty|le|approx)\$|\$-\$", "", line) for line in lines if line.endswith(r"\\")]
         assert {(row.count("&") + 1, bool(set(row) & set("%_$^"))) for row in rows} == {(columns, False)}, path.name
 
 
 def test_names_stay_text_in_the_figures(report):
     images = re.findall(r'src="data:image/svg\+xml;base64,([^"]+)"', report.path.read_text(encoding="utf-8"))
-    texts = {text.strip() for text in ElementTree.fromstring(base64.b64decode(images[1])).itertext()}
+    texts = {text.strip() for text in ElementTree.fromstring(base64.b64decode(images[6])).itertext()}
     assert {r"=$\frac{a$ & 5%_ \u4e0a", "_broken", "proven front"} <= texts
 
 
@@ -125,7 +128,7 @@ def test_the_page_opens_alone_with_its_answer_figures_and_timetables(study, repo
     assert (page["first"], page["label"], page["images"], page["overflows"]) == (
         report.answer[0],
         LABEL,
-        [True] * 9,
+        [True] * 15,
         False,
     )
     case = study.cases[0]

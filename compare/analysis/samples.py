@@ -1,0 +1,118 @@
+"""Measuring one algorithm's runs on one case. Runs are read one at a time, and only their measures are kept."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...common import Floats
+from ...formulation.simulation import objective_rows
+from ..scoring import Scorer, non_dominated
+from ..study import Case, Run, run_scores
+from .caveats import Caveat, Tally
+from .indicators import HYPERVOLUME, IGD_PLUS, SETS
+from .measures import TOLERANCES, convergence, evaluations_to_reach, extra_fuel, fuel_targets, ordered_points
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The measures of one algorithm's runs on one case.
+
+    Attributes:
+        algorithm: The algorithm, as the study's files call it.
+        name: What sentences, tables and plots call it.
+        tally: The counts of its runs.
+        seeds: Each run's seed.
+        scores: For each column of scores, an array with a value a run.
+        distinct: For each run, whether it is no copy of an earlier one.
+        final_sets: Each run's non-dominated final objectives, of shape `(points, 3)`.
+        convergence: The hypervolume ratio at each budget, of shape `(runs, budgets)`, for the runs with a record.
+        evaluations_to_reach: For the same runs, of shape `(runs, tolerances, points)`; infinite for never.
+        points_reached: The mean count of the front's points that those runs had reached, of shape
+            `(tolerances, budgets)`, or `None` if no run has a record.
+        extra_fuel: For each of `SETS`, shares of shape `(runs, targets)`, for the runs whose fuel is known.
+    """
+
+    algorithm: str
+    name: str
+    tally: Tally
+    seeds: list[int]
+    scores: dict[str, Floats]
+    distinct: NDArray[np.bool_]
+    final_sets: list[Floats]
+    convergence: Floats
+    evaluations_to_reach: Floats
+    points_reached: Floats | None
+    extra_fuel: dict[str, Floats]
+
+    @property
+    def median_run(self) -> int:
+        """The index of the middle run by hypervolume ratio, and then IGD+. Of two middle runs it is the worse."""
+        order = np.lexsort((-self.scores[IGD_PLUS.key], self.scores[HYPERVOLUME.key]))
+        return int(order[(len(order) - 1) // 2])
+
+
+def measure(case: Case, runs: Iterable[Run], budgets: NDArray[np.int64], name: str | None = None) -> Sample | None:
+    """Measure the runs of one algorithm, if there are any. A failed run has an empty set, and scores worst.
+
+    Args:
+        case: The case that they ran on.
+        runs: The runs, which are read once.
+        budgets: The rising counts of evaluations at which convergence is measured.
+        name: What to call the algorithm; by default, what its runs do.
+    """
+    scorer = Scorer(case.front)
+    targets = fuel_targets(case.front)
+    points = objective_rows(ordered_points(case.front))
+    tally = Tally()
+    algorithm = None
+    seeds, fingerprints, scores, sets, curves, reached, fuels = [], [], [], [], [], [], []
+    for run in runs:
+        algorithm = run.algorithm
+        tally.count(run)
+        seeds.append(run.seed)
+        # Runs that fail in the same way are counted as failures, and not as copies.
+        fingerprints.append("" if run.failed else run.fingerprint)
+        scores.append(run_scores(scorer, run))
+        sets.append(non_dominated(run.final.objectives))
+        if run.has_record:
+            curves.append(convergence(scorer, run, budgets))
+            reached.append(evaluations_to_reach(run, points))
+        if "values" not in run.origin.unchecked:
+            both = (run.final, run.improvements)
+            fuels.append([extra_fuel(seen.vessels, seen.late_calls, seen.sea_fuel_tonnes, targets) for seen in both])
+    if algorithm is None:
+        return None
+    distinct, tally.caveats[Caveat.COPIES] = _find_copies(fingerprints)
+    evaluations = np.reshape(reached, (-1, len(TOLERANCES), len(points)))
+    return Sample(
+        algorithm=algorithm,
+        name=name or algorithm,
+        tally=tally,
+        seeds=seeds,
+        scores={column: np.array([row[column] for row in scores], dtype=float) for column in scores[0]},
+        distinct=distinct,
+        final_sets=sets,
+        convergence=np.reshape(curves, (-1, len(budgets))),
+        evaluations_to_reach=evaluations,
+        points_reached=_points_reached(evaluations, budgets) if reached else None,
+        extra_fuel=dict(zip(SETS, np.reshape(fuels, (-1, len(SETS), len(targets))).swapaxes(0, 1), strict=True)),
+    )
+
+
+def _find_copies(fingerprints: list[str]) -> tuple[NDArray[np.bool_], int]:
+    """Which runs are the first with their fingerprint, and how many runs share theirs with another."""
+    seen = Counter[str]()
+    distinct = []
+    for fingerprint in fingerprints:
+        distinct.append(not (fingerprint and seen[fingerprint]))
+        seen[fingerprint] += 1
+    return np.array(distinct), sum(count for fingerprint, count in seen.items() if fingerprint and count > 1)
+
+
+def _points_reached(evaluations: Floats, budgets: NDArray[np.int64]) -> Floats:
+    by_tolerance = evaluations.swapaxes(0, 1)
+    counts = [np.searchsorted(np.sort(each, axis=None), budgets, side="right") for each in by_tolerance]
+    return np.array(counts) / len(evaluations)

@@ -1,0 +1,95 @@
+"""The answer for one case in words: who is ahead, by how much, and how sure that is."""
+
+import math
+
+from ..analysis import FOUND, HYPERVOLUME, Caveat, Findings, Tally
+from ..pages import counted, distance, listed, p_value, ratio, share
+from ..scoring import IDENTICAL, LEVEL, TOO_FEW_RUNS
+
+
+def case_answer(findings: Findings, *, winner: str | None) -> list[str]:
+    """A headline, and the sentences that back it.
+
+    Args:
+        findings: The case's statistics.
+        winner: The algorithm that the study names as ahead on this case, if any.
+    """
+    label = findings.case.label
+    deciding = findings.deciding
+    form = ratio if deciding == HYPERVOLUME else distance
+    leader, *others = findings.standings.values()
+    tallies = [standing.tally for standing in findings.standings.values()]
+    if all(tally.failures.total() == tally.runs for tally in tallies):
+        return [f"Every run failed on {label}"]
+    if all(tally.failures.total() + tally.caveats[Caveat.NOTHING_FEASIBLE] == tally.runs for tally in tallies):
+        return [f"No run returned a feasible schedule on {label}"]
+    best = leader.summaries[deciding.key].median
+    score = f"{leader.name} has a median {deciding.title} of {form(best)}"
+    outside = [] if deciding == HYPERVOLUME else ["Every median hypervolume ratio is 0, so IGD+ decides (lower wins)."]
+    if not others:
+        return [f"{score} on {label}, in {counted(leader.tally.runs, 'run')}", *outside, _found(findings)]
+    headline = f"No algorithm is clearly ahead on {label}"
+    if winner:
+        headline = f"{leader.name} is ahead on {label}{reservation(leader.tally)}"
+    second = others[0].summaries[deciding.key].median
+    size = f"{score}, against {form(second)} for {others[0].name}"
+    if math.isfinite(second):
+        size += f": a lead of {distance(abs(best - second))}" if round(best - second, 9) else ": no lead"
+    if findings.lead_interval and any(findings.lead_interval):
+        size += " (95% interval {} to {})".format(*map(distance, findings.lead_interval))
+    certainty = _certainty(findings)
+    if not winner and findings.lead_p <= LEVEL:
+        certainty.append("That holds for this instance alone. Among all the study's instances, it could be chance.")
+    return [headline, *outside, f"{size}.", *certainty, _found(findings)]
+
+
+def reservation(winner: Tally) -> str:
+    """The end of a headline whose winner had help that the others may not have had, or else nothing."""
+    helps = [caveat.value for caveat in (Caveat.READ_FRONT, Caveat.SIMULATED) if winner.caveats[caveat]]
+    return f", but it {' and '.join(helps)}" if helps else ""
+
+
+def barred(bar: Caveat, names: list[str]) -> str:
+    """Why no winner is named, where these algorithms have copied runs or flagged sets."""
+    if bar == Caveat.COPIES:
+        return f"The runs of {listed(names)} are not independent: some are copies of one run. No winner is named."
+    return f"Sets of {listed(names)} are flagged, and no winner is named from flagged sets."
+
+
+def _certainty(findings: Findings) -> list[str]:
+    standings = findings.standings
+    leader, follower, *others = standings
+    tests = {other: findings.test(findings.deciding.key, leader, other) for other in (follower, *others)}
+    test = tests[follower]
+    first, second = standings[leader].name, standings[follower].name
+    sentences = []
+    if test.note == IDENTICAL:
+        sentences.append("The two have identical scores, so there is nothing to test.")
+    elif test.note == TOO_FEW_RUNS:
+        sentences.append(
+            "There are too few runs for a rank-sum test to tell them apart, whatever their scores: add runs."
+        )
+    elif test.note not in (Caveat.COPIES.value, Caveat.FLAGGED.value):
+        verdict = {leader: "is significant", None: "could be chance", follower: f"is significant, but favours {second}"}
+        sentences.append(
+            f"The difference {verdict[test.winner]} (rank-sum test with Holm's correction, p = {p_value(test.p_holm)})."
+            f" A run of {first} beats one of {second} {share(test.a12)} of the time, with ties counted half."
+        )
+    for bar in (Caveat.COPIES, Caveat.FLAGGED):
+        if any(each.note == bar.value for each in tests.values()):
+            sentences.append(barred(bar, [s.name for s in standings.values() if s.tally.caveats[bar]]))
+    if rest := [standings[other].name for other in others if tests[other].winner != leader]:
+        sentences.append(f"The tests do not put {first} ahead of {listed(rest)}.")
+    if beaten := [standings[other].name for other in others if tests[other].winner == leader]:
+        sentences.append(f"{first} is significantly better than {listed(beaten)}.")
+    return sentences
+
+
+def _found(findings: Findings) -> str:
+    front = findings.case.front
+    leader = findings.standings[findings.leader]
+    found = round(leader.summaries[FOUND.key].median * len(front.points), 1)
+    kind = "proven" if front.certified else "uncertified"
+    return (
+        f"The median run of {leader.name} finds {found:g} of the {kind} front's {counted(len(front.points), 'point')}."
+    )

@@ -1,0 +1,93 @@
+"""The warnings of a report: what is wrong with its fronts, and what a reader must know of its runs."""
+
+from collections.abc import Iterator, Sequence
+
+from ...formulation import Scope
+from ..analysis import Caveat, Findings, Overview, Tally
+from ..pages import counted, listed
+from ..study import Study
+
+# A user's message is cut to this many characters. `scores.csv` has all of it.
+_LONGEST_MESSAGE = 300
+_WARNINGS = {
+    Caveat.COPIES: "{name}: {runs} are copies of one run: they are the very same under different seeds, and so not "
+    "independent. No winner is named between {name} and another algorithm {where}. Make it use the seed that it is "
+    "given.",
+    Caveat.FLAGGED: "{name}: the sets of {runs} are flagged, so it is not named a winner {where}. {flag}",
+    Caveat.READ_FRONT: "{name} read the proven front in {runs}. If that steered its search, its scores do not compare "
+    "with the others'. pymoo's verbose=True reads the front too, but only to print.",
+    Caveat.SIMULATED: "{name} used `simulate`, or a problem of its own, in {runs}. Those evaluations are free and not "
+    "counted, so it may have had more than the budget.",
+    Caveat.UNCHECKED_BUDGET: "{name}: {runs} were made outside shipfront, so their budget could not be checked. They "
+    "have no record over evaluations: convergence and runtime profiles leave them out, and their best set so far is "
+    "their final set.",
+    Caveat.UNCHECKED_VALUES: "{name}: {runs} came without schedules, so their objective values could not be checked, "
+    "other than against the front's bounds. They have no extra fuel.",
+    Caveat.UNSCALED: "{name} needs scaled objectives, and ran without them in {runs}. Unless it scales them itself, "
+    "dollars swamp the unreliability and it scores worse than it should. Put `scaled:` before it, as in "
+    "--algorithm 'NAME=scaled:file.py:name'.",
+    Caveat.PAST_BUDGET: "{name} went past its budget in {runs}. Each was stopped there, and is scored on the best that "
+    "it had evaluated, which can be better than what it would have returned.",
+    Caveat.NOTHING_FEASIBLE: "{name} returned no feasible schedule in {runs} {where}, which score worst.",
+}
+
+
+def warnings(study: Study, overview: Overview) -> list[str]:
+    """Every warning of a study's report: on its fronts, on each algorithm's runs, and on what is missing."""
+    found = list(_about_fronts(overview.studied))
+    for algorithm, tally in overview.tallies.items():
+        found += _about_runs(overview, algorithm, tally)
+    return [*found, *_about_gaps(study, overview)]
+
+
+def _labels(chosen: Sequence[Findings]) -> str:
+    return listed([findings.case.label for findings in chosen])
+
+
+def _about_fronts(studied: Sequence[Findings]) -> Iterator[str]:
+    if beaten := [f for f in studied if any(standing.tally.beating_runs for standing in f.standings.values())]:
+        yield f"A run beats the bounds of the front of {_labels(beaten)}. That front is wrong: do not use these scores."
+    if uncertified := [findings for findings in studied if not findings.case.front.certified]:
+        yield (
+            f"The reference front of {_labels(uncertified)} is not certified. Better points may exist, so the scores "
+            "against it may be too good, and a hypervolume ratio may exceed 1."
+        )
+    for scope in dict.fromkeys(f.case.scope for f in studied if f.case.scope != Scope()):
+        text = f"The front of {_labels([f for f in studied if f.case.scope == scope])} covers only {scope}."
+        beyond = " Runs are not held to that count, and schedules with more late calls can lift a ratio above 1."
+        yield text + (beyond if scope.max_late is not None else "")
+
+
+def _about_runs(overview: Overview, algorithm: str, tally: Tally) -> Iterator[str]:
+    name = overview.names[algorithm]
+    all_runs = counted(tally.runs, "run")
+    if tally.failures:
+        yield (
+            f"{name} failed in {tally.failures.total():,} of {all_runs}, which score worst. "
+            f"The most common message: {tally.failures.most_common(1)[0][0][:_LONGEST_MESSAGE]}"
+        )
+    flag = f"The most common flag: {tally.flags.most_common(1)[0][0]}" if tally.flags else ""
+    present = [findings for findings in overview.studied if algorithm in findings.standings]
+    for caveat in Caveat:
+        if count := tally.caveats[caveat]:
+            where = _labels([f for f in present if f.standings[algorithm].tally.caveats[caveat]])
+            yield _WARNINGS[caveat].format(name=name, runs=f"{count:,} of {all_runs}", where=f"on {where}", flag=flag)
+
+
+def _about_gaps(study: Study, overview: Overview) -> Iterator[str]:
+    studied = overview.studied
+    for algorithm, name in study.display_names.items():
+        expected = {findings.case.label: len(study.seeds(findings.case.label, algorithm)) for findings in studied}
+        done = overview.tallies.get(algorithm, Tally()).runs
+        if (missing := sum(expected.values()) - done) > 0:
+            yield f"{name} has {counted(missing, 'run')} still to do. The values are for those that are done."
+        if lacking := [label for label, runs in expected.items() if not runs]:
+            yield f"{name} has no runs on {listed(lacking)}."
+    if overview.ranking and len(overview.ranked) < len(studied):
+        yield (
+            f"Ranks and medians over instances take only the {len(overview.ranked)} of {len(studied)} instances "
+            "on which every algorithm has runs."
+        )
+    labels = {findings.case.label for findings in studied}
+    if left_out := [case.label for case in study.cases if case.label not in labels]:
+        yield f"Left out, for want of runs or of a point on the front: {listed(left_out)}."

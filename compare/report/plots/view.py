@@ -1,0 +1,82 @@
+"""What the plots of objectives share: the units and limits of their axes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from ....common import Floats
+from ....formulation import Front
+from ...analysis import Sample
+from ...pages import Look
+from ...scoring import REFERENCE_POINT, Scorer
+
+# Each algorithm's sample, with the look that it has in every plot of the report.
+Series = Sequence[tuple[Sample, Look]]
+
+COST, CO2, UNRELIABILITY = range(3)
+# Points that share a cell of this grid overlap on paper, so one of them is drawn.
+_GRID = 100
+# The view holds this share of the nearest algorithm's points, and grows by up to this factor to hold everybody's.
+_HELD_SHARE = 0.75
+_MOST_GROWTH = 2
+_MARGIN = 0.04
+
+
+class View:
+    """The axes of the objectives: they hold the whole front, and the runs' points as far as it stays readable.
+
+    Args:
+        front: The reference front.
+        sets: Each algorithm's points, of shape `(points, 3)`.
+
+    Attributes:
+        front: The front's objectives.
+        front_name: What a legend calls it.
+        units: What one unit of each axis is in dollars, tonnes and the share of late calls.
+        titles: The title of each axis.
+        low: The least objectives in view.
+        high: The greatest.
+    """
+
+    def __init__(self, front: Front, sets: Sequence[Floats]) -> None:
+        self.front = front.objectives
+        self.front_name = "proven front" if front.certified else "uncertified front"
+        ideal = self.front.min(axis=0)
+        cost_unit = 1e6 if ideal[COST] >= 1e6 else 1
+        co2_unit = 1e3 if ideal[CO2] >= 1e4 else 1
+        self.units = np.array([cost_unit, co2_unit, 0.01])
+        self.titles = (
+            f"Cost ({'million ' * (cost_unit > 1)}USD a year)",
+            f"CO2 ({'thousand ' * (co2_unit > 1)}tonnes a year)",
+            "Unreliability (% of calls late)",
+        )
+        scorer = Scorer(front)
+        extents = [np.quantile(scorer.scale(points), _HELD_SHARE, axis=0) for points in sets if len(points)]
+        near = np.maximum(min(extents, key=np.max, default=0), REFERENCE_POINT)
+        everything = scorer.scale(np.vstack([self.front, *sets]))
+        top = np.clip(everything.max(axis=0), near, _MOST_GROWTH * near)
+        top[UNRELIABILITY] = max(everything[:, UNRELIABILITY].max(), 1)
+        bottom = everything.min(axis=0)
+        margin = _MARGIN * (top - bottom)
+        self.low, self.high = (ideal + scorer.ranges * edge for edge in (bottom - margin, top + margin))
+
+    def frame(self, axes: Any, objectives: Sequence[int], most_ticks: int = 5) -> None:
+        """Give the x, y and perhaps z axis the limits, titles and ticks of these objectives."""
+        for name, objective in zip("xyz", objectives, strict=False):
+            limits = np.array([self.low[objective], self.high[objective]]) / self.units[objective]
+            axes.set(**{f"{name}lim": limits, f"{name}label": self.titles[objective]})
+            getattr(axes, f"{name}axis").set_major_locator(MaxNLocator(most_ticks, steps=[1, 2, 2.5, 5, 10]))
+
+    def plot(self, axes: Axes, points: Floats, objectives: Sequence[int], **style: Any) -> Line2D:
+        """Draw these objectives of the points, in the axes' units."""
+        return axes.plot(*(points / self.units)[:, objectives].T, **style)[0]
+
+    def thinned(self, points: Floats, objectives: Sequence[int]) -> Floats:
+        """The points in view, without those that another one hides."""
+        cells = np.floor((points - self.low) / (self.high - self.low) * _GRID)[:, objectives]
+        inside = (cells < _GRID).all(axis=1)
+        return points[inside][np.unique(cells[inside], axis=0, return_index=True)[1]]

@@ -1,0 +1,51 @@
+"""What a table or a plot must say of its fronts and runs, since it may be printed without the page."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ....formulation import Scope
+from ...analysis import Findings, total
+from ...pages import Column, TableRow
+from ...study import Case
+
+SET_TITLES = {"final": "the final set of each run", "best so far": "each run's best set so far, at its end"}
+
+
+def case_fields(case: Case) -> dict[str, Any]:
+    """What every row says of its case, so that no table passes a partial front off as the proven whole."""
+    scope = "" if case.scope == Scope() else str(case.scope)
+    return {"instance": case.label, "reference_certified": case.front.certified, "scope": scope}
+
+
+def front_marks(row: TableRow) -> str:
+    """What keeps a row's front from being the proven whole, or else nothing."""
+    return "; ".join(filter(None, ["" if row["reference_certified"] else "uncertified", row["scope"]]))
+
+
+def _instance_name(row: TableRow) -> str:
+    return row["instance"] + (f" ({marks})" if (marks := front_marks(row)) else "")
+
+
+INSTANCE = Column("Instance", _instance_name, is_text=True)
+
+
+def run_notes(studied: Sequence[Findings]) -> str:
+    """Each algorithm's caveats on these cases, as sentences to append to a caption. Each starts with a space."""
+    names = {algorithm: standing.name for f in studied for algorithm, standing in f.standings.items()}
+    sharing: dict[str, list[str]] = {}
+    for algorithm, name in names.items():
+        if notes := total(f.standings[algorithm].tally for f in studied if algorithm in f.standings).notes:
+            sharing.setdefault(notes, []).append(name)
+    return "".join(f" {', '.join(owners)}: {notes}." for notes, owners in sharing.items())
+
+
+def plot_notes(studied: Sequence[Findings]) -> str:
+    """The footnote of a plot of these cases, which is empty if their fronts and runs need none."""
+    marks = dict.fromkeys(filter(None, (front_marks(case_fields(f.case)) for f in studied)))
+    subject = "Reference front" if len(studied) == 1 else "Some reference fronts"
+    return ("".join(f"{subject}: {mark}. " for mark in marks) + run_notes(studied).lstrip()).strip()
+
+
+def file_name(subject: str, which: str) -> str:
+    """The stem of a table's files, for one of the two sets of a run."""
+    return f"{subject}-{which.replace(' ', '-')}"
