@@ -6,3 +6,4 @@ from .baselines import smsemoa as smsemoa
 from .decomposition import moead as moead
 from .grey_wolf import MOGWO as MOGWO
 from .grid import draw_members as draw_members
+from .local_search import LocalSearch as LocalSearch

@@ -40,6 +40,10 @@ class Solutions(NamedTuple):
         """Return these solutions, followed by those of `other`."""
         return self._make(map(np.concatenate, zip(self, other, strict=True)))
 
+    def violation(self) -> Floats:
+        """Return by how much each solution breaks its constraints in all, of shape (solutions,). 0 is feasible."""
+        return self.G.clip(0).sum(axis=1) + (abs(self.H) - _EQUALITY_TOLERANCE).clip(0).sum(axis=1)
+
     def non_dominated(self, *, keep_ties: bool) -> Self:
         """Select the non-dominated solutions among those that violate the constraints least.
 
@@ -49,7 +53,7 @@ class Solutions(NamedTuple):
         Returns:
             At least one solution, and none twice.
         """
-        violation = self.G.clip(0).sum(axis=1) + (abs(self.H) - _EQUALITY_TOLERANCE).clip(0).sum(axis=1)
+        violation = self.violation()
         violation[np.isnan(violation) | ~np.isfinite(self.F).all(axis=1)] = np.inf
         rows = np.flatnonzero(violation == violation.min())
         if np.isinf(violation[rows[0]]):

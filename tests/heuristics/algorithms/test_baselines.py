@@ -6,10 +6,10 @@ from pymoo.algorithms.moo.nsga3 import NSGA3
 from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 
-from shipfront.heuristics import ScheduleProblem
+from shipfront.heuristics import LocalSearch, ScheduleProblem
 from shipfront.heuristics.algorithms import MOGWO, RandomSearch, moead, nsga2, nsga3, reference_directions, smsemoa
 
-BUILT_IN = [MOGWO, RandomSearch, moead, nsga2, nsga3, smsemoa]
+BUILT_IN = [MOGWO, LocalSearch, RandomSearch, moead, nsga2, nsga3, smsemoa]
 
 
 @pytest.mark.parametrize("make", BUILT_IN)

@@ -1,0 +1,200 @@
+"""`local`: a local search from the best schedule of each fleet size and count of late calls.
+
+The constants were tuned on instances outside the bundled suite. benchmarks/local_search.py runs on those.
+"""
+
+from typing import Any
+
+import moocore
+import numpy as np
+
+from ...common import Floats, InputError
+from .array_algorithm import ArrayAlgorithm, Solutions
+from .grid import Indices
+
+# The search starts within this distance of the middle of the box, where all calls share the spare hours equally.
+_START_RADIUS = 0.05
+# A change of the first variable that is too small to change a fleet size, but shows if it is a speed.
+_NUDGE = 1e-6
+# This share of the parents comes from the front. The rest keeps the fleet sizes alive that are not on it yet.
+_FRONT_SHARE = 0.7
+# The reference point of the hypervolume, with the front's own ranges scaled to 1.
+_REFERENCE = 1.1
+# How often each move is made: perturb, transfer, splice and extrapolate.
+_MOVE_SHARES = (0.4, 0.25, 0.22, 0.13)
+# Step sizes are log-uniform. Their lower end shrinks over the run, since tiny steps pay only near an optimum.
+_GREATEST_STEP = 0.5
+_FIRST_LEAST_STEP = 0.03
+_LAST_LEAST_STEP = 0.001
+# Members within this many places of each other in the archive are neighbours: their late calls are about the same.
+_NEIGHBOURS = 3
+# The range of the factor on the difference of two neighbours.
+_FACTORS = (0.1, 1.5)
+# This share of the offspring also tries its transit times on a fleet of about one ship more or fewer.
+_HOP_SHARE = 0.1
+
+
+class LocalSearch(ArrayAlgorithm):
+    """A strong, plain baseline for `ScheduleProblem`, as a pymoo algorithm.
+
+    It keeps the best schedule for each fleet size and count of late calls. Each offspring is one of these with a few
+    variables changed, on a random scale. It sees only the variables, objectives and constraint of its own evaluations:
+    even the number of fleet sizes is found by evaluating. The steps depend on how near the end is, so give it a count
+    of generations or evaluations.
+
+    Args:
+        pop_size: The number of schedules that are evaluated in a generation.
+        **kwargs: Passed on to pymoo's `Algorithm`.
+
+    Raises:
+        InputError: If `pop_size` is not a whole number of 1 or more.
+
+    Example:
+        >>> from pymoo.optimize import minimize
+        >>> from shipfront.heuristics import LocalSearch, ScheduleProblem
+        >>> problem = ScheduleProblem("demo")
+        >>> result = minimize(problem, LocalSearch(), ("n_gen", 20), seed=1)
+        >>> problem.evaluations, result.F.shape[1]
+        (2000, 3)
+    """
+
+    def __init__(self, pop_size: int = 100, **kwargs: Any) -> None:
+        super().__init__(pop_size, **kwargs)
+
+    def _setup(self, problem: Any, **kwargs: Any) -> None:
+        super()._setup(problem, **kwargs)
+        if problem.n_obj != 3 or np.any(problem.xl != 0) or np.any(problem.xu != 1):
+            raise InputError("LocalSearch needs three objectives over the unit box, as ScheduleProblem has")
+
+    def _sample(self) -> Floats:
+        """Sweep the first variable of one schedule from 0 to 1, for `_count_fleet_sizes`."""
+        start = 0.5 + self.random_state.uniform(-_START_RADIUS, _START_RADIUS, self.problem.n_var)
+        x = np.tile(start, (self.pop_size, 1))
+        x[:, 0] = [0, *np.linspace(_NUDGE, 1, self.pop_size - 1)]
+        return x
+
+    def _select(self, candidates: Solutions) -> Solutions:
+        """Keep, for each fleet size, each schedule that burns less than all with no more late calls.
+
+        A fleet size without a feasible schedule keeps its least infeasible one. The result is sorted by fleet size,
+        and then by late calls.
+        """
+        if not self.is_initialized:
+            self._fleet_sizes = _count_fleet_sizes(candidates.F)
+        fleets = self._fleets(candidates.X)
+        violation = candidates.violation()
+        # Within a fleet size, cost and CO2 both rise with the fuel, unless one of them is the same for all.
+        fuel = candidates.F[:, 0] + candidates.F[:, 1]
+        unreliability = candidates.F[:, 2]
+        # Of equals the newest comes first, so that the search can drift across a plateau.
+        age = -np.arange(len(fuel))
+        order = np.lexsort((age, fuel, unreliability, violation, fleets))
+        # A schedule stays if it is the first of its fleet size, or feasible and leaner than all before it there.
+        # Whole ranks, lowered for each further fleet size, let one running minimum serve them all.
+        rank = np.unique(np.where(violation > 0, np.inf, fuel), return_inverse=True)[1]
+        key = (rank - fleets * len(rank))[order]
+        archive = candidates.take(order[np.append(True, key[1:] < np.minimum.accumulate(key)[:-1])])
+        violation = archive.violation()
+        least = np.flatnonzero(violation == violation.min())
+        self._front = least[moocore.is_nondominated(archive.F[least])]
+        return archive
+
+    def _set_optimum(self) -> None:
+        self.opt = self._elite.take(self._front)
+
+    def _propose(self, latest: Solutions, archive: Solutions) -> Floats:
+        random = self.random_state
+        parents = self._choose_parents(archive)
+        moves = (self._perturb, self._transfer, self._splice, self._extrapolate)
+        groups = np.split(parents, random.multinomial(len(parents), _MOVE_SHARES).cumsum()[:-1])
+        x = np.vstack([move(archive.X, group) for move, group in zip(moves, groups, strict=True)])
+        if self._fleet_sizes > 1:
+            hop = random.choice([-1, 1], len(x)) * random.uniform(0.5, 1.5, len(x)) / self._fleet_sizes
+            x[:, 0] = archive.X[parents, 0] + hop * (random.random(len(x)) < _HOP_SHARE)
+        x = x.clip(0, 1)
+        # A move can come to nothing, as when a member is spliced with itself. That would waste an evaluation.
+        same = np.flatnonzero((x == archive.X[parents]).all(axis=1))
+        x[same] = self._perturb(archive.X, parents[same]).clip(0, 1)
+        return x
+
+    def _choose_parents(self, archive: Solutions) -> Indices:
+        """Draw most from the front, and more often where it is sparse. Draw the rest evenly over the fleet sizes."""
+        front = archive.F[self._front]
+        ranges = np.ptp(front, axis=0)
+        scaled = (front - front.min(axis=0)) / np.where(ranges > 0, ranges, 1.0)
+        # The root tempers the contributions, which differ by orders of magnitude.
+        on_front = np.sqrt(moocore.hv_contributions(scaled, ref=[_REFERENCE] * 3).clip(np.finfo(float).tiny))
+        fleets = self._fleets(archive.X)
+        by_fleet = 1 / np.bincount(fleets)[fleets]
+        chances = (1 - _FRONT_SHARE) * by_fleet / by_fleet.sum()
+        chances[self._front] += _FRONT_SHARE * on_front / on_front.sum()
+        return self.random_state.choice(len(chances), self.pop_size, p=chances)
+
+    def _perturb(self, members: Floats, parents: Indices) -> Floats:
+        """Add normal noise to one variable, and on average to one more."""
+        x = members[parents]
+        count, variables = x.shape
+        changed = self.random_state.random(x.shape) < 1 / variables
+        changed[np.arange(count), self.random_state.integers(variables, size=count)] = True
+        x[changed] += self._step_sizes(count)[changed.nonzero()[0]] * self.random_state.standard_normal(changed.sum())
+        return x
+
+    def _transfer(self, members: Floats, parents: Indices) -> Floats:
+        """Move an amount from one variable to another, which half the time is the next.
+
+        Good schedules sit on the model's jumps. This keeps the sum of the weights, and so all other transit times.
+        """
+        random = self.random_state
+        x = members[parents]
+        count, variables = x.shape
+        rows = np.arange(count)
+        to, anywhere = random.integers(variables, size=(2, count))
+        source = np.where(random.random(count) < 0.5, (to + 1) % variables, anywhere)
+        gains, loses = x[rows, to], x[rows, source]
+        amount = self._step_sizes(count) * random.standard_normal(count)
+        amount = amount.clip(-np.minimum(gains, 1 - loses), np.minimum(loses, 1 - gains))
+        x[rows, to] += amount
+        x[rows, source] -= amount
+        return x
+
+    def _splice(self, members: Floats, parents: Indices) -> Floats:
+        """Copy a stretch of up to half the variables from a neighbour, or from any member of the front.
+
+        On a long loop, this joins improvements that were found at different calls.
+        """
+        random = self.random_state
+        count, variables = len(parents), members.shape[1]
+        near = random.random(count) < 0.5
+        donors = np.where(near, self._neighbours(members, parents), random.choice(self._front, count))
+        first = random.integers(variables, size=(count, 1))
+        length = random.integers(max(variables // 2, 1), size=(count, 1)) + 1
+        return np.where((np.arange(variables) - first) % variables < length, members[donors], members[parents])
+
+    def _extrapolate(self, members: Floats, parents: Indices) -> Floats:
+        """Step along the difference of two neighbours, which tends to follow the jumps that they both sit on."""
+        difference = members[self._neighbours(members, parents)] - members[self._neighbours(members, parents)]
+        return members[parents] + self._log_uniform(*_FACTORS, len(parents))[:, None] * difference
+
+    def _neighbours(self, members: Floats, parents: Indices) -> Indices:
+        offsets = self.random_state.integers(-_NEIGHBOURS, _NEIGHBOURS + 1, len(parents))
+        return (parents + offsets).clip(0, len(members) - 1)
+
+    def _step_sizes(self, count: int) -> Floats:
+        least = _FIRST_LEAST_STEP * (_LAST_LEAST_STEP / _FIRST_LEAST_STEP) ** self.termination.perc
+        return self._log_uniform(least, _GREATEST_STEP, count)
+
+    def _log_uniform(self, low: float, high: float, count: int) -> Floats:
+        return low * (high / low) ** self.random_state.random(count)
+
+    def _fleets(self, x: Floats) -> Indices:
+        """Number each row's fleet size from 0. Each size has an equal share of the first variable's range."""
+        return np.minimum((x[:, 0] * self._fleet_sizes).astype(np.int64), self._fleet_sizes - 1)
+
+
+def _count_fleet_sizes(sweep: Floats) -> int:
+    """Count the plateaus in the objectives of the first generation.
+
+    If even the nudge between its first two rows shows, the first variable is not a fleet size, and there is only one.
+    """
+    changes = (sweep[1:] != sweep[:-1]).any(axis=1)
+    return 1 if changes[:1].any() else 1 + int(changes.sum())
