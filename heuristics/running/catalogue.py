@@ -14,7 +14,7 @@ from typing import Any
 from pymoo.core.algorithm import Algorithm
 
 from ...common import InputError, read_bytes
-from ..algorithms import MOGWO, RandomSearch, moead, nsga2, nsga3, smsemoa
+from ..algorithms import MOGWO, LocalSearch, RandomSearch, moead, nsga2, nsga3, smsemoa
 from ..programs import find_program, split_command
 from .names import checked_name, split_name
 from .objects import Definition, pickled, unwrapped
@@ -27,6 +27,7 @@ BUILT_IN: dict[str, Callable[..., Algorithm]] = {
     "nsga3": nsga3,
     "moead": moead,
     "smsemoa": smsemoa,
+    "local": LocalSearch,
     "random": RandomSearch,
 }
 _MAX_SOURCE_BYTES = 16 * 2**20
