@@ -1,5 +1,6 @@
 """`shipfront compare`: the front, the runs, the scores and the report."""
 
+import contextlib
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,7 +11,7 @@ from .output import note, print_json, print_table, progress_bar, say, step_displ
 from .status import FAILED, STOPPED, status_of_fronts
 
 if TYPE_CHECKING:
-    from ..compare import Report, Study, Task
+    from ..compare import Report, Settings, Study, Task
 
 app = typer.Typer()
 
@@ -25,6 +26,7 @@ _RESULTS_HELP = (
     "Add runs that were made elsewhere, a set a run. In the pattern, {instance} stands for each instance's name, and "
     "* is a wildcard. A table with the columns algorithm, instance and run needs no NAME=."
 )
+_AGAINST_HELP = "The algorithm that the journal tables test the others against. Default: the first one named."
 # A log file gets a line for each tenth of the runs, in place of the bar.
 _LOGGED_PARTS = 10
 
@@ -44,6 +46,7 @@ def compare(
     population: Annotated[int, typer.Option(metavar="P", help="Schedules in a generation.")] = 100,
     generations: Annotated[int, typer.Option(metavar="G", help="Every run gets P x G evaluations.")] = 1000,
     seed: Annotated[int, typer.Option(metavar="S", help="The first run's seed; the next has S + 1.")] = 1,
+    against: Annotated[str | None, typer.Option(metavar="NAME", help=_AGAINST_HELP)] = None,
     vessels: Vessels = None,
     speed: Speed = None,
     reference: Reference = None,
@@ -64,6 +67,8 @@ def compare(
     default_algorithms = () if baselines or results else Settings.algorithms
     settings = Settings(tuple(algorithm or default_algorithms), runs, population, generations, seed)
     tasks = _tasks(instances or [], suite, vessels, speed, reference)
+    if against is not None and not results:  # A table of results brings names of its own.
+        _check_against(against, settings, baselines, out)
     bar = progress_bar()
     display = step_display(bar)
     logged_parts = set()
@@ -77,7 +82,7 @@ def compare(
                 note(str(step))
 
     def finish(study: "Study") -> None:
-        report = write_report(study, workers=workers, progress=show)
+        report = write_report(study, workers=workers, progress=show, against=against)
         bar.stop()
         _print(study, report, as_json)
 
@@ -100,6 +105,21 @@ def compare(
         note("interrupted: the finished runs are kept, and the same command does the rest")
         raise typer.Exit(STOPPED) from None
     raise typer.Exit(FAILED if _every_run_failed(study) else status_of_fronts(case.front for case in study.cases))
+
+
+def _check_against(against: str, settings: "Settings", baselines: bool, out: Path | None) -> None:
+    """Refuse a misspelt `--against` now, and not after an hour of runs."""
+    from ..common import InputError
+    from ..compare import load_study
+    from ..compare.baselines import BASELINES
+    from ..heuristics.running import display_names, find_algorithms
+
+    labels = [*find_algorithms(settings.algorithms), *(BASELINES if baselines else ())]
+    with contextlib.suppress(InputError):  # The folder may be new.
+        labels += load_study(out).algorithms if out else ()
+    names = display_names(labels)
+    if against not in (*names, *names.values()):
+        raise InputError(f"--against: must be one of {', '.join(names.values())}, got {against!r}")
 
 
 def _every_run_failed(study: "Study") -> bool:
@@ -143,10 +163,11 @@ def _print(study: "Study", report: "Report", as_json: bool) -> None:
         about = {"folder": str(study.folder), "scores": str(scores), "settings": vars(study.settings), "cases": cases}
         print_json(about | {"certified": all(case["certified"] for case in cases)} | report.to_dict())
     else:
-        table = report._summary
-        say(table.caption + "\n")
-        print_table(table.header, table.cells, text_columns=table.text_columns)
-        say("\n" + "\n".join(report.answer))
+        for table in report._terminal_tables:
+            say(table.caption + "\n")
+            print_table(table.header, table.cells, text_columns=table.text_columns)
+            say()
+        say("\n".join(report.answer))
         say(f"\nReport: {report.path}\nScores: {scores}")
     for warning in report.warnings:
         note(f"warning: {warning}")

@@ -38,8 +38,9 @@ class ScheduleProblem(Problem):
         budget: The most evaluations. A batch that does not fit is evaluated as far as it does, and then raises
             `BudgetSpent`.
         observer: It is called with the `Outcomes` of every batch that is evaluated.
-        scaled: Give objectives from 0 to 1, for algorithms that add them up, such as MOEA/D and RVEA. The scales
-            come from the instance alone. `unscale` gives the real values back, which `score` needs.
+        scaled: Give objectives of one size, for algorithms that add them up, such as MOEA/D and RVEA. Good schedules
+            then lie from 0 to about 1. The scales come from the instance alone, and never from its front.
+            `unscale` gives the real values back, which `score` needs.
 
     Attributes:
         instance: The instance.
@@ -136,7 +137,7 @@ class ScheduleProblem(Problem):
             objectives: Cost, CO2 and unreliability, of shape (schedules, 3) or (3,).
 
         Returns:
-            Values from 0 to 1, in the same shape.
+            Values from 0 upwards, in the same shape.
         """
         return (np.asarray(objectives, dtype=float) - self._least) / self._ranges
 

@@ -2,19 +2,22 @@
 
 import numpy as np
 
-from ..common import Floats
+from ..common import WEEK_HOURS, Floats
 from ..formulation.simulation import Accounts
 from ..instances import Instance
 
-# The fuel curve may fall before it rises, so its extremes are sought among this many speeds.
+# The fuel curve may fall before it rises, so its lowest point is sought among this many speeds.
 _SPEEDS = 101
+# Where even the smallest fleet can sail slowly, the estimated ranges vanish. The scoring rule has the same floor.
+_LEAST_RANGE_SHARE = 0.01
 
 
 def objective_scales(instance: Instance, fleet_sizes: range, top_knots: float) -> tuple[Floats, Floats]:
-    """The least value that each objective could have, and its range.
+    """The least value that each objective could have, and an estimate of the range that good schedules span.
 
-    Cost and CO2 run from the smallest fleet sailing every leg at its leanest speed, to the largest fleet sailing
-    every leg at its thirstiest. Unreliability runs from 0 to 1.
+    Cost and CO2 start at the smallest fleet sailing every leg at its leanest speed. They end at the dearest and the
+    dirtiest fleet that is worth having, each sailing at the one speed that makes up for its mean time in ports and
+    queues. The range over all schedules would be five to ten times as wide, and would let unreliability swamp the rest.
 
     Args:
         instance: The instance.
@@ -24,11 +27,22 @@ def objective_scales(instance: Instance, fleet_sizes: range, top_knots: float) -
     Returns:
         The least values and the ranges, each of shape (3,), in US dollars a year, tonnes a year and a share.
     """
-    speeds = np.linspace(instance.ship.speed_knots[0], top_knots, _SPEEDS)
-    distance_nm = instance.voyages * sum(call.distance_nm for call in instance.calls)
-    fuels = [distance_nm * instance.ship.tonnes_per_nm(speed) for speed in speeds.tolist()]
-    accounts = Accounts(instance)
-    least = np.array([accounts.cost_usd(min(fuels), fleet_sizes[0]), accounts.co2_tonnes(min(fuels)), 0.0])
-    most = np.array([accounts.cost_usd(max(fuels), fleet_sizes[-1]), accounts.co2_tonnes(max(fuels)), 1.0])
-    # An objective that is the same for every schedule is scaled to 0, and any divisor will do.
-    return least, np.where(most > least, most - least, 1.0)
+    ship, accounts = instance.ship, Accounts(instance)
+    loop_nm = sum(call.distance_nm for call in instance.calls)
+    leanest_knots = min(np.linspace(ship.speed_knots[0], top_knots, _SPEEDS).tolist(), key=ship.tonnes_per_nm)
+    stay_hours = float(instance.port_hours.sum() + instance.queue_hours.sum()) / instance.voyages
+
+    def objectives(vessels: int, knots: float) -> tuple[float, float]:
+        tonnes = instance.voyages * loop_nm * ship.tonnes_per_nm(knots)
+        return accounts.cost_usd(tonnes, vessels), accounts.co2_tonnes(tonnes)
+
+    punctual = []
+    for vessels in fleet_sizes:
+        needed_knots = loop_nm / max(WEEK_HOURS * vessels - stay_hours, loop_nm / top_knots)
+        punctual.append(objectives(vessels, max(needed_knots, leanest_knots)))
+        if needed_knots <= leanest_knots:  # A further ship would save no fuel.
+            break
+    least = np.array(objectives(fleet_sizes[0], leanest_knots))
+    ranges = np.maximum(np.max(punctual, axis=0) - least, _LEAST_RANGE_SHARE * least)
+    # With free or clean fuel an objective is 0 for every schedule, and any divisor will do.
+    return np.append(least, 0.0), np.append(np.where(ranges > 0, ranges, 1.0), 1.0)

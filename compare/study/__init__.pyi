@@ -1,6 +1,5 @@
 from .dispatch import JobCount as JobCount
 from .dispatch import Progress as Progress
-from .dispatch import Step as Step
 from .dispatch import dispatching as dispatching
 from .folder import locked as locked
 from .measures import BEST as BEST

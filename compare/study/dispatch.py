@@ -24,9 +24,6 @@ class JobCount:
         return f"{self.done} of {self.total} {self.what}"
 
 
-Step = JobCount
-
-
 @dataclass(frozen=True)
 class Dispatcher:
     """Runs jobs in this process, on local processes or on a cluster.

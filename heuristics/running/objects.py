@@ -20,6 +20,7 @@ from .provenance import is_users_own
 # Python and abc keep these on a class. They change with its place in a file, or with use, and not with its meaning.
 _BOOKKEEPING = {"__dict__", "__weakref__", "__doc__", "__module__", "__firstlineno__", "__slotnames__", "_abc_impl"}
 _BOOKKEEPING |= {"__dataclass_fields__", "__dataclass_params__", "__annotations__"}
+_CACHED_FUNCTION: Any = type(functools.cache(len))
 
 
 def pickled(thing: Any) -> bytes:
@@ -48,18 +49,24 @@ def _dumps(thing: Any) -> bytes:
 
 
 class _Pickler(cloudpickle.Pickler):
-    """Makes every load give new classes.
+    """Makes every load give new classes, and sends the user's cached functions along instead of their names.
 
     cloudpickle gives a class an id, and on loading it overwrites the class that has this id. In the user's own process
     that would cut the methods of their class off from their notebook's variables.
     """
 
     def reducer_override(self, obj: Any) -> Any:
+        if type(obj) is _CACHED_FUNCTION and is_users_own(getattr(obj.__wrapped__, "__globals__", vars(functools))):
+            return _cached, (obj.__wrapped__, obj.cache_parameters())
         reduced: Any = super().reducer_override(obj)
         if isinstance(reduced, tuple) and getattr(reduced[0], "__name__", "") == "_make_skeleton_class":
             *head, _tracking_id, extra = reduced[1]
             return (reduced[0], (*head, None, extra), *reduced[2:])
         return reduced
+
+
+def _cached(function: Any, parameters: dict[str, Any]) -> Any:
+    return functools.lru_cache(**parameters)(function)
 
 
 class Definition:

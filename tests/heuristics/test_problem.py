@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from known import known_front, known_instance
 from strategies import instances, unit_rows
@@ -81,3 +81,18 @@ def test_the_recorder_keeps_just_the_schedules_that_beat_all_before_them():
     assert np.array_equal(recorder.improvements().objectives, every.objectives[rows])
     standing = rows[matches[np.ix_(rows, rows)].sum(axis=1) == 1]
     assert sorted(recorder.best_schedules()[2].tolist()) == sorted(every.transit_hours[standing].tolist())
+
+
+@settings(max_examples=25)
+@given(instances(), st.data())
+def test_scaled_objectives_start_at_0_and_unscale_to_the_real_ones(instance, data):
+    plain, scaled = ScheduleProblem(instance), ScheduleProblem(instance, scaled=True)
+    x = data.draw(unit_rows(8, plain.n_var))
+    real, small = (problem.evaluate(x, return_values_of=["F"]) for problem in (plain, scaled))
+    assert small.min() > -1e-3 and "front" not in vars(scaled)
+    np.testing.assert_allclose(scaled.unscale(small), real, rtol=1e-12)
+
+
+def test_a_scaled_problem_has_a_scaled_pareto_front():
+    problem = ScheduleProblem("tiny-1", scaled=True)
+    np.testing.assert_allclose(problem.evaluate(problem.pareto_set()), problem.pareto_front(), atol=1e-7)

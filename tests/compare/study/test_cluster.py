@@ -1,18 +1,23 @@
 import shutil
+import sys
 
 import pytest
 from known import ROOT
+from own_sources import PROGRAM, from_a_notebook
 from staged import known_case
 
 from shipfront.compare import Settings, Task, run_study
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_scores_of_one_process(tmp_path):
+def test_a_cluster_that_loses_a_worker_gives_the_scores_of_one_process(tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
     psutil = pytest.importorskip("psutil")
     case, file = known_case("three-calls"), tmp_path / "mine.py"
     shutil.copy(ROOT / "tests" / "support" / "own_algorithms.py", file)
-    settings = Settings(("mogwo", f"{file}:slow", f"{file}:global_state"), runs=6, population=10, generations=5)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "program.py").write_text(PROGRAM)
+    own = (f"{file}:slow", f"{file}:global_state", from_a_notebook(1), f"Program=exec:'{sys.executable}' -S program.py")
+    settings = Settings(("mogwo", *own), runs=4, population=10, generations=5)
     tasks, killed = [Task(case.instance, front=case.front)], []
     alone = run_study(tasks, tmp_path / "alone", settings, workers=1)
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "n_workers": 2, "threads_per_worker": 2}
@@ -29,6 +34,6 @@ def test_a_cluster_that_loses_a_worker_gives_the_scores_of_one_process(tmp_path)
         spread = run_study(
             tasks, tmp_path / "spread", settings, scheduler=cluster.scheduler_address, progress=interfere
         )
-    assert killed == [14]
+    assert killed == [16]
     assert (spread.folder / "scores.csv").read_bytes() == (alone.folder / "scores.csv").read_bytes()
     assert not any(run.failed for run in spread.runs())

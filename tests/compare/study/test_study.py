@@ -9,6 +9,8 @@ import moocore
 import numpy as np
 import pytest
 from known import KNOWN, ROOT, known_instance
+from own_sources import from_a_notebook
+from pymoo.algorithms.moo.spea2 import SPEA2
 from staged import known_case
 
 from shipfront.compare import FrontBeaten, Settings, Task, load_study, run_study, score
@@ -67,10 +69,11 @@ def test_a_study_that_grew_in_steps_equals_one_made_at_once_on_two_workers(tmp_p
     study(grown, algorithms=("mogwo",), runs=1)
     first = stamps(grown)
     study(grown, algorithms=("nsga2",))
-    study(grown, both[1:], algorithms=("nsga2",), runs=1)
-    study(whole, both, workers=2)
+    objects = {"Mine": from_a_notebook(1), "SPEA2 (10)": SPEA2(10)}
+    study(grown, both[1:], algorithms=objects, runs=1)
+    study(whole, both, algorithms={"mogwo": "mogwo", "nsga2": "nsga2"} | objects, workers=2)
     assert (grown / "scores.csv").read_bytes() == (whole / "scores.csv").read_bytes()
-    assert first.items() < stamps(grown).items() and len(stamps(grown)) == 8
+    assert first.items() < stamps(grown).items() and len(stamps(grown)) == 16
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,142 @@
+"""Named algorithms, objects and programs in a study: on any workers, and never mixed with another of that name."""
+
+import csv
+import json
+import shutil
+import sys
+
+import pytest
+from known import ROOT
+from own_sources import CELL, PROGRAM, from_a_notebook
+from staged import known_case
+
+from shipfront.compare import Settings, Task, load_study, run_study, write_report
+from shipfront.instances import InputError
+
+CASE = known_case("three-calls")
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def study(algorithms, folder="study", *, runs=2):
+    return run_study([Task(CASE.instance, front=CASE.front)], folder, Settings(algorithms, runs, 10, 3), workers=1)
+
+
+def scores(done):
+    return (done.folder / "scores.csv").read_text()
+
+
+def test_a_function_may_get_more_runs_after_its_cell_is_run_again_but_not_once_it_is_redefined():
+    study({"Mine": from_a_notebook(1)})
+    grown = study({"Mine": from_a_notebook(1)}, runs=3)
+    before = scores(grown)
+    with pytest.raises(InputError, match="another definition of Mine"):
+        study({"Mine": from_a_notebook(2)}, runs=4)
+    assert scores(grown) == before and before.count(",ok,") == 3
+
+
+def test_a_named_built_in_algorithm_keeps_its_settings_and_grows_without_being_named_again():
+    study(("mogwo=nsga2(mutation_rate=0.5)",), runs=1)
+    with pytest.raises(InputError, match="mogwo"):
+        study(("mogwo",))
+    whole = study(("mogwo=nsga2(mutation_rate=0.5)", "random"), "whole")
+    assert scores(study(("random",))) == scores(whole)
+
+
+def test_a_users_algorithm_under_a_built_in_name_is_never_continued_by_the_built_in_one():
+    study({"nsga2": from_a_notebook(1)})
+    with pytest.raises(InputError, match="name that algorithm too"):
+        study(("random",), runs=3)
+
+
+def test_a_named_file_may_be_moved(tmp_path):
+    (tmp_path / "first.py").write_text("POWER = 1" + CELL)
+    study(("Mine=first.py:search",))
+    (tmp_path / "first.py").rename("second.py")
+    assert scores(study(("Mine=second.py:search",), runs=3)).count(",Mine,") == 3
+
+
+def test_runs_under_another_version_of_a_library_are_not_mixed_in(tmp_path):
+    (tmp_path / "mine.py").write_text("import moocore\nPOWER = 1" + CELL)
+    version = study(("mine.py:search",)).libraries["mine.py:search"]["moocore"]
+    manifest = json.loads((tmp_path / "study" / "study.json").read_text())
+    manifest["libraries"]["mine.py:search"]["moocore"] = "0.0"
+    (tmp_path / "study" / "study.json").write_text(json.dumps(manifest))
+    with pytest.raises(InputError, match=f"moocore 0.0 against {version}"):
+        study(("mine.py:search",), runs=3)
+
+
+def test_a_program_joins_a_study_but_is_never_run_from_the_folders_word(tmp_path):
+    (tmp_path / "program.py").write_text(PROGRAM)
+    command = f"exec:'{sys.executable}' -S program.py"
+    runs = list(study((command, f"Named={command}"), runs=1).runs())
+    assert [(run.status, run.evaluations, len(run.final.vessels)) for run in runs] == [("ok", 30, 3)] * 2
+    (tmp_path / "ran-1").unlink()
+    path = tmp_path / "study" / "study.json"
+    stored = json.loads(path.read_text())
+    for manifest in (
+        stored,
+        stored | {"source_hashes": {}},
+        stored | {"built_in": {command: command, "Named": command}},
+    ):
+        path.write_text(json.dumps(manifest))
+        with pytest.raises(InputError, match="name that algorithm too"):
+            study(("random",))
+    assert not list(tmp_path.glob("ran-*"))
+
+
+def test_a_changed_program_or_command_is_refused(tmp_path):
+    (tmp_path / "program.py").write_text(PROGRAM)
+    command = f"Mine=exec:'{sys.executable}' -S program.py log.txt"
+    study((command,), runs=1)
+    (tmp_path / "log.txt").write_text("a file that it writes is no part of it")
+    study((command,), runs=1)
+    with pytest.raises(InputError, match="other settings"):
+        study((f"{command} --faster",))
+    (tmp_path / "program.py").write_text(PROGRAM + "\n")
+    with pytest.raises(InputError, match="another version of the file of Mine"):
+        study((command,))
+
+
+def test_a_study_has_a_short_display_and_a_table_with_the_rows_of_its_scores():
+    pandas = pytest.importorskip("pandas")
+    done = study(("random", "pymoo.algorithms.moo.spea2:SPEA2"))
+    assert (
+        repr(done)
+        == "<Study in study: 4 runs of 30 evaluations\n  instances: three-calls\n  algorithms: random, SPEA2>"
+    )
+    written = pandas.read_csv("study/scores.csv", keep_default_na=False)
+    pandas.testing.assert_frame_equal(done.to_frame().drop(columns="cpu_seconds"), written, check_dtype=False)
+
+
+@pytest.fixture
+def old_study(tmp_path, monkeypatch):
+    """A folder of release 1.0.0, and a function that resumes it."""
+    monkeypatch.setattr("shipfront.compare.study.manifest.package_versions", lambda: newer)
+    old = load_study(shutil.copytree(ROOT / "tests" / "data" / "study-format-1", tmp_path / "old"))
+    newer = old.versions | {"shipfront": "9.0"}
+    return old, lambda runs: run_study([CASE.instance], "old", Settings(old.algorithms, runs, 6, 3), workers=1)
+
+
+def test_a_finished_study_of_an_earlier_release_is_scored_and_reported_again(old_study):
+    old, resume = old_study
+    before = list(csv.DictReader(scores(old).splitlines()))
+    again = resume(1)
+    after = list(csv.DictReader(scores(again).splitlines()))
+    for column in ("hypervolume_ratio", "best_igd", "evaluations"):
+        assert [float(row[column]) for row in after] == pytest.approx([float(row[column]) for row in before])
+    assert again.versions["shipfront"] == "1.0.0" and len({run.fingerprint for run in again.runs()}) == 2
+    assert "1.0.0" in write_report(again, workers=1).path.read_text(encoding="utf-8")
+
+
+def test_a_study_of_an_earlier_release_gets_no_new_runs(old_study, caplog):
+    old, resume = old_study
+    with pytest.raises(InputError, match="shipfront 1.0.0 against 9.0. New runs are not mixed"):
+        resume(2)
+    run = old.folder / "runs" / "three-calls" / "mogwo" / "1.npz"
+    run.rename(run.with_suffix(".failed.npz"))
+    resume(1)
+    assert "not tried again" in caplog.text and not run.exists()

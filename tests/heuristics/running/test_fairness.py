@@ -1,0 +1,216 @@
+"""No way of writing an algorithm gets it more evaluations, or a run that its seed does not reproduce."""
+
+import copy
+import multiprocessing
+import pickle
+import random
+import sys
+import tempfile
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import moocore
+import numpy as np
+import pytest
+from known import ROOT, known_instance
+from pymoo.algorithms.moo.moead import MOEAD, ParallelMOEAD
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo.rvea import RVEA
+from pymoo.optimize import minimize
+from staged import known_case
+
+from shipfront.compare import score
+from shipfront.formulation import Scope
+from shipfront.heuristics import Mark, Scaled, ScheduleProblem
+from shipfront.heuristics.running import Trial, find_algorithm
+
+UNFAIR = ROOT / "tests" / "support" / "unfair_algorithms.py"
+OWN = ROOT / "tests" / "support" / "own_algorithms.py"
+INSTANCE = known_instance("five-calls-varying")
+
+
+def run(algorithm, seed=1, *, instance=INSTANCE, generations=10):
+    return Trial(instance, Scope(), find_algorithm(algorithm), 20, generations, seed).run()
+
+
+def sampling(draw):
+    """An algorithm that spends its budget on the numbers from `draw(count)`."""
+
+    def search(problem, budget):
+        x = np.reshape(draw(budget * problem.n_var), (budget, -1))
+        problem.evaluate(x)
+        return x[:3]
+
+    return search
+
+
+def best_of_random_search(evaluations):
+    problem = ScheduleProblem(INSTANCE)
+    seen = problem.evaluate(np.random.default_rng(1).random((evaluations, problem.n_var)))
+    return sorted(moocore.filter_dominated(seen).tolist())
+
+
+@pytest.mark.parametrize("algorithm", ["on_copies", "overshoots"])
+def test_a_run_past_the_budget_is_scored_on_the_best_within_it_and_marked(algorithm):
+    result = run(f"{UNFAIR}:{algorithm}")
+    assert (result.message, result.evaluations, result.marks) == ("", 200, (Mark.PAST_BUDGET,))
+    assert sorted(result.final.objectives.tolist()) == best_of_random_search(200)
+
+
+def swallows(problem, rng):
+    while True:
+        try:
+            problem.evaluate(rng.random((33, problem.n_var)))
+        except Exception:
+            continue
+
+
+def wraps(problem, rng):
+    try:
+        problem.evaluate(rng.random((201, problem.n_var)))
+    except Exception as error:
+        raise RuntimeError(f"the fitness failed: {error}") from None
+
+
+def lifts_the_budget(problem, rng):
+    problem.budget = None
+    for _ in range(3):
+        problem.evaluations = 0
+        problem.evaluate(rng.random((150, problem.n_var)))
+
+
+@pytest.mark.parametrize("algorithm", [swallows, wraps, lifts_the_budget, NSGA2(pop_size=500)])
+def test_nothing_gets_round_the_end_of_the_budget(algorithm):
+    result = run(algorithm)
+    assert (result.message, result.evaluations, result.marks) == ("", 200, (Mark.PAST_BUDGET,))
+    assert sorted(result.final.objectives.tolist()) == best_of_random_search(200)
+
+
+def test_copies_of_every_kind_in_threads_share_one_count_and_one_record():
+    def search(problem, rng):
+        copies = [problem, copy.copy(problem), copy.deepcopy(problem), pickle.loads(pickle.dumps(problem))]
+        x = rng.random((200, problem.n_var))
+        with ThreadPoolExecutor(4) as pool:
+            list(pool.map(lambda row: copies[row % 4].evaluate(x[row]), range(200)))
+        assert [each.evaluations for each in copies] == [200] * 4
+        return x
+
+    result, at_once = run(search), run(f"{OWN}:returns_all")
+    assert (result.message, result.evaluations, result.marks) == ("", 200, ())
+    assert np.array_equal(result.best.transit_hours, at_once.best.transit_hours)
+    assert result.fingerprint == at_once.fingerprint
+
+
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_a_copy_in_another_process_refuses_to_evaluate():
+    def search(problem):
+        with ProcessPoolExecutor(1, multiprocessing.get_context()) as pool:
+            pool.submit(problem.evaluate, np.zeros(problem.n_var)).result()
+
+    assert "used in another process" in run(search).message
+
+
+def test_outside_a_study_each_copy_counts_for_itself():
+    problem = ScheduleProblem(INSTANCE, budget=5)
+    problem.evaluate(np.zeros(problem.n_var))
+    for other in (copy.copy(problem), copy.deepcopy(problem), pickle.loads(pickle.dumps(problem))):
+        other.evaluate(np.zeros((4, problem.n_var)))
+        assert (problem.evaluations, other.evaluations) == (1, 5)
+
+
+@pytest.mark.parametrize(
+    ("peek", "marks"),
+    [
+        (lambda problem: problem.name(), ()),
+        (lambda problem: copy.deepcopy(problem).simulate(problem.xl), (Mark.SIMULATED,)),
+        (lambda problem: ScheduleProblem(problem.instance).evaluate(problem.xl), (Mark.SIMULATED,)),
+        (lambda problem: problem.pareto_set(), (Mark.READ_FRONT,)),
+        (lambda problem: ScheduleProblem("tiny-1").front, (Mark.READ_FRONT,)),
+    ],
+)
+def test_values_that_a_run_got_for_free_are_marked(peek, marks):
+    def search(problem):
+        peek(problem)
+        problem.evaluate(problem.xl)
+        return problem.xl
+
+    result = run(search, instance=ScheduleProblem("tiny-1").instance)
+    assert (result.message, result.evaluations, result.marks) == ("", 1, marks)
+
+
+def python_numbers(generator, count):
+    return [generator.random() for _ in range(count)]
+
+
+@pytest.mark.parametrize(
+    "algorithm",
+    [
+        pytest.param(f"{UNFAIR}:makes_its_own_generator", id="minimize"),
+        pytest.param(f"{UNFAIR}:CMOPSO", id="CMOPSO"),
+        pytest.param(sampling(lambda count: np.random.Generator(np.random.Philox()).random(count)), id="Generator"),
+        pytest.param(sampling(lambda count: np.random.RandomState().rand(count)), id="RandomState"),
+        pytest.param(sampling(lambda count: np.random.seed() or np.random.rand(count)), id="numpy.random.seed"),
+        pytest.param(sampling(lambda count: python_numbers(random.Random(), count)), id="Random"),
+        pytest.param(sampling(lambda count: random.seed() or python_numbers(random, count)), id="random.seed"),
+    ],
+)
+def test_a_seed_reproduces_a_run_whose_generator_has_no_seed(algorithm):
+    first, other, again = (run(algorithm, seed, generations=3) for seed in (1, 2, 1))
+    assert first.message == "" and first.fingerprint == again.fingerprint != other.fingerprint
+    assert np.array_equal(first.final.transit_hours, again.final.transit_hours)
+
+
+def test_a_generator_in_an_imported_module_does_not_carry_over_between_runs(tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.path", [*sys.path])
+    (tmp_path / "operators_of_mine.py").write_text("import numpy as np\nrng = np.random.default_rng()")
+    (tmp_path / "mine.py").write_text(
+        "def search(problem):\n"
+        "    from operators_of_mine import rng\n"
+        "    problem.evaluate(x := rng.random((5, problem.n_var)))\n"
+        "    return x"
+    )
+    first, other, again = (run(f"{tmp_path}/mine.py:search", seed).fingerprint for seed in (1, 2, 1))
+    assert first == again != other
+
+
+def test_generators_get_distinct_numbers_in_a_run_and_true_entropy_after_it():
+    def search(problem):
+        assert len({np.random.default_rng().random() for _ in range(5)}) == 5
+        with tempfile.TemporaryDirectory():
+            problem.evaluate(problem.xl)
+        return problem.xl
+
+    def draws_after_a_run():
+        assert run(search).message == ""
+        return np.random.default_rng().random(), random.Random().random()
+
+    assert not set(draws_after_a_run()) & set(draws_after_a_run())
+
+
+def test_only_runs_that_evaluate_the_same_schedules_share_a_fingerprint():
+    def same_result(problem, rng):
+        problem.evaluate(np.vstack([problem.xl, rng.random(problem.n_var)]))
+        return problem.xl
+
+    assert len({run(f"{UNFAIR}:ignores_the_seed", seed, generations=2).fingerprint for seed in (1, 2)}) == 1
+    assert len({run(same_result, seed).fingerprint for seed in (1, 2)}) == 2
+
+
+def runs_moead_itself(problem, ref_dirs, seed):
+    return minimize(problem, ParallelMOEAD(ref_dirs), ("n_gen", 2), seed=seed)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "marked"), [(MOEAD, True), (RVEA, True), (runs_moead_itself, True), (NSGA2, False), ("moead", False)]
+)
+def test_an_algorithm_that_needs_scaled_objectives_is_marked_without_them(algorithm, marked):
+    assert (Mark.UNSCALED in run(algorithm, generations=2).marks) == marked
+    assert run(Scaled(algorithm), generations=2).marks == ()
+
+
+def test_scaled_objectives_lift_stock_moead_from_below_random_search_to_above_it():
+    front = known_case("five-calls-varying").front
+    plain, sampled, scaled = (
+        score(run(each, generations=20).final.objectives, front).hypervolume_ratio
+        for each in (MOEAD, "random", Scaled(MOEAD))
+    )
+    assert plain < sampled < scaled

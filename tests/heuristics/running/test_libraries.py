@@ -1,0 +1,99 @@
+"""The examples of docs/libraries.md, run with the real libraries."""
+
+import csv
+import importlib.metadata
+import re
+
+import pytest
+from known import ROOT, known_instance
+
+from shipfront.compare import load_study
+from shipfront.formulation import Scope
+from shipfront.heuristics import Mark, ScheduleProblem
+from shipfront.heuristics.running import Trial, find_algorithm
+
+PAGE = (ROOT / "docs" / "libraries.md").read_text(encoding="utf-8")
+EXAMPLES = dict(re.findall(r"^## (\w+)\n.*?^```py\n(.*?)^```", PAGE, re.MULTILINE | re.DOTALL))
+# The module and the distribution of each.
+LIBRARIES = {
+    "pygmo": ("pygmo", "pygmo"),
+    "Platypus": ("platypus", "platypus-opt"),
+    "jMetalPy": ("jmetal", "jmetalpy"),
+    "Optuna": ("optuna", "optuna"),
+    "DEAP": ("deap", "deap"),
+}
+
+
+def example(library, folder, old="", new=""):
+    pytest.importorskip(LIBRARIES[library][0])
+    assert old in EXAMPLES[library]
+    (folder / "mine.py").write_text(EXAMPLES[library].replace(old, new))
+    return f"{folder / 'mine.py'}:search"
+
+
+def run(algorithm, instance="three-calls"):
+    return Trial(known_instance(instance), Scope(), find_algorithm(algorithm), 12, 5, 1).run()
+
+
+@pytest.mark.parametrize("library", LIBRARIES)
+def test_two_studies_have_equal_scores_and_true_counts(library, shipfront, tmp_path, monkeypatch):
+    algorithm = example(library, tmp_path)
+    # Count at the simulator, which no copy of the problem can get round.
+    simulated, simulate = [], ScheduleProblem._outcomes
+    monkeypatch.setattr(ScheduleProblem, "_outcomes", lambda self, x: simulated.append(len(x)) or simulate(self, x))
+    # Drawing the report would take longer than all the rest.
+    monkeypatch.setattr("shipfront.compare.write_report", lambda *arguments, **options: None)
+    monkeypatch.setattr("shipfront.cli.compare._print", lambda *arguments: None)
+    size = ("--runs", 2, "--population", 12, "--generations", 5, "--workers", 1)
+    for out in "ab":
+        assert (
+            shipfront("compare", "tiny-1", "--algorithm", f"Mine={algorithm}", *size, "--out", tmp_path / out).status
+            == 0
+        )
+    first, again = ((tmp_path / out / "scores.csv").read_text() for out in "ab")
+    rows = list(csv.DictReader(first.splitlines()))
+    assert first == again and sum(simulated) == 4 * 60
+    assert [(row["status"], row["evaluations"], row["marks"]) for row in rows] == [("ok", "60", "")] * 2
+    study, distribution = load_study(tmp_path / "a"), LIBRARIES[library][1]
+    assert len({each.fingerprint for each in study.runs()}) == 2
+    assert study.libraries["Mine"][distribution] == importlib.metadata.version(distribution)
+
+
+@pytest.mark.parametrize("library", LIBRARIES)
+def test_an_example_finds_feasible_schedules_under_a_limit_on_the_final_delay(library, tmp_path):
+    result = run(example(library, tmp_path), "five-calls-catch-up")
+    assert (result.message, result.evaluations) == ("", 60) and len(result.final.vessels)
+
+
+@pytest.mark.parametrize(
+    ("library", "old", "new"),
+    [
+        ("pygmo", "generations - 1", "5 * generations"),
+        ("Platypus", "run(budget)", "run(budget + 1)"),
+        ("Optuna", "n_trials=budget", "n_trials=10**9, catch=[Exception]"),
+    ],
+)
+def test_a_library_that_goes_on_is_stopped_at_the_budget(library, old, new, tmp_path, monkeypatch):
+    monkeypatch.setattr("shipfront.heuristics.running.shared_budget._MOST_REFUSALS", 5)
+    result = run(example(library, tmp_path, old, new))
+    assert (result.message, result.evaluations, result.marks) == ("", 60, (Mark.PAST_BUDGET,))
+    assert len(result.final.vessels)
+
+
+@pytest.mark.parametrize(
+    ("library", "old", "new"),
+    [
+        (
+            "pygmo",
+            "return pygmo.algorithm(pygmo.nsga2(gen=generations - 1)).",
+            "made = pygmo.algorithm(pygmo.moead(gen=4, weight_generation='random', neighbours=4))\n    return made.",
+        ),
+        ("Platypus", "NSGAII(wrapped,", "MOEAD(wrapped, neighborhood_size=4,"),
+    ],
+    ids=["pygmo", "Platypus"],
+)
+def test_another_librarys_moead_is_marked_unless_its_objectives_are_scaled(library, old, new, tmp_path):
+    algorithm = example(library, tmp_path, old, new)
+    plain, scaled = run(algorithm), run(f"scaled:{algorithm}")
+    assert (plain.message, scaled.message) == ("", "")
+    assert Mark.UNSCALED in plain.marks and Mark.UNSCALED not in scaled.marks
