@@ -12,6 +12,8 @@ from . import compare, evaluate, instances, queues, reproduce, score, solve
 from .output import note
 from .status import BAD_INPUT, FAILED, STOPPED
 
+_TYPER_CTRL_C_STATUS = 130
+
 app = typer.Typer(
     help="Proven Pareto fronts of liner schedules, and scores against them.",
     no_args_is_help=True,
@@ -37,14 +39,26 @@ def _print_versions(asked: bool) -> None:
 def _options(
     version: Annotated[
         bool,
-        typer.Option("--version", callback=_print_versions, is_eager=True, help="Print ours and the solvers'."),
+        typer.Option(
+            "--version",
+            callback=_print_versions,
+            is_eager=True,
+            help="Print the versions of shipfront and its solvers.",
+        ),
     ] = False,
 ) -> None:
     pass
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the command, and return its exit status."""
+    """Run the command.
+
+    Args:
+        arguments: The words after `shipfront`. Default: those of this process.
+
+    Returns:
+        The exit status: 0 done, 1 a check or solver failed, 2 bad input, 3 stopped early.
+    """
     # Our parallelism is by process. Threads of the linear algebra would only fight the workers.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -57,7 +71,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         note(f"error: {error.filename or 'output'}: {error.strerror or error}")
         return BAD_INPUT
     except SystemExit as ending:
-        if ending.code == 130:  # Typer's status for Ctrl-C.
+        if ending.code == _TYPER_CTRL_C_STATUS:
             print("interrupted", file=sys.stderr)
             return STOPPED
         return int(ending.code or 0)

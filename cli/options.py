@@ -15,23 +15,38 @@ Vessels = Annotated[int | None, typer.Option("--vessels", metavar="N", help="Fix
 Speed = Annotated[float | None, typer.Option("--speed", metavar="KNOTS", help="Fix the planned top speed.")]
 TimeLimit = Annotated[
     float | None,
-    typer.Option("--time-limit", metavar="SECONDS", help="Stop proving a front after this long; it is uncertified."),
+    typer.Option("--time-limit", metavar="SECONDS", help="Stop a proof after this long, with an uncertified front."),
 ]
 Workers = Annotated[
-    int | None, typer.Option("--workers", metavar="W", min=1, max=256, help="Processes to use. Default: one a core.")
+    int | None,
+    typer.Option("--workers", metavar="W", min=1, max=256, help="Processes to use. Default: one for each core."),
 ]
 Reference = Annotated[Path | None, typer.Option("--reference", metavar="FRONT.json", help="Score against this front.")]
 Scheduler = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler (cluster extra).")
 ]
 Decimal = Annotated[
-    str | None, typer.Option("--decimal", metavar=".|,", help="The file's decimal mark, where it does not show.")
+    str | None,
+    typer.Option("--decimal", metavar=".|,", help="The file's decimal mark, if its numbers leave that open."),
 ]
 SheetName = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="Read only this sheet of a workbook.")]
 
 
 def number_list(text: str, option: str, form: str, *counts: int) -> list[float]:
-    """Numbers with commas between them, as many as one of `counts`, or any number of them without `counts`."""
+    """Parse an option's value: numbers with commas or spaces between them.
+
+    Args:
+        text: The value.
+        option: The option's name, for the error.
+        form: What the value should look like, for the error: "MIN,MAX".
+        *counts: How many numbers are allowed. Without any, there may be any number of them.
+
+    Returns:
+        The numbers.
+
+    Raises:
+        InputError: If one is not a finite number, or there are too few or too many.
+    """
     try:
         numbers = [float(part) for part in re.split(r"\s*,\s*|\s+", text.strip("[] ,"))]
     except ValueError:

@@ -14,17 +14,19 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 def printable(text: str) -> str:
-    """Spell out what a terminal would obey or cannot encode."""
+    """Return `text` with escapes in place of what a terminal would obey or cannot encode."""
     encoding = sys.stdout.encoding or "utf-8"
     text = _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
     return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
 def say(text: str = "") -> None:
+    """Print a line of the result to standard output."""
     print(printable(text))
 
 
 def note(text: str) -> None:
+    """Print a line that is no part of the result to standard error."""
     print(printable(text), file=sys.stderr)
 
 
@@ -42,7 +44,13 @@ def print_json(document: Any) -> None:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], *, text_columns: Sequence[int] = ()) -> None:
-    """Print a table with all but `text_columns` aligned right. No figure is ever cut to fit the terminal."""
+    """Print a table. No value is ever cut to fit the terminal.
+
+    Args:
+        header: The title of each column.
+        rows: The cells, which are printed with `str`.
+        text_columns: The columns to align left, counted from 0. The others are aligned right.
+    """
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -56,13 +64,21 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], *, text
 
 
 def step_display(bar: "Progress", description: str = "starting") -> Callable[[Any], None]:
-    """A `progress` callback that shows each step on a new line of the bar."""
+    """Add a line to a progress bar.
+
+    Args:
+        bar: What `progress_bar` returned.
+        description: What the line says until the first step.
+
+    Returns:
+        A `progress` callback. It takes a step with `done` and `total`, and shows the step's text.
+    """
     line = bar.add_task(description, total=None)
     return lambda step: bar.update(line, description=str(step), completed=step.done, total=step.total)
 
 
 def progress_bar() -> "Progress":
-    """A bar on standard error, which leaves no trace and is off unless that is a terminal."""
+    """Return a progress bar on standard error, which leaves no trace and is off unless that is a terminal."""
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 

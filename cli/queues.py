@@ -24,18 +24,23 @@ def queue(
     service_days: Annotated[float | None, typer.Option(metavar="DAYS", help="A ship's mean time at berth.")] = None,
     ship_type: Annotated[
         list[str] | None,
-        typer.Option(metavar="RATE,DAYS", help="Repeat for each type of ship, in place of the two above (Eq. 5)."),
+        typer.Option(
+            metavar="RATE,DAYS",
+            help="The arrivals a day and days at berth of one type of ship (Eq. 5). Repeat it for each type, "
+            "in place of --arrivals-per-day and --service-days.",
+        ),
     ] = None,
     berths: Annotated[int, typer.Option(metavar="C", help="The port's berths.")] = 1,
     capacity: Annotated[
-        int | None, typer.Option(metavar="X", help="The most ships, with those at berth. Default: no limit.")
+        int | None,
+        typer.Option(metavar="X", help="The most ships in one queue, with those at berth. Default: no limit."),
     ] = None,
     model: Annotated[
-        str, typer.Option(metavar="M/M/c|M/M/1", help="One queue for the port, or one a berth, each with the capacity.")
+        str, typer.Option(metavar="M/M/c|M/M/1", help="M/M/c is one queue for the port. M/M/1 is one for each berth.")
     ] = "M/M/c",
     as_json: AsJson = False,
 ) -> None:
-    """The waiting time at a port (Eqs. 1 to 13)."""
+    """Compute the waiting time at a port (Eqs. 1 to 13)."""
     from ..common import validate
     from ..instances import Queue
 
@@ -49,17 +54,17 @@ def queue(
         "capacity": capacity,
     }
     port = validate(Queue, fields, "queue")
-    figures = port.figures()
+    state = port.figures()
     if as_json:
-        print_json({**port.model_dump(), **dataclasses.asdict(figures), "mean_wait_hours": figures.mean_wait_hours})
+        print_json({**port.model_dump(), **dataclasses.asdict(state), "mean_wait_hours": state.mean_wait_hours})
         return
     rows = {
-        "occupancy": figures.occupancy,
-        "probability of no ship": figures.probability_empty,
-        "share turned away": figures.probability_full,
-        "mean queue, ships": figures.mean_queue_ships,
-        "mean wait, days": figures.mean_wait_days,
-        "mean wait, hours": figures.mean_wait_hours,
+        "occupancy": state.occupancy,
+        "probability of no ship": state.probability_empty,
+        "share turned away": state.probability_full,
+        "mean queue, ships": state.mean_queue_ships,
+        "mean wait, days": state.mean_wait_days,
+        "mean wait, hours": state.mean_wait_hours,
     }
     title = f"{port.model}, at each berth" if port.model == "M/M/1" and port.berths > 1 else port.model
     print_table([title, ""], [(name, f"{value:.6g}") for name, value in rows.items()], text_columns=[0])

@@ -10,7 +10,7 @@ DONE, FAILED, BAD_INPUT, STOPPED = range(4)
 
 
 def status_of_fronts(fronts: "Iterable[Front]") -> int:
-    """Whether all are certified, a solver failed on one, or a limit stopped one."""
+    """Return `DONE` if all `fronts` are certified, `FAILED` if a solver failed on one, and else `STOPPED`."""
     from ..formulation.solvers import SOLVER_FAILED
 
     reasons = [front.stopped or "" for front in fronts if not front.certified]

@@ -20,7 +20,7 @@ Count = Annotated[int, Strict(), BeforeValidator(_whole)]
 
 
 class Record(BaseModel):
-    """A frozen table of a file, in which an unknown key is an error."""
+    """The base of every table in our files. It is frozen, and an unknown key or a NaN is an error."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
@@ -29,7 +29,19 @@ R = TypeVar("R", bound=BaseModel)
 
 
 def validate(model: type[R], data: Any, source: str) -> R:
-    """Build a model, or raise an `InputError` that names the source, the field and what is allowed."""
+    """Check data against a pydantic model.
+
+    Args:
+        model: The class to build.
+        data: What was read, usually a dictionary.
+        source: The file or option that it came from, for the error.
+
+    Returns:
+        The built model.
+
+    Raises:
+        InputError: Names the source, each wrong field, and what is allowed there.
+    """
     try:
         return model.model_validate(data)
     except ValidationError as error:
@@ -39,7 +51,21 @@ def validate(model: type[R], data: Any, source: str) -> R:
 
 
 def validate_format(model: type[R], data: Any, source: str, *, known: int, kind: str) -> R:
-    """`validate`, after the format number: what a newer format adds must not be reported as a mistake."""
+    """Check a file's format number and then its content, so that a newer format's keys are not called mistakes.
+
+    Args:
+        model: The class to build.
+        data: The file's content.
+        source: The file's name, for the error.
+        known: The format number that this version reads.
+        kind: What the file should be, for the error: "an instance".
+
+    Returns:
+        The built model.
+
+    Raises:
+        InputError: If the format is missing or another, or the content is wrong.
+    """
     found = data.get("format") if isinstance(data, dict) else None
     if found is None:
         raise InputError(f"{source}: format: is required, and must be {known}; without it the file is not {kind}")
@@ -50,7 +76,7 @@ def validate_format(model: type[R], data: Any, source: str, *, known: int, kind:
 
 
 def _causes(problems: Sequence[Any]) -> list[Any]:
-    """Pydantic also calls a list too short when it has refused one of its items."""
+    """Drop the complaint that a list is too short where pydantic makes it only because it refused an item."""
     parents = {problem["loc"][:depth] for problem in problems for depth in range(len(problem["loc"]))}
     return [problem for problem in problems if problem["type"] != "too_short" or problem["loc"] not in parents]
 
@@ -59,7 +85,8 @@ def _describe(problem: Any, model: type[BaseModel]) -> str:
     # Lists count from 1, as calls and voyages do everywhere else. A <tag> is a branch of a union, not a key.
     parts = [part for part in problem["loc"] if not str(part).startswith("<")]
     place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in parts).lstrip(".")
-    kind, given = problem["type"], repr(problem["input"])
+    kind = problem["type"]
+    given = repr(problem["input"])
     if kind == "missing":
         text = "is required"
     elif kind in ("extra_forbidden", "unexpected_keyword_argument"):

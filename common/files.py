@@ -15,9 +15,15 @@ _log = logging.getLogger(__name__)
 
 
 def read_bytes(path: Path, max_bytes: int) -> bytes:
+    """Return the content of a file or a pipe.
+
+    Raises:
+        InputError: If `path` cannot be read, or holds more than `max_bytes`.
+    """
     try:
         with path.open("rb") as stream:
-            size, pieces = os.fstat(stream.fileno()).st_size, []
+            size = os.fstat(stream.fileno()).st_size
+            pieces = []
             # A pipe has no size, and so is read piece by piece.
             while size <= max_bytes and (piece := stream.read(max(size, 2**20))):
                 pieces.append(piece)
@@ -30,11 +36,27 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
 
 
 def read_text(path: Path, max_bytes: int) -> str:
+    """Return the text of a file, decoded by `decode`.
+
+    Raises:
+        InputError: If `path` cannot be read, holds more than `max_bytes`, or is not text.
+    """
     return decode(read_bytes(path, max_bytes), path)
 
 
 def decode(content: bytes, path: Path) -> str:
-    """Decode UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ending."""
+    """Decode UTF-8, UTF-16, UTF-32 or Windows-1252.
+
+    Args:
+        content: A file's bytes.
+        path: Its name, for messages.
+
+    Returns:
+        The text, with Unix line endings and composed accents.
+
+    Raises:
+        InputError: If the bytes are not text.
+    """
     try:
         text = content.decode(_encoding(content))
     except UnicodeDecodeError:
@@ -69,6 +91,12 @@ def _decode_code_page(content: bytes, path: Path) -> str:
 
 
 def read_json(path: Path, max_bytes: int) -> Any:
+    """Return the value in a JSON file.
+
+    Raises:
+        InputError: If `path` cannot be read, holds more than `max_bytes`, is not JSON, or gives a key twice.
+    """
+
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         table: dict[str, Any] = {}
         for key, value in pairs:
@@ -85,7 +113,16 @@ def read_json(path: Path, max_bytes: int) -> Any:
 
 
 def write_file(path: Path, content: str | bytes, *, replace: bool = False) -> None:
-    """Write a file whole or not at all. Unless `replace` is set, an existing one is refused."""
+    """Write a file whole or not at all, and make its folder if need be.
+
+    Args:
+        path: The file.
+        content: Bytes, or text to be written as UTF-8.
+        replace: Whether an existing file may be overwritten.
+
+    Raises:
+        InputError: If the file cannot be written, or exists and may not be replaced.
+    """
     draft = path.parent / f".{secrets.token_hex(8)}.part"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -104,5 +141,6 @@ def write_file(path: Path, content: str | bytes, *, replace: bool = False) -> No
 
 
 def refuse_existing(path: Path) -> None:
+    """Raise `InputError` if anything exists at `path`, even a broken link."""
     if os.path.lexists(path):
         raise InputError(f"{path}: exists already, and is not overwritten; choose another place or remove it")

@@ -21,7 +21,14 @@ def worker_count(workers: int | None) -> int:
 
 
 def spawn(serve: Callable[[Any], None]) -> tuple[Any, Any]:
-    """Start `serve(pipe)` in a fresh interpreter. Return the process, and our end of the pipe."""
+    """Start a function in a fresh interpreter.
+
+    Args:
+        serve: A module-level function, which is called with its end of a two-way pipe.
+
+    Returns:
+        The process, and our end of the pipe.
+    """
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
     process = context.Process(target=_begin, args=(serve, theirs))

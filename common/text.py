@@ -32,16 +32,17 @@ _DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
 
 
 def visible(text: str) -> str:
-    """Spell out the characters that have no shape."""
+    """Return `text` with control characters, and others that have no shape, spelt as Python escapes."""
     return _INVISIBLE.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def latex_text(text: str) -> str:
+    """Return LaTeX source that prints `text` as it stands."""
     return re.sub("-(?=-)", "-\0", visible(text)).translate(str.maketrans({**_LATEX, "\0": "{}"}))
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:
-    """A table at full precision. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Return `rows` as CSV at full precision. Text that a spreadsheet would run as a formula gets an apostrophe."""
 
     def cell(value: object) -> object:
         if not isinstance(value, str):
@@ -55,7 +56,7 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
 
 
 def file_stem(name: str) -> str:
-    """A name for a file on any system. One that had to be changed gets a hash, so that two never collide."""
+    """Return `name` as a file name that is safe on any system. One that had to change gets a hash, to stay unique."""
     stem = re.sub("[^a-z0-9_-]+", "-", name.lower()).strip("-")[:60]
     if stem and stem == name and not _DEVICES.fullmatch(stem):
         return stem

@@ -1,4 +1,4 @@
-"""What is true: the simulator, the Pyomo model, the exact method and its fronts."""
+"""The model, its simulator and the exact solver, with the fronts that it proves."""
 
 import lazy_loader
 

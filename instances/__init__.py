@@ -1,4 +1,4 @@
-"""What a problem is: the schema, its readers, queues, the generator and the bundled suite."""
+"""The data of a problem: the instance, its files, port queues, routes, the generator and the bundled suite."""
 
 import lazy_loader
 

@@ -12,10 +12,16 @@ from .reading import instance_from_dict
 from .schema import FORMAT, Instance
 
 MAX_OCCUPANCY = 10
+MAX_OVERRUN = 2  # Beyond it, an early finish of half as much would take less than no time.
 MAX_SEED = 2**63 - 1
 _SHIP_TEU, _SHIP_TEU_DEVIATION, _SHIP_TYPES = 10_000, 2_000, 5
 _LEAST_KNOTS, _GREATEST_KNOTS = 14.1, 26.0
 _WASTED_HOURS = 50 / 60
+# Table 3: a call discharges this share of the ship's capacity, and loads as much again.
+_HANDLED_SHARE = (0.1, 0.3)
+_BERTHS = (4, 5, 6)
+# The normal distribution has no finite quantile at 0 or 1.
+_QUANTILES = (1e-6, 1 - 1e-6)
 # Table 3 has no queue limit, no distances and no share of busy ports.
 _CAPACITY_PER_BERTH = 4
 _LEG_NM = (200, 4000)
@@ -37,7 +43,13 @@ _IDLE = _PortClass((4, 6), (50, 60, 70, 75), window_hours=6, berth_use=0.75)
 
 @dataclass(frozen=True)
 class Stop:
-    """A port on a loop, the leg from it to the next, and whether it is one of the paper's "larger ports"."""
+    """A call of a loop whose port data are still to be drawn.
+
+    Attributes:
+        port: Its name. Two calls at one port share a queue and a handling rate.
+        distance_nm: The length of the leg to the next call.
+        busy: Whether it is one of the paper's "larger ports".
+    """
 
     port: str
     distance_nm: float
@@ -56,8 +68,26 @@ def generate_instance(
 ) -> Instance:
     """Draw a loop and its ports. The same arguments give the same instance on every machine.
 
-    `occupancy` multiplies each port's arrival rate. With `overrun`, each call of each voyage takes from
-    `overrun / 2` less to `overrun` more than its handling time, as a share of it. Neither changes the other draws.
+    Args:
+        seed: A whole number, 0 or more.
+        calls: The port calls of the loop, from 2 to 200.
+        voyages: The voyages over which a ship is followed, from 1 to 1,000.
+        occupancy: A factor on each port's arrival rate, from 0 to 10. It changes no other draw.
+        overrun: From 0 to 2. Each call of each voyage takes from `overrun / 2` less to `overrun` more than its
+            handling time, as a share of that time. It changes no other draw.
+        name: The instance's name. Default: `generated-SEED`.
+        max_final_delay_hours: How far behind a ship may return from its last voyage. Default: no limit.
+
+    Returns:
+        The instance. Its largest fleet can keep time at the least speed, so it can keep any limit.
+
+    Raises:
+        InputError: If an argument is out of its range.
+
+    Example:
+        >>> instance = generate_instance(1, calls=4, voyages=3, overrun=0.2)
+        >>> instance.arrivals, instance.steady
+        (12, False)
     """
     for option, value, least, most in (
         ("seed", seed, 0, MAX_SEED),
@@ -68,8 +98,8 @@ def generate_instance(
             raise InputError(f"{option}: must be a whole number from {least} to {most}, got {value}")
     if not 0 <= occupancy <= MAX_OCCUPANCY:
         raise InputError(f"occupancy: must be a factor from 0 to {MAX_OCCUPANCY} (1.5 is 150%), got {occupancy}")
-    if not 0 <= overrun <= 2:
-        raise InputError(f"overrun: must be a share of the handling time from 0 to 2, got {overrun}")
+    if not 0 <= overrun <= MAX_OVERRUN:
+        raise InputError(f"overrun: must be a share of the handling time from 0 to {MAX_OVERRUN}, got {overrun}")
     draws = random.Random(seed)
     low, high = _LEG_NM
     stops = [
@@ -86,7 +116,18 @@ def generate_instance(
 def draw_loop(
     stops: Sequence[Stop], draws: random.Random, *, voyages: int, occupancy: float = 1.0, overrun: float = 0.0
 ) -> dict[str, Any]:
-    """The content of an instance file but for its name, with Table 3's ship and prices and drawn port data."""
+    """Draw the port data of a given loop, and add the ship and prices of the paper's Table 3.
+
+    Args:
+        stops: The calls, in order.
+        draws: The source of random numbers.
+        voyages: The voyages over which a ship is followed.
+        occupancy: As in `generate_instance`.
+        overrun: As in `generate_instance`.
+
+    Returns:
+        The content of an instance file, without a name.
+    """
     ports: dict[str, tuple[float, dict[str, Any]]] = {}
     calls = []
     for stop in stops:
@@ -98,7 +139,7 @@ def draw_loop(
             {
                 "port": stop.port,
                 "distance_nm": stop.distance_nm,
-                "handling_hours": round(2 * _SHIP_TEU * _between(draws, 0.1, 0.3) / teu_per_hour, 1),
+                "handling_hours": round(2 * _SHIP_TEU * _between(draws, *_HANDLED_SHARE) / teu_per_hour, 1),
                 "window_hours": kind.window_hours,
                 "queue": dict(queue),
             }
@@ -125,10 +166,11 @@ def draw_loop(
 
 
 def _draw_queue(draws: random.Random, kind: _PortClass, occupancy: float) -> dict[str, Any]:
-    arrivals, berths = _between(draws, *kind.arrivals_per_day), _pick(draws, (4, 5, 6))
+    arrivals = _between(draws, *kind.arrivals_per_day)
+    berths = _pick(draws, _BERTHS)
     sizes = statistics.NormalDist(_SHIP_TEU, _SHIP_TEU_DEVIATION)
     # Eq. 5: the types arrive equally often, and a ship's service time is in proportion to its size.
-    mean_teu = statistics.fmean(sizes.inv_cdf(_between(draws, 1e-6, 1 - 1e-6)) for _ in range(_SHIP_TYPES))
+    mean_teu = statistics.fmean(sizes.inv_cdf(_between(draws, *_QUANTILES)) for _ in range(_SHIP_TYPES))
     return {
         "model": "M/M/c",
         "arrivals_per_day": round(round(arrivals, 2) * occupancy, 10),

@@ -41,12 +41,30 @@ SignedHoursByVoyage = Annotated[
 
 
 class Fleet(Record):
+    """The ships that may be deployed.
+
+    Attributes:
+        vessels: The least and the greatest fleet size `n`.
+        charter_usd_per_day: The hire of one ship.
+        billed_vessels: If given, this many ships are paid for whatever `n` is, as in the paper's tables.
+    """
+
     vessels: Annotated[tuple[Vessels, Vessels], AfterValidator(_rising)]
     charter_usd_per_day: Amount
     billed_vessels: Vessels | None = None
 
 
 class Ship(Record):
+    """The speeds and fuel use of the ship.
+
+    Attributes:
+        speed_knots: The least and the greatest speed, `s_min` and `s_max`.
+        planned_speed_knots: A narrower range for the planned top speed `s_v`, if any.
+        fuel_tonnes_per_nm: `a`, `b` and `c` of the fuel curve `a s² + b s + c` (Eq. 26).
+        heavy_tonnes_per_day: The heavy oil burnt at anchor.
+        diesel_tonnes_per_day: The diesel burnt at anchor and at berth.
+    """
+
     speed_knots: KnotRange
     planned_speed_knots: KnotRange | None = None
     fuel_tonnes_per_nm: tuple[Coefficient, Coefficient, Coefficient]
@@ -59,7 +77,7 @@ class Ship(Record):
         return self.planned_speed_knots or self.speed_knots
 
     def tonnes_per_nm(self, speed_knots: Any) -> Any:
-        """Eq. 26, for a number, an array or an expression."""
+        """Return the fuel per mile at `speed_knots` (Eq. 26): a number, an array or a Pyomo expression, as given."""
         a, b, c = self.fuel_tonnes_per_nm
         return (a * speed_knots + b) * speed_knots + c
 
@@ -79,12 +97,29 @@ class Ship(Record):
 
 
 class Prices(Record):
+    """The prices of fuel.
+
+    Attributes:
+        heavy_usd_per_tonne: Of heavy oil, which is burnt at sea and at anchor.
+        diesel_usd_per_tonne: Of diesel.
+    """
+
     heavy_usd_per_tonne: Amount
     diesel_usd_per_tonne: Amount
 
 
 class Call(Record):
-    """A port call, and the leg from it to the next."""
+    """A port call, and the leg from it to the next.
+
+    Attributes:
+        port: The port's name.
+        distance_nm: The length of the leg to the next call.
+        handling_hours: The planned time at berth, `l`.
+        window_hours: `W`. An arrival more than this behind its planned time is late.
+        queue_hours: The wait of a ship that is behind: one number, or one for each voyage.
+        queue: A queue model that gives that wait, in place of `queue_hours`.
+        overrun_hours: What handling takes beyond `l`, at least `-l`: one number, or one for each voyage.
+    """
 
     port: Text
     distance_nm: Annotated[Number, Field(ge=0.001, le=100_000)]
@@ -111,7 +146,22 @@ class Call(Record):
 
 
 class Instance(Record):
-    """One scheduling problem. It is frozen: `instance_from_dict` on an edited `to_dict()` makes a variant."""
+    """One scheduling problem. It is frozen: `instance_from_dict` on an edited `to_dict()` makes a variant.
+
+    Attributes:
+        format: The version of the file format, 1.
+        name: What tables and fronts call it.
+        description: Free text, which is no part of `content_hash`.
+        voyages: `K`, the round trips over which one ship is followed.
+        wasted_hours: `ω`, the time lost at each call before handling starts.
+        co2_per_fuel: The tonnes of CO2 from a tonne of fuel.
+        transit_floor: Whether Eq. 25 takes the ship's greatest speed, or the planned top speed.
+        max_final_delay_hours: How far behind a feasible schedule may return from the last voyage. `None`: no limit.
+        fleet: The fleet sizes and the hire.
+        ship: The speeds and the fuel use.
+        prices: The prices of fuel.
+        calls: The `N` port calls of the loop, in order.
+    """
 
     format: Annotated[Count, Field(ge=FORMAT, le=FORMAT)]
     name: Text
@@ -139,17 +189,17 @@ class Instance(Record):
 
     @property
     def arrivals(self) -> int:
-        """The counted arrivals, `K N`."""
+        """The number of arrivals that can count as late, `K N`."""
         return self.voyages * len(self.calls)
 
     @property
     def queue_hours(self) -> NDArray[np.float64]:
-        """`24 q`, a row a voyage and a column a call."""
+        """The wait of a ship that is behind, of shape (voyages, calls)."""
         return np.column_stack([np.full(self.voyages, call.wait_hours) for call in self.calls])
 
     @property
     def port_hours(self) -> NDArray[np.float64]:
-        """`l + ω` and the overrun, a row a voyage and a column a call."""
+        """The time in port without the queue, `l + ω` plus the overrun, of shape (voyages, calls)."""
         handling = [call.handling_hours + np.full(self.voyages, call.overrun_hours) for call in self.calls]
         return np.column_stack(handling) + self.wasted_hours
 
@@ -165,5 +215,5 @@ class Instance(Record):
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
     def to_dict(self) -> dict[str, Any]:
-        """The content of an instance file."""
+        """Return the content of an instance file, without the keys that have their default."""
         return self.model_dump(mode="json", exclude_defaults=True)

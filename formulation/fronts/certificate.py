@@ -16,7 +16,19 @@ def _spans(starts: Sequence[int], first: int, last: int) -> Iterator[tuple[int, 
 
 
 def stored_bounds(vessels: int, lower: Staircase, cutoffs: Staircase, most_late: int, gap: float) -> Iterator[Bound]:
-    """One bound for each step of the cutoffs that is closed, and all that is known of the others."""
+    """Choose the bounds that a front stores for one fleet size.
+
+    Args:
+        vessels: The fleet size.
+        lower: The proven lower bounds on its sea fuel, by count of late calls.
+        cutoffs: The fuel from which it adds nothing to the front, by count of late calls.
+        most_late: The most late calls in scope.
+        gap: The relative gap of the proof.
+
+    Yields:
+        Bounds that cover each count from 0 to `most_late` once. A step of the cutoffs that is proven gets one bound,
+        and any other step gets all that is known of it.
+    """
     for first, last in _spans(cutoffs.late_calls, 0, most_late):
         closed = lower.at(last) >= cutoffs.at(last) * (1 - gap)
         for start, end in _spans([] if closed else lower.late_calls, first, last):
@@ -25,7 +37,17 @@ def stored_bounds(vessels: int, lower: Staircase, cutoffs: Staircase, most_late:
 
 
 def open_gaps(instance: Instance, points: Sequence[Point], bounds: Sequence[Bound], gap: float) -> Iterator[OpenGap]:
-    """Where the bounds leave room for a point that these neither match nor beat."""
+    """Find where the bounds leave room for a point that the front lacks.
+
+    Args:
+        instance: The problem.
+        points: The front's points.
+        bounds: The front's bounds.
+        gap: The share by which a bound may fall short of the fuel to beat.
+
+    Yields:
+        Each fleet size and span of late calls at which it falls further short.
+    """
     dominance = Dominance(instance)
     cutoffs = {vessels: dominance.cutoffs(points, vessels) for vessels in {bound.vessels for bound in bounds}}
     for bound in bounds:

@@ -9,7 +9,15 @@ from ..simulation import Accounts, Point
 
 
 class Staircase:
-    """The least of some fuels, each of which holds from a count of late calls on. It starts at infinity."""
+    """Sea fuel as a falling step function of the count of late calls. It is infinite before its first step.
+
+    Args:
+        steps: Pairs of a count and a fuel in tonnes, which holds from that count on. The least fuel that holds wins.
+
+    Attributes:
+        late_calls: The counts at which the fuel falls, rising from -1.
+        tonnes: The fuel from each of those counts on.
+    """
 
     def __init__(self, steps: Iterable[tuple[int, float]]) -> None:
         self.late_calls, self.tonnes = [-1], [math.inf]
@@ -19,20 +27,24 @@ class Staircase:
                 self.tonnes.append(tonnes)
 
     def at(self, late_calls: int) -> float:
+        """Return the fuel in tonnes at a count of late calls."""
         return self.tonnes[bisect.bisect_right(self.late_calls, late_calls) - 1]
 
     def first_at_or_below(self, tonnes: float) -> float:
-        """The fewest late calls at which it is no higher than this; infinite if it never is."""
+        """Return the fewest late calls at which the fuel is at most `tonnes`, or infinity if it never is."""
         step = bisect.bisect_left(self.tonnes, -tonnes, key=lambda height: -height)
         return self.late_calls[step] if step < len(self.tonnes) else math.inf
 
 
 class Dominance:
+    """Compares points of one instance, across fleet sizes, by their sea fuel and late calls."""
+
     def __init__(self, instance: Instance) -> None:
-        self._accounts, self._fuel_emits = Accounts(instance), instance.co2_per_fuel > 0
+        self._accounts = Accounts(instance)
+        self._fuel_emits = instance.co2_per_fuel > 0
 
     def cutoff_tonnes(self, point: Point, vessels: int) -> float:
-        """The sea fuel from which a fleet of `vessels` is neither cheaper nor cleaner than the point."""
+        """Return the sea fuel from which a fleet of `vessels` ships is neither cheaper nor cleaner than `point`."""
         saved_hire = self._accounts.hire_usd(point.vessels) - self._accounts.hire_usd(vessels)
         if price := self._accounts.usd_per_sea_tonne:
             by_cost = point.sea_fuel_tonnes + saved_hire / price
@@ -41,16 +53,25 @@ class Dominance:
         return max(by_cost, point.sea_fuel_tonnes if self._fuel_emits else 0.0)
 
     def cutoffs(self, points: Iterable[Point], vessels: int) -> Staircase:
+        """Return, by count of late calls, the sea fuel from which a fleet of `vessels` adds nothing to `points`."""
         return Staircase((point.late_calls, self.cutoff_tonnes(point, vessels)) for point in points)
 
     def covers(self, point: Point, other: Point, tolerance: float = 0.0) -> bool:
-        """Whether the point is as good as the other in all objectives, with fuels this close counted as equal."""
+        """Tell whether `point` is as good as `other` in all objectives, up to a relative `tolerance` in fuel."""
         if point.late_calls > other.late_calls:
             return False
         return other.sea_fuel_tonnes >= self.cutoff_tonnes(point, other.vessels) * (1 - tolerance)
 
     def front(self, points: Iterable[Point], tolerance: float) -> list[Point]:
-        """The non-dominated points. Of two with equal fuel, the more punctual and then the smaller fleet stays."""
+        """Filter out the dominated points.
+
+        Args:
+            points: Any points of the instance.
+            tolerance: Fuels within this share are equal. The more punctual point then stays, or the smaller fleet.
+
+        Returns:
+            The rest, sorted by fleet size and late calls.
+        """
         kept: list[Point] = []
         for point in sorted(points, key=lambda point: (point.late_calls, point.vessels, point.sea_fuel_tonnes)):
             if not any(self.covers(earlier, point, tolerance) for earlier in kept):

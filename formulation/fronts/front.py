@@ -16,9 +16,13 @@ LEAST_GAP, GREATEST_GAP = 1e-8, 0.1
 
 
 class Bound(Record):
-    """No schedule of `vessels` ships with `late_from` to `late_to` late calls burns less than `sea_fuel_tonnes`.
+    """A proven lower bound on the sea fuel of one fleet size.
 
-    Nor does one with fewer late calls. `None` means that there is no such schedule at all.
+    Attributes:
+        vessels: The fleet size.
+        late_from: The fewest late calls that the bound is stored for. It holds for fewer too.
+        late_to: The most late calls that it holds for.
+        sea_fuel_tonnes: No such schedule burns less. `None` means that there is no such schedule at all.
     """
 
     vessels: Count
@@ -28,7 +32,16 @@ class Bound(Record):
 
 
 class OpenGap(Record):
-    """Counts of late calls at which a fleet size could still add a point: one that burns less than `best_tonnes`."""
+    """Counts of late calls at which a fleet size could still add a point to an uncertified front.
+
+    Attributes:
+        vessels: The fleet size.
+        late_from: The fewest late calls.
+        late_to: The most late calls.
+        bound_tonnes: The lower bound on the sea fuel so far.
+        best_tonnes: The sea fuel that a new point would have to beat. `None` if no schedule is known.
+        gap: The share of `best_tonnes` by which the bound falls short, or `None` likewise.
+    """
 
     vessels: Count
     late_from: Count
@@ -44,7 +57,21 @@ class OpenGap(Record):
 
 
 class Front(Record):
-    """The result of `solve`, and the content of `front.json`."""
+    """The result of `solve`, and the content of `front.json`.
+
+    Attributes:
+        format: The version of the file format, 1.
+        instance: The instance's name.
+        instance_hash: Its `content_hash`.
+        certified: Whether the bounds show that no schedule in scope beats the points by more than the gap.
+        gap: The relative gap in sea fuel.
+        scope: The part of the front that was asked for.
+        points: The non-dominated points, by fleet size and late calls.
+        bounds: A lower bound for every fleet size and count of late calls in scope.
+        open_gaps: Where a point may be missing, if the front is not certified.
+        stopped: Why the proof ended early: "time_limit", "interrupted", or "solver_failed: " and the cause.
+        solvers: The versions of shipfront and its solvers.
+    """
 
     format: Count = FORMAT
     instance: str
@@ -55,19 +82,25 @@ class Front(Record):
     points: tuple[Point, ...]
     bounds: tuple[Bound, ...]
     open_gaps: tuple[OpenGap, ...] = ()
-    # Why the sweep ended early: "time_limit", "interrupted", or "solver_failed: " and the cause.
     stopped: str | None = None
     solvers: dict[str, str]
 
     @property
     def objectives(self) -> NDArray[np.float64]:
-        """Cost, CO2 and unreliability, a row a point."""
+        """Cost, CO2 and unreliability, of shape (points, 3)."""
         return objective_rows(self.points)
 
     def least_fuel_tonnes(self, vessels: ArrayLike, late_calls: ArrayLike) -> NDArray[np.float64]:
-        """The proven bound on the sea fuel: infinite where there is no schedule, and 0 outside the scope.
+        """Look up the proven lower bound on the sea fuel.
 
-        It is tight at the front's points. Where a fleet size adds no point, it is only as high as it takes to show so.
+        It is tight at the front's points. Where a fleet size adds no point, it is only high enough to show that.
+
+        Args:
+            vessels: Fleet sizes.
+            late_calls: The most late calls, in a shape that broadcasts with `vessels`.
+
+        Returns:
+            Tonnes, in the broadcast shape: infinite where there is no schedule, and 0 outside the scope.
         """
         vessels, late_calls = np.broadcast_arrays(vessels, late_calls)
         least = np.zeros(vessels.shape)
@@ -80,10 +113,22 @@ class Front(Record):
         return least
 
     def is_beaten_by(self, vessels: ArrayLike, late_calls: ArrayLike, sea_fuel_tonnes: ArrayLike) -> NDArray[np.bool_]:
-        """Which of these schedules, all at a speed in scope, lie below their bound by more than the gap."""
-        # Under the default gap, what the simulator's margin is worth would count as beating the front.
+        """Tell which schedules lie below their bound by more than the gap, and so refute it.
+
+        The schedules must be feasible, which includes any limit on the final delay, and at a speed in scope.
+
+        Args:
+            vessels: Their fleet sizes.
+            late_calls: Their counts of late calls.
+            sea_fuel_tonnes: Their sea fuel. The three shapes must broadcast.
+
+        Returns:
+            True for each that does, in the broadcast shape.
+        """
+        # A schedule can save a little fuel by using the simulator's margin. A smaller slack would count that as a win.
         slack = max(self.gap, DEFAULT_GAP)
         return np.asarray(sea_fuel_tonnes) < self.least_fuel_tonnes(vessels, late_calls) * (1 - slack)
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the content of `front.json`."""
         return self.model_dump(mode="json")

@@ -14,7 +14,18 @@ FILE_NAMES = ("front.json", "front.csv", "front.pf")
 
 
 def load_front(path: str | os.PathLike[str], instance: Instance | None = None) -> Front:
-    """Read a front file. Given an instance, refuse a front that was made for another."""
+    """Read a front file.
+
+    Args:
+        path: A `front.json`.
+        instance: If given, the instance that the front must have been made for.
+
+    Returns:
+        The front as stored. `verify` checks whether it is right.
+
+    Raises:
+        InputError: If the file is unreadable, is no front, has a newer format or belongs to another instance.
+    """
     data = read_json(Path(path), MAX_FRONT_BYTES)
     front = validate_format(Front, data, str(path), known=FORMAT, kind="a front that `shipfront solve` wrote")
     if instance is not None and front.instance_hash != instance.content_hash:
@@ -23,14 +34,21 @@ def load_front(path: str | os.PathLike[str], instance: Instance | None = None) -
 
 
 def bundled_front(instance: Instance) -> Front | None:
-    """The certified whole front that ships with this very instance, if one does."""
+    """Fetch the certified front of a bundled instance.
+
+    Args:
+        instance: Any instance.
+
+    Returns:
+        The whole front, or `None` unless the instance is a bundled one and unchanged.
+    """
     path = bundled_front_path(instance.name)
     front = load_front(path) if path else None
     return front if front and front.instance_hash == instance.content_hash else None
 
 
 def front_json(front: Front) -> str:
-    """JSON with a line for each point and bound, so that two fronts can be compared with diff."""
+    """Return `front` as JSON with a line for each point and bound, so that two fronts can be compared with diff."""
 
     def text(value: object) -> str:
         if isinstance(value, list) and value:
@@ -41,7 +59,11 @@ def front_json(front: Front) -> str:
 
 
 def check_can_save(folder: str | os.PathLike[str]) -> None:
-    """Refuse a folder that holds a front or cannot take one. Better before a long proof than after it."""
+    """Check before a long proof that its front can be saved.
+
+    Raises:
+        InputError: If `folder` holds a front already, or cannot be written.
+    """
     for name in FILE_NAMES:
         refuse_existing(Path(folder, name))
     target = Path(folder).absolute()
@@ -51,10 +73,26 @@ def check_can_save(folder: str | os.PathLike[str]) -> None:
 
 
 def save_front(front: Front, folder: str | os.PathLike[str]) -> None:
-    """Write the three files, or none of them. Existing ones are refused."""
+    """Write `front.json`, `front.csv` and `front.pf`: all three, or none.
+
+    Args:
+        front: The front.
+        folder: Where to put them. It is made if need be.
+
+    Raises:
+        InputError: If one of the files exists or cannot be written.
+
+    Example:
+        >>> from shipfront.instances import load_instance
+        >>> front = bundled_front(load_instance("demo"))
+        >>> save_front(front, "saved-front")
+        >>> load_front("saved-front/front.json") == front
+        True
+    """
     calls = len(front.points[0].transit_hours) if front.points else 0
     bare = "".join(" ".join(map(str, row)) + "\n" for row in front.objectives.tolist())
-    paths, written = [Path(folder, name) for name in FILE_NAMES], []
+    paths = [Path(folder, name) for name in FILE_NAMES]
+    written = []
     check_can_save(folder)
     try:
         for path, content in zip(paths, (front_json(front), points_csv(front.points, calls), bare), strict=True):

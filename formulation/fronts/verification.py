@@ -11,13 +11,29 @@ from .certificate import open_gaps
 from .dominance import Dominance
 from .front import Front
 
-_FIGURES = ("cost_usd", "co2_tonnes", "unreliability", "late_calls", "sea_fuel_tonnes", "final_delay_hours")
+# A stored value may differ from the simulated one by this much, since machines round differently.
+_VALUE_TOLERANCE = 1e-9
+# JSON can hold whole numbers that are too large for a float, and `math.isclose` raises on those.
+_LARGEST_VALUE = 1e300
+_VALUES = ("cost_usd", "co2_tonnes", "unreliability", "late_calls", "sea_fuel_tonnes", "final_delay_hours")
 
 
 def verify(instance: Instance, front: Front) -> list[str]:
-    """The faults of a front; none if it is what it says it is. It may well say that it is not certified.
+    """Recheck a front without a solver. The bounds themselves are taken on trust: `reprove` checks those.
 
-    The bounds themselves are taken on trust: `reprove` is the check of those.
+    Args:
+        instance: The problem that the front claims to solve.
+        front: The front. One that says it is not certified has no fault for that.
+
+    Returns:
+        A sentence for each fault, such as a point that is infeasible, misstated, dominated or missing.
+
+    Example:
+        >>> from shipfront.formulation import bundled_front
+        >>> from shipfront.instances import load_instance
+        >>> instance = load_instance("demo")
+        >>> verify(instance, bundled_front(instance))
+        []
     """
     if front.instance_hash != instance.content_hash:
         return [f"the front was made for another instance: its instance_hash is not that of this {instance.name}"]
@@ -36,16 +52,20 @@ def verify(instance: Instance, front: Front) -> list[str]:
 
 
 def _point_faults(simulator: Simulator, front: Front, point: Point) -> Iterator[str]:
-    instance, scope = simulator.instance, front.scope
+    instance = simulator.instance
+    scope = front.scope
     if reasons := violations(instance, point.schedule):
         yield f"its schedule is infeasible: {'; '.join(reasons)}"
         return
     simulated = simulator.point(point.schedule)
     if reason := final_delay_violation(instance, simulated.final_delay_hours):
         yield f"its schedule is infeasible: {reason}"
-    for name in _FIGURES:
+    for name in _VALUES:
         stated, true = getattr(point, name), getattr(simulated, name)
-        if not (abs(stated) < 1e300 and math.isclose(stated, true, rel_tol=1e-9, abs_tol=1e-9)):
+        if not (
+            abs(stated) < _LARGEST_VALUE
+            and math.isclose(stated, true, rel_tol=_VALUE_TOLERANCE, abs_tol=_VALUE_TOLERANCE)
+        ):
             yield f"its {name} is given as {stated!r}, but its schedule has {true!r}"
     fixed = ((scope.vessels, point.vessels), (scope.speed_knots, point.speed_knots))
     if any(wanted not in (None, given) for wanted, given in fixed) or point.late_calls > scope.most_late(instance):

@@ -14,7 +14,23 @@ from ..simulation import Schedule, Scope, transit_floor_hours
 class Legs:
     """An instance as flat lists. Leg `j` starts with arrival `j`, at call `j % calls`, and ends with arrival `j + 1`.
 
-    If `folded`, the second voyage stands for all later ones, each of them one drift further behind.
+    Args:
+        instance: The problem.
+        scope: The part of its front that is asked for.
+        fold: Whether to spell out only two voyages, if the instance is steady and has two or more.
+
+    Attributes:
+        folded: Whether voyage 2 stands for all later ones, each of them one drift further behind.
+        voyages: The number of voyages that are spelt out.
+        later_voyages: The number of those that are not.
+        calls: The number of calls.
+        count: The number of legs, `voyages × calls`.
+        distance_nm: For each call.
+        handling_hours: For each call.
+        window_hours: For each leg, at its start.
+        queue_hours: For each leg, at its start.
+        port_hours: For each leg, at its start.
+        repeats: For each leg, how many voyages it stands for.
     """
 
     def __init__(self, instance: Instance, scope: Scope, *, fold: bool) -> None:
@@ -32,15 +48,24 @@ class Legs:
         self.repeats = [1] * self.calls + [instance.voyages - 1 if self.folded else 1] * (self.count - self.calls)
 
     def floor_pace(self, pace: Any) -> Any:
-        """The pace in Eq. 25, given the planned one."""
+        """Return the pace that Eq. 25 takes, in hours a mile, given the planned `pace`."""
         return pace if self.instance.transit_floor == "planned_speed" else 1 / self.instance.ship.speed_knots[1]
 
     def least_buffer_hours(self, call: int, pace: float) -> float:
-        """The buffer `τ − d / s_v` of a transit time on its floor. It does not rise with the pace."""
+        """Return the buffer `τ − d / s_v` of a call whose transit is on its floor. It never rises with `pace`."""
         return self.handling_hours[call] + self.distance_nm[call] * (self.floor_pace(pace) - pace)
 
     def schedule(self, vessels: float, pace: float, transit_hours: ArrayLike) -> Schedule:
-        """A solver's decisions, moved by no more than their rounding to where they are exactly feasible."""
+        """Make a schedule of a solver's decisions, moving them by their rounding so that they keep Eqs. 23 to 25.
+
+        Args:
+            vessels: The fleet size, nearly whole.
+            pace: `1 / s_v`, in hours a mile.
+            transit_hours: Shape (calls,).
+
+        Returns:
+            The schedule.
+        """
         vessels = round(vessels)
         speed = float(np.clip(1 / pace, *self.scope.speed_range_knots(self.instance, vessels)))
         floor = transit_floor_hours(self.instance, speed)

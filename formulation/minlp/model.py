@@ -41,7 +41,15 @@ def build_model(instance: Instance, scope: Scope | None = None) -> Any:
 
 
 def fix_schedule(model: Any, schedule: Schedule) -> None:
-    """Fix the decisions of a model. Once it is solved, its expressions have the schedule's figures."""
+    """Fix the decisions of a model. Once it is solved, its expressions have the schedule's simulated values.
+
+    Args:
+        model: What `build_model` returned. It is changed in place, and `as_simulated` becomes its objective.
+        schedule: A feasible schedule of the model's instance.
+
+    Raises:
+        ValueError: If the schedule does not have a transit time for each call.
+    """
     model.vessels.fix(schedule.vessels)
     model.pace.fix(1 / schedule.speed_knots, skip_validation=True)
     for call, hours in zip(model.calls, schedule.transit_hours, strict=True):
@@ -51,7 +59,7 @@ def fix_schedule(model: Any, schedule: Schedule) -> None:
 
 
 def sailing_model(legs: Legs) -> Any:
-    """All of the model but the count of late calls, on the voyages that `legs` spells out."""
+    """Return the Pyomo model without the count of late calls, on the voyages that `legs` spells out."""
     model = pyo.ConcreteModel(name="shipfront")
     model.calls = pyo.RangeSet(legs.calls)
     model.legs = pyo.Set(initialize=[(j // legs.calls + 1, j % legs.calls + 1) for j in range(legs.count)])
@@ -79,7 +87,8 @@ def _following(legs: Legs, k: int, i: int) -> tuple[int, int]:
 
 
 def _add_timetable(model: Any, legs: Legs) -> None:
-    fleet, (slowest, fastest) = legs.scope.fleet_sizes(legs.instance), legs.scope.planned_range_knots(legs.instance)
+    fleet = legs.scope.fleet_sizes(legs.instance)
+    slowest, fastest = legs.scope.planned_range_knots(legs.instance)
     distance, handling = legs.distance_nm, legs.handling_hours
     floors = [hours + miles * legs.floor_pace(1 / fastest) for hours, miles in zip(handling, distance, strict=True)]
     slack = max(0.0, WEEK_HOURS * fleet[-1] - sum(floors))
@@ -108,7 +117,8 @@ def _add_timetable(model: Any, legs: Legs) -> None:
 
 def _add_delays(model: Any, legs: Legs) -> None:
     # Delay only grows as buffers shrink, so sailing with the least buffers gives each big-M.
-    most_delay, most_spare = [0.0], []
+    most_delay = [0.0]
+    most_spare = []
     for j, (queue, in_port) in enumerate(zip(legs.queue_hours, legs.port_hours, strict=True)):
         least, most = model.buffer_hours[j % legs.calls + 1].bounds
         most_delay.append(max(0.0, (most_delay[j] + queue if most_delay[j] else 0) + in_port - least))
@@ -150,7 +160,8 @@ def _add_final_delay(model: Any, legs: Legs) -> None:
 
 
 def _add_fuel(model: Any, legs: Legs) -> None:
-    instance, distance = legs.instance, legs.distance_nm
+    instance = legs.instance
+    distance = legs.distance_nm
     slowest, fastest = instance.ship.speed_knots[0], legs.scope.planned_range_knots(instance)[1]
     a, b, c = instance.ship.fuel_tonnes_per_nm
     most_per_nm = max(a * speed**2 for speed in (slowest, fastest)) + max(b * slowest, b * fastest) + c
@@ -179,7 +190,8 @@ def _add_fuel(model: Any, legs: Legs) -> None:
 
 def _add_late_calls(model: Any, legs: Legs) -> None:
     def window(m: Any, k: int, i: int) -> Any:
-        delay, hours = m.delay_hours[k, i], legs.window_hours[i - 1]
+        delay = m.delay_hours[k, i]
+        hours = legs.window_hours[i - 1]
         return delay <= min(hours, delay.ub) * m.behind[k, i] + max(0, delay.ub - hours) * m.late[k, i]
 
     model.late = pyo.Var(model.legs, domain=pyo.Binary)

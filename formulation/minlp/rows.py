@@ -10,8 +10,14 @@ Terms = list[tuple[Any, float]]
 
 
 @dataclass(frozen=True)
-class Row:
-    """`low ≤ Σ coefficient × variable ≤ high`. Fixed variables have gone into the two sides."""
+class LinearRow:
+    """`low ≤ Σ coefficient × variable ≤ high`.
+
+    Attributes:
+        low: The lower side, less the terms of fixed variables. It may be infinite.
+        high: The upper side, likewise.
+        terms: Pairs of a Pyomo variable and its coefficient.
+    """
 
     low: float
     high: float
@@ -26,10 +32,12 @@ def _split(expression: Any) -> tuple[Terms, float]:
 
 
 def linear_terms(expression: Any) -> Terms:
+    """Return the variables of a Pyomo `expression` with their coefficients. Raise `ValueError` if it is not linear."""
     return _split(expression)[0]
 
 
-def linear_row(constraint: Any) -> Row:
+def linear_row(constraint: Any) -> LinearRow:
+    """Return a Pyomo `constraint` as a row. Raise `ValueError` if it is not linear."""
     terms, constant = _split(constraint.body)
     low = -math.inf if constraint.lb is None else constraint.lb - constant
-    return Row(low, math.inf if constraint.ub is None else constraint.ub - constant, terms)
+    return LinearRow(low, math.inf if constraint.ub is None else constraint.ub - constant, terms)

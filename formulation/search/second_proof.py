@@ -12,7 +12,12 @@ from ..solvers import Status, StoppingCriterion, solve_with_scip
 
 @dataclass(frozen=True)
 class Reproof:
-    """The bounds that a schedule refutes, and those that SCIP could neither confirm nor refute."""
+    """The result of `reprove`. All bounds are confirmed if both are empty.
+
+    Attributes:
+        faults: A sentence for each bound that a simulated schedule refutes.
+        undecided: A sentence for each bound that SCIP could neither confirm nor refute.
+    """
 
     faults: tuple[str, ...]
     undecided: tuple[str, ...]
@@ -21,8 +26,25 @@ class Reproof:
 def reprove(
     instance: Instance, front: Front, *, time_limit: float | None = None, progress: Callable[[], None] | None = None
 ) -> Reproof:
-    """Have SCIP look below each bound of a front that has passed `verify`. This is slow past some 25 arrivals."""
-    stop, simulator, faults, undecided = StoppingCriterion(time_limit), Simulator(instance), [], []
+    """Have SCIP look for a schedule below each bound, on the model of all voyages. This is slow past some 25 arrivals.
+
+    Args:
+        instance: The problem.
+        front: A front of it that has passed `verify`.
+        time_limit: Seconds for all bounds together. Those that are left are undecided.
+        progress: Called after each bound.
+
+    Returns:
+        The bounds that are wrong, and those that are undecided.
+
+    Raises:
+        MissingDependencyError: If the `scip` extra is not installed.
+        InputError: If the time limit is negative, or the fuel curve is not convex.
+    """
+    stop = StoppingCriterion(time_limit)
+    simulator = Simulator(instance)
+    faults = []
+    undecided = []
     for done, bound in enumerate(front.bounds):
         if stop.reason:
             undecided.append(f"{len(front.bounds) - done} more bounds were not tried within the time limit")

@@ -4,18 +4,23 @@ from typing import Any
 
 
 def sail(transit_hours: Any, top_knots: Any, legs: Any, stays: Any, ship: Any, state: Any, log: Any) -> None:
-    """Sail each column of `transit_hours`. It runs compiled on arrays, and as it stands on lists, to the same bits.
-
-    `legs` has each call's distance and window, and `stays` each voyage's and call's hours in the queue and in port.
-    `ship` has the least speed, the fuel curve and the margin. The rows of `state` start at zero, and get the sea fuel,
-    the late calls and the final delay; the fourth is for scratch.
+    """Simulate a population of schedules. It runs compiled on arrays, or uncompiled on lists, with identical results.
 
     Times are kept relative to the timetable (Eqs. 17 to 19), so they lose no digits over many voyages.
-    Unless `log` is empty, it gets the last schedule's delay and sailing time at each voyage and call.
+
+    Args:
+        transit_hours: Shape (calls, schedules).
+        top_knots: The planned top speeds, shape (schedules,).
+        legs: Each call's distance in miles and window in hours, shape (calls, 2).
+        stays: The hours in the queue and in port, shape (voyages, calls, 2).
+        ship: The least speed, `a`, `b` and `c` of the fuel curve, and the margin in hours.
+        state: Zeros of shape (4, schedules). Its rows get the sea fuel, the late calls, the final delay and the pace.
+        log: Empty, or of shape (voyages, calls, 2) to get the last schedule's delays and sailing times in hours.
     """
     fuel, late, delay, pace = state[0], state[1], state[2], state[3]
     least_knots, a, b, c, margin_hours = ship[0], ship[1], ship[2], ship[3], ship[4]
-    members, logged = range(len(top_knots)), len(log) > 0
+    members = range(len(top_knots))
+    logged = len(log) > 0
     for member in members:
         pace[member] = 1 / top_knots[member]
     for voyage in range(len(stays)):

@@ -9,15 +9,26 @@ from .scope import Scope
 
 
 def on_time_hours(instance: Instance, speed_knots: float) -> Floats:
-    """The least transit times with which the ship is never behind."""
+    """Return the least transit times with which a ship planned at `speed_knots` is never behind, of shape (calls,)."""
     sailing = np.array([call.distance_nm for call in instance.calls]) / speed_knots
     return np.maximum(instance.port_hours.max(axis=0) + sailing, transit_floor_hours(instance, speed_knots))
 
 
 def first_schedules(instance: Instance, scope: Scope, vessels: int) -> list[Schedule]:
-    """One speed on all legs, on time if the fleet allows it; and the slowest ship, with all slack on the first leg."""
+    """Make two plain schedules. They keep Eqs. 23 to 25, but may break a limit on the final delay.
+
+    Args:
+        instance: The problem.
+        scope: It limits the planned speed.
+        vessels: One of the scope's fleet sizes.
+
+    Returns:
+        The fastest planned speed, with the slack shared out by distance and on time if the fleet allows it; and the
+        slowest planned speed, with all slack on the first leg.
+    """
     slowest, fastest = scope.speed_range_knots(instance, vessels)
-    hours, distance = WEEK_HOURS * vessels, np.array([call.distance_nm for call in instance.calls])
+    hours = WEEK_HOURS * vessels
+    distance = np.array([call.distance_nm for call in instance.calls])
     least = on_time_hours(instance, fastest)
     if least.sum() > hours:
         least = transit_floor_hours(instance, fastest)

@@ -6,7 +6,7 @@ from ...instances import Instance
 
 
 class Accounts:
-    """The yearly accounts of an instance. They take numbers, arrays and Pyomo expressions alike."""
+    """The yearly cost and CO2 of an instance. The methods take numbers, arrays and Pyomo expressions alike."""
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
@@ -21,14 +21,16 @@ class Accounts:
 
     @property
     def usd_per_sea_tonne(self) -> float:
+        """What the yearly cost rises by with one more tonne of sea fuel over all voyages."""
         return self._instance.prices.heavy_usd_per_tonne * self._per_year
 
     def hire_usd(self, vessels: Any) -> Any:
+        """Return the yearly hire of a fleet of `vessels` ships."""
         fleet = self._instance.fleet
         return 365 * fleet.charter_usd_per_day * (vessels if fleet.billed_vessels is None else fleet.billed_vessels)
 
     def cost_usd(self, sea_fuel_tonnes: Any, vessels: Any) -> Any:
-        """Eq. 14."""
+        """Return the yearly cost (Eq. 14), given the sea fuel of all voyages and the fleet size."""
         prices = self._instance.prices
         return (
             prices.heavy_usd_per_tonne * self._heavy_tonnes(sea_fuel_tonnes)
@@ -37,5 +39,5 @@ class Accounts:
         )
 
     def co2_tonnes(self, sea_fuel_tonnes: Any) -> Any:
-        """Eq. 15."""
+        """Return the yearly CO2 (Eq. 15), given the sea fuel of all voyages."""
         return self._instance.co2_per_fuel * (self._heavy_tonnes(sea_fuel_tonnes) + self._diesel_tonnes)

@@ -14,12 +14,20 @@ from ...instances import Instance
 
 # Optimal schedules sit exactly on the model's jumps, so every comparison of times allows for rounding.
 MARGIN_HOURS = 1e-6
+# Numbers beyond this count as not finite, since adding them up could overflow.
+_LARGEST_NUMBER = 1e100
 OBJECTIVES = ("cost_usd", "co2_tonnes", "unreliability")
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """The decisions: the fleet size `n`, the planned top speed `s_v`, and a transit time `τ` for each call."""
+    """The decisions of the model.
+
+    Attributes:
+        vessels: The fleet size `n`.
+        speed_knots: The planned top speed `s_v`. A ship with time to spare sails slower.
+        transit_hours: For each call, `τ`: the time from the planned arrival there to that at the next call.
+    """
 
     vessels: int
     speed_knots: float
@@ -28,7 +36,19 @@ class Schedule:
 
 @dataclass(frozen=True)
 class Point:
-    """A schedule with its simulated figures. Cost and CO2 are for a year, and the sea fuel for all voyages."""
+    """A schedule with its simulated values.
+
+    Attributes:
+        cost_usd: The cost of a year (Eq. 14).
+        co2_tonnes: The CO2 of a year (Eq. 15).
+        unreliability: The share of arrivals that are late (Eq. 16).
+        late_calls: The number of arrivals that are late, over all voyages.
+        sea_fuel_tonnes: The fuel that the ship burns at sea, over all voyages.
+        final_delay_hours: How far behind it returns from the last voyage, or 0.
+        vessels: The fleet size.
+        speed_knots: The planned top speed.
+        transit_hours: The transit time of each call.
+    """
 
     cost_usd: float
     co2_tonnes: float
@@ -42,36 +62,46 @@ class Point:
 
     @property
     def schedule(self) -> Schedule:
+        """The point's decisions alone."""
         return Schedule(self.vessels, self.speed_knots, self.transit_hours)
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the fields by name, as `front.json` has them."""
         return {**vars(self), "transit_hours": list(self.transit_hours)}
 
 
 def point_columns(calls: int) -> list[str]:
-    """The header of a table of points."""
+    """Return the header of a table of points: the fields of `Point`, with a transit time for each of the `calls`."""
     scalars = [field.name for field in dataclasses.fields(Point)][:-1]
     return scalars + [f"transit_hours_{number}" for number in range(1, calls + 1)]
 
 
 def point_cells(point: Point) -> list[float]:
-    """A row under that header."""
+    """Return the values of `point`, in the order of `point_columns`."""
     *scalars, transit_hours = vars(point).values()
     return [*scalars, *transit_hours]
 
 
 def objective_rows(points: Iterable[Any]) -> NDArray[np.float64]:
-    """Cost, CO2 and unreliability, a row a point."""
+    """Return the cost, CO2 and unreliability of `points`, of shape (points, 3)."""
     return np.array([[getattr(point, name) for name in OBJECTIVES] for point in points]).reshape(-1, 3)
 
 
 def points_csv(points: Sequence[Point], calls: int) -> str:
-    """A table of points at full precision."""
+    """Return `points` as CSV at full precision, under the header of `point_columns(calls)`."""
     return "".join(",".join(map(str, row)) + "\n" for row in [point_columns(calls), *map(point_cells, points)])
 
 
 def transit_floor_hours(instance: Instance, speed_knots: ArrayLike) -> NDArray[np.float64]:
-    """Eq. 25: the least transit time of each call, with a leading axis if there are several planned speeds."""
+    """Compute the least transit time of each call (Eq. 25).
+
+    Args:
+        instance: Its `transit_floor` says whether the planned speed matters.
+        speed_knots: One planned top speed, or an array of them.
+
+    Returns:
+        Hours, of the shape of `speed_knots` with a last axis for the calls.
+    """
     speed = np.asarray(speed_knots, dtype=float)[..., None]
     if instance.transit_floor == "max_speed":
         speed = np.full_like(speed, instance.ship.speed_knots[1])
@@ -80,11 +110,19 @@ def transit_floor_hours(instance: Instance, speed_knots: ArrayLike) -> NDArray[n
 
 
 def violations(instance: Instance, schedule: Schedule) -> list[str]:
-    """Why a schedule is infeasible; nothing if it is feasible."""
+    """Check a schedule against Eqs. 23 to 25. The limit on the final delay takes a simulation, and is not checked.
+
+    Args:
+        instance: The problem.
+        schedule: Any schedule, even one of the wrong length or with a NaN.
+
+    Returns:
+        A sentence for each condition that is broken by more than the margin.
+    """
     vessels, speed, transit = schedule.vessels, schedule.speed_knots, schedule.transit_hours
     if len(transit) != len(instance.calls):
         return [f"there are {len(transit)} transit times for {len(instance.calls)} calls"]
-    if not all(abs(number) < 1e100 for number in (vessels, speed, *transit)):
+    if not all(abs(number) < _LARGEST_NUMBER for number in (vessels, speed, *transit)):
         return ["the fleet size, the speed and the transit times must be finite numbers"]
     found = []
     fewest, most = instance.fleet.vessels

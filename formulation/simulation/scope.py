@@ -7,13 +7,23 @@ from ...common import WEEK_HOURS, InputError
 from ...instances import Instance
 from .schedule import transit_floor_hours
 
-# Only the rounding of a sum: the simulator's margin is not ours to spend.
-_ROUNDING_HOURS = 1e-9
+# A loop may exceed its weeks by the rounding of a sum. The simulator's wider margin is kept for the solvers' errors.
+_SUM_TOLERANCE_HOURS = 1e-9
 
 
 @dataclass(frozen=True)
 class Scope:
-    """A fixed fleet size, a fixed planned speed and a most late calls. `None` leaves each free."""
+    """The part of a front that is asked for. `Scope()` is the whole front.
+
+    Attributes:
+        vessels: The one fleet size to consider. `None`: all that the instance allows.
+        speed_knots: The one planned top speed to consider. `None`: the instance's whole range.
+        max_late: The most late calls to allow. `None`: any number.
+
+    Example:
+        >>> print(Scope(vessels=4, max_late=0))
+        4 ships, at most 0 late calls
+    """
 
     vessels: int | None = None
     speed_knots: float | None = None
@@ -28,11 +38,16 @@ class Scope:
         return ", ".join(filter(None, parts)) or "the whole front"
 
     def most_late(self, instance: Instance) -> int:
-        """The most late calls in scope. The first arrival is never late."""
+        """Return the most late calls in scope on `instance`. Its first arrival is never late."""
         most = instance.arrivals - 1
         return most if self.max_late is None else min(self.max_late, most)
 
     def planned_range_knots(self, instance: Instance) -> tuple[float, float]:
+        """Return the least and the greatest planned top speed in scope on `instance`.
+
+        Raises:
+            InputError: If the scope's speed is outside the instance's range.
+        """
         low, high = instance.ship.planned_range_knots
         if self.speed_knots is None:
             return low, high
@@ -43,7 +58,11 @@ class Scope:
         return self.speed_knots, self.speed_knots
 
     def fleet_sizes(self, instance: Instance) -> range:
-        """The fleet sizes that have a feasible schedule. If none has, the error says how many ships it takes."""
+        """Return the fleet sizes in scope that can keep Eqs. 23 to 25 on `instance`.
+
+        Raises:
+            InputError: If the scope does not fit the instance, or no fleet size can. It then says how many ships could.
+        """
         fewest, most = instance.fleet.vessels
         if self.max_late is not None and self.max_late < 0:
             raise InputError(f"the most late calls must be 0 or more, got {self.max_late}")
@@ -55,7 +74,7 @@ class Scope:
                 )
             fewest = most = int(self.vessels)
         hours = float(transit_floor_hours(instance, self.planned_range_knots(instance)[1]).sum())
-        needed = math.ceil((hours - _ROUNDING_HOURS) / WEEK_HOURS)
+        needed = math.ceil((hours - _SUM_TOLERANCE_HOURS) / WEEK_HOURS)
         if needed > most:
             raise InputError(
                 f"{instance.name}: no feasible schedule: the loop takes at least {hours:.1f} hours (Eq. 25), "
@@ -64,7 +83,15 @@ class Scope:
         return range(max(fewest, needed), most + 1)
 
     def speed_range_knots(self, instance: Instance, vessels: int) -> tuple[float, float]:
-        """The planned speeds at which one of `fleet_sizes` has a feasible schedule."""
+        """Find the planned top speeds at which a fleet can keep Eqs. 23 to 25.
+
+        Args:
+            instance: The problem.
+            vessels: One of `fleet_sizes(instance)`.
+
+        Returns:
+            The least and the greatest speed.
+        """
         low, high = self.planned_range_knots(instance)
         if instance.transit_floor == "planned_speed":
             sea_hours = WEEK_HOURS * vessels - sum(call.handling_hours for call in instance.calls)

@@ -1,4 +1,4 @@
-"""The figures of schedules: of a population at once, of one point, and call by call."""
+"""Simulating schedules: a population at once, a single one, or one call by call."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -19,7 +19,19 @@ _BLOCK = 512
 
 @dataclass(frozen=True)
 class Outcomes:
-    """The fields of `Point` as arrays, an entry a schedule."""
+    """The simulated values of a population: the fields of `Point` as arrays.
+
+    Attributes:
+        cost_usd: The cost of a year, of shape (schedules,) like all but the last.
+        co2_tonnes: The CO2 of a year.
+        unreliability: The share of arrivals that are late.
+        late_calls: The number of arrivals that are late.
+        sea_fuel_tonnes: The fuel burnt at sea over all voyages.
+        final_delay_hours: How far behind the ship returns from the last voyage, or 0.
+        vessels: The fleet size.
+        speed_knots: The planned top speed.
+        transit_hours: The transit times, of shape (schedules, calls).
+    """
 
     cost_usd: Floats
     co2_tonnes: Floats
@@ -33,10 +45,11 @@ class Outcomes:
 
     @property
     def objectives(self) -> Floats:
-        """Cost, CO2 and unreliability, a row a schedule."""
+        """Cost, CO2 and unreliability, of shape (schedules, 3)."""
         return np.array([self.cost_usd, self.co2_tonnes, self.unreliability]).T.copy()
 
     def point(self, index: int) -> Point:
+        """Return the schedule in row `index`, counted from 0, with its values."""
         fields = {name: column[index].tolist() for name, column in vars(self).items()}
         fields["transit_hours"] = tuple(fields["transit_hours"])
         return Point(**fields)
@@ -44,7 +57,22 @@ class Outcomes:
 
 @dataclass(frozen=True)
 class Visit:
-    """One call of one voyage, both counted from 1. Times run from the first arrival; the speed is the next leg's."""
+    """One call of one voyage, and the leg after it. Times run from the ship's first arrival.
+
+    Attributes:
+        voyage: Counted from 1.
+        call: Counted from 1.
+        port: The port's name.
+        planned_arrival_hours: When the timetable has the ship arrive.
+        arrival_hours: When it does, which may be earlier.
+        delay_hours: How far behind it is, or 0.
+        behind: Whether it is behind at all, and so has to queue.
+        late: Whether it is behind by more than the window.
+        queue_hours: How long it queues.
+        departure_hours: When it leaves.
+        speed_knots: The speed at which it sails the next leg.
+        sea_fuel_tonnes: The fuel of that leg.
+    """
 
     voyage: int
     call: int
@@ -61,12 +89,20 @@ class Visit:
 
 
 class Simulator:
-    """Simulates schedules of one instance. It does not check that they are feasible: `evaluate` does."""
+    """Simulates schedules of one instance. It does not check that they are feasible: `evaluate` does.
+
+    Args:
+        instance: The problem.
+
+    Attributes:
+        instance: The same.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self._accounts = Accounts(instance)
-        self._calls, self._arrivals = len(instance.calls), float(instance.arrivals)
+        self._calls = len(instance.calls)
+        self._arrivals = float(instance.arrivals)
         self._queue_hours, self._port_hours = instance.queue_hours, instance.port_hours
         self._arrays = (
             np.array([(call.distance_nm, call.window_hours) for call in instance.calls], dtype=float),
@@ -77,12 +113,25 @@ class Simulator:
         self._lists = tuple(array.tolist() for array in self._arrays)
 
     def population(self, vessels: ArrayLike, speed_knots: ArrayLike, transit_hours: ArrayLike) -> Outcomes:
-        """Simulate a schedule for each row of `transit_hours`. The other two give one value for each, or for all."""
+        """Simulate many schedules at once, in compiled code. The first call loads numba.
+
+        Args:
+            vessels: The fleet sizes, of shape (schedules,), or one for all.
+            speed_knots: The planned top speeds, of shape (schedules,), or one for all.
+            transit_hours: The transit times, of shape (schedules, calls).
+
+        Returns:
+            The values of each schedule.
+
+        Raises:
+            InputError: If `transit_hours` has another shape.
+        """
         transit = np.asarray(transit_hours, dtype=float)
         if transit.ndim != 2 or transit.shape[1] != self._calls:
             raise InputError(f"transit_hours must have the shape (schedules, {self._calls})")
         size = len(transit)
-        fleet, speed = np.empty(size, dtype=np.int64), np.empty(size)
+        fleet = np.empty(size, dtype=np.int64)
+        speed = np.empty(size)
         fleet[:], speed[:] = vessels, speed_knots
         if size <= _BLOCK:
             state = self._sail_block(speed, transit)
@@ -95,15 +144,41 @@ class Simulator:
         )
 
     def point(self, schedule: Schedule) -> Point:
+        """Simulate one schedule, without loading numba.
+
+        Args:
+            schedule: The decisions.
+
+        Returns:
+            The schedule with its values, which are those of `population` to the last bit.
+
+        Raises:
+            InputError: If the schedule does not have a transit time for each call.
+        """
         return self._one(schedule, [])
 
     def timetable(self, schedule: Schedule) -> list[Visit]:
-        instance, visits, planned = self.instance, [], 0.0
+        """Follow the ship call by call.
+
+        Args:
+            schedule: The decisions.
+
+        Returns:
+            A visit for each call of each voyage, in the order of sailing.
+
+        Raises:
+            InputError: If the schedule does not have a transit time for each call.
+        """
+        instance = self.instance
+        visits = []
+        planned = 0.0
         log = np.empty((instance.voyages, len(instance.calls), 2))
         self._one(schedule, log)
         for voyage, index in np.ndindex(log.shape[:2]):
-            call, (delay, sailing) = instance.calls[index], log[voyage, index].tolist()
-            behind, speed = delay > MARGIN_HOURS, call.distance_nm / sailing
+            call = instance.calls[index]
+            delay, sailing = log[voyage, index].tolist()
+            behind = delay > MARGIN_HOURS
+            speed = call.distance_nm / sailing
             queue = float(self._queue_hours[voyage, index]) if behind else 0.0
             visits.append(
                 Visit(
@@ -131,7 +206,8 @@ class Simulator:
 
     def _one(self, schedule: Schedule, log: Floats | list[Floats]) -> Point:
         vessels, speed = int(schedule.vessels), float(schedule.speed_knots)
-        transit, state = tuple(map(float, schedule.transit_hours)), [[0.0] for _ in range(4)]
+        transit = tuple(map(float, schedule.transit_hours))
+        state = [[0.0] for _ in range(4)]
         if len(transit) != self._calls:
             raise InputError(f"there are {len(transit)} transit times for {self._calls} calls")
         legs, stays, ship = self._lists
@@ -146,7 +222,26 @@ class Simulator:
 
 
 def evaluate(instance: Instance, schedule: Schedule) -> Point:
-    """The point of a feasible schedule. An infeasible one raises `InputError` with the reasons."""
+    """Check that a schedule is feasible, and simulate it.
+
+    Args:
+        instance: The problem.
+        schedule: The decisions.
+
+    Returns:
+        The schedule with its cost, CO2, unreliability and other values.
+
+    Raises:
+        InputError: If the schedule breaks Eqs. 23 to 25 or the limit on the final delay. It gives the reasons.
+
+    Example:
+        >>> from shipfront.formulation import bundled_front
+        >>> from shipfront.instances import load_instance
+        >>> instance = load_instance("demo")
+        >>> schedule = bundled_front(instance).points[-1].schedule
+        >>> evaluate(instance, schedule).late_calls
+        0
+    """
     if reasons := violations(instance, schedule):
         raise InputError(f"{instance.name}: the schedule is infeasible: {'; '.join(reasons)}")
     point = Simulator(instance).point(schedule)

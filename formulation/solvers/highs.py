@@ -23,27 +23,59 @@ _OPTIONS = {
 _TOLERANCE = 1e-9
 # On a loop of thousands of hours rounding can exceed that, and HiGHS then gives up. No bound rests on the tolerance.
 _RETRY_TOLERANCES = (_TOLERANCE, 1e-8, 1e-7)
+# HiGHS runs for at most this long at a time, so that a time limit or Ctrl-C is noticed.
 _SLICE_SECONDS = 0.25
 
 
 def sparse_product(targets: Any, products: Floats, size: int) -> Floats:
-    """Add up the terms of a matrix times a vector, without the import of scipy."""
+    """Add up the terms of a sparse matrix times a vector, without importing scipy.
+
+    Args:
+        targets: For each term, the entry of the result that it belongs to.
+        products: The terms.
+        size: The length of the result.
+
+    Returns:
+        The sums, of shape (size,).
+    """
     return np.asarray(np.bincount(targets, products, size), dtype=float)
 
 
 @dataclass(frozen=True)
 class Relaxation:
-    """A lower bound, and where it is reached. An infeasible program has an infinite bound and no values."""
+    """The answer to a linear program.
+
+    Attributes:
+        bound: A proven lower bound on the objective. It is infinite if the program is infeasible.
+        values: The optimal columns, or an empty array if it is infeasible.
+    """
 
     bound: float
     values: Floats
 
 
 class LinearProgram:
-    """Minimise `cost · x` over columns with finite bounds. The matrix is also kept here, as triplets."""
+    """Minimise `cost · x` over columns with finite bounds. A change that HiGHS refuses raises `SolverError`.
+
+    Args:
+        cost: The objective, of shape (columns,).
+        low: The columns' lower bounds.
+        high: The columns' upper bounds.
+        check_stop: Called several times a second while solving. It raises to stop.
+
+    Attributes:
+        row_low: The rows' lower sides, of shape (rows,).
+        row_high: The rows' upper sides.
+        rows: The row of each entry of the matrix, of shape (entries,).
+        columns: The column of each entry.
+        entries: The value of each entry.
+    """
 
     def __init__(self, cost: Floats, low: Floats, high: Floats, check_stop: Callable[[], None]) -> None:
-        self.cost, self.low, self.high, self._check_stop = cost, low.copy(), high.copy(), check_stop
+        self.cost = cost
+        self.low = low.copy()
+        self.high = high.copy()
+        self._check_stop = check_stop
         self.row_low, self.row_high = np.empty(0), np.empty(0)
         self.rows, self.columns, self.entries = np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0)
         self._highs = highspy.Highs()
@@ -54,13 +86,24 @@ class LinearProgram:
         self._accept(self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost))
 
     def add_rows(self, low: Floats, high: Floats, lengths: Indices, columns: Indices, entries: Floats) -> None:
-        starts, first = np.cumsum(lengths) - lengths, len(self.row_low)
+        """Append rows.
+
+        Args:
+            low: Their lower sides, which may be infinite.
+            high: Their upper sides.
+            lengths: The number of entries in each.
+            columns: The column of each entry, row after row.
+            entries: The value of each entry.
+        """
+        starts = np.cumsum(lengths) - lengths
+        first = len(self.row_low)
         self._accept(self._highs.addRows(len(low), low, high, len(entries), starts, columns, entries))
         self.row_low, self.row_high = np.concatenate([self.row_low, low]), np.concatenate([self.row_high, high])
         self.rows = np.concatenate([self.rows, np.repeat(np.arange(first, first + len(low)), lengths)])
         self.columns, self.entries = np.concatenate([self.columns, columns]), np.concatenate([self.entries, entries])
 
     def drop_rows(self, dropped: NDArray[np.bool_]) -> None:
+        """Delete the rows at which the mask `dropped` is true. The later rows move up."""
         self._accept(self._highs.deleteRows(int(dropped.sum()), np.flatnonzero(dropped)))
         kept = ~dropped[self.rows]
         self.rows = (np.cumsum(~dropped) - 1)[self.rows[kept]]
@@ -68,25 +111,36 @@ class LinearProgram:
         self.row_low, self.row_high = self.row_low[~dropped], self.row_high[~dropped]
 
     def set_column_bounds(self, low: Floats, high: Floats) -> None:
+        """Set the bounds of all columns. The arrays are kept, so the caller must not change them afterwards."""
         changed = np.flatnonzero((low != self.low) | (high != self.high))
         self.low, self.high = low, high
         self._accept(self._highs.changeColsBounds(len(changed), changed, low[changed], high[changed]))
 
     def set_row_bounds(self, row: int, low: float, high: float) -> None:
+        """Set the two sides of one row."""
         if self.row_low[row] != low or self.row_high[row] != high:
             self.row_low[row], self.row_high[row] = low, high
             self._accept(self._highs.changeRowBounds(row, low, high))
 
     def set_entry(self, position: int, value: float) -> None:
+        """Set the entry of the matrix that stands at `position` in `entries`."""
         if self.entries[position] != value:
             self.entries[position] = value
             self._accept(self._highs.changeCoeff(int(self.rows[position]), int(self.columns[position]), value))
 
     def activities(self, values: Floats) -> Floats:
+        """Return the matrix times the columns' `values`, of shape (rows,)."""
         return sparse_product(self.rows, self.entries * values[self.columns], len(self.row_low))
 
     def solve(self) -> Relaxation:
-        """Solve from the last basis, or failing that afresh. Any other end than a proof raises `SolverError`."""
+        """Solve from the last basis, or afresh if that fails.
+
+        Returns:
+            A bound that is recomputed from HiGHS's multipliers, and the solution.
+
+        Raises:
+            SolverError: If no attempt ends in a proof of a bound or of infeasibility.
+        """
         if relaxation := self._attempt():
             return relaxation
         try:

@@ -22,9 +22,12 @@ _OPTIONS = {
     "separating/aggregation/freq": -1,
     "separating/gomory/freq": -1,
 }
+_NO_TIME_LIMIT_SECONDS = 1e20  # The largest value that SCIP accepts.
 
 
 class Status(Enum):
+    """How a run of SCIP ended. Anything that is not a proof is `UNKNOWN`."""
+
     SOLVED = "solved"
     NO_SCHEDULE = "no schedule"
     UNKNOWN = "unknown"
@@ -32,6 +35,15 @@ class Status(Enum):
 
 @dataclass(frozen=True)
 class ScipResult:
+    """What SCIP found.
+
+    Attributes:
+        outcome: How it ended.
+        status: SCIP's own word for that.
+        bound_tonnes: Its lower bound on the sea fuel.
+        schedule: Its best schedule, if it has one.
+    """
+
     outcome: Status
     status: str
     bound_tonnes: float
@@ -41,15 +53,29 @@ class ScipResult:
 def solve_with_scip(
     instance: Instance, scope: Scope, *, below_tonnes: float = math.inf, seconds: float = math.inf
 ) -> ScipResult:
-    """The least sea fuel in a scope, among the schedules that burn less than `below_tonnes`."""
+    """Find the least sea fuel in a scope.
+
+    Args:
+        instance: The problem.
+        scope: The fleet size, speed and late calls to allow.
+        below_tonnes: Look only at schedules that burn less than this.
+        seconds: The time limit.
+
+    Returns:
+        The status, bound and best schedule.
+
+    Raises:
+        InputError: If the fuel curve is not convex, or SCIP is not installed.
+    """
     require_convex(instance)
     model = build_model(instance, scope)
     solver, columns = load_into_scip(model, instance)
-    solver.setParam("limits/time", min(max(seconds, 0), 1e20))
+    solver.setParam("limits/time", min(max(seconds, 0), _NO_TIME_LIMIT_SECONDS))
     if math.isfinite(below_tonnes):
         solver.setObjlimit(below_tonnes)
     solver.optimize()
-    status, schedule = solver.getStatus(), None
+    status = solver.getStatus()
+    schedule = None
     if solver.getNSols():
         decisions = (model.vessels, model.pace, *model.transit_hours.values())
         vessels, pace, *transit = (solver.getVal(columns[id(variable)]) for variable in decisions)
@@ -59,9 +85,21 @@ def solve_with_scip(
 
 
 def load_into_scip(model: Any, instance: Instance) -> tuple[Any, dict[int, Any]]:
-    """A SCIP model, and its variables by the `id` of Pyomo's."""
+    """Copy a Pyomo model into SCIP.
+
+    Args:
+        model: What `build_model` returned.
+        instance: The problem that it was built from.
+
+    Returns:
+        SCIP's model, and its variables by the `id` of Pyomo's.
+
+    Raises:
+        MissingDependencyError: If SCIP is not installed.
+    """
     scip: Any = require("pyscipopt", purpose="A second proof", package="pyscipopt")
-    solver, columns = scip.Model(), {}
+    solver = scip.Model()
+    columns = {}
 
     def total(terms: Terms) -> Any:
         return scip.quicksum(entry * columns[id(variable)] for variable, entry in terms)

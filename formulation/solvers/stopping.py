@@ -21,6 +21,15 @@ class StoppedError(Exception):
 
 
 class StoppingCriterion:
+    """Tells a search when to stop early.
+
+    Args:
+        time_limit: Seconds from now. `None` is no limit.
+
+    Raises:
+        InputError: If the time limit is negative or NaN.
+    """
+
     def __init__(self, time_limit: float | None = None) -> None:
         if time_limit is not None and not time_limit >= 0:
             raise InputError(f"the time limit must be 0 seconds or more, got {time_limit}")
@@ -29,13 +38,16 @@ class StoppingCriterion:
 
     @property
     def seconds_left(self) -> float:
+        """The time until the limit: infinite without one, and negative after it."""
         return self._deadline - time.monotonic()
 
     @property
     def reason(self) -> str | None:
+        """`INTERRUPTED` or `TIME_LIMIT` if the search should stop, and else `None`."""
         return INTERRUPTED if self._interrupted else TIME_LIMIT if self.seconds_left <= 0 else None
 
     def check(self) -> None:
+        """Raise `StoppedError` with the reason if the search should stop."""
         if reason := self.reason:
             raise StoppedError(reason)
 

@@ -30,7 +30,19 @@ _WANTED = "a column `arrivals` with a row a day, or `arrivals` and `frequency` w
 
 
 def read_daily_counts(path: Path, column: str | None, options: TableOptions) -> tuple[list[int], list[str]]:
-    """A count for each day, from the column of that title or of a usual one, and notes for the user."""
+    """Read how many ships arrived on each day.
+
+    Args:
+        path: A table with a row for each day, or with a row for each count and its frequency.
+        column: The title of the column of counts. `None` looks for the usual titles.
+        options: The decimal mark and the sheet, where the user gave them.
+
+    Returns:
+        A count for each day, and notes for the user.
+
+    Raises:
+        InputError: If the table is unreadable, lacks the column, repeats a day or holds an impossible count.
+    """
     names = _NAMES
     if column is not None:
         names = {title: name for title, name in _NAMES.items() if name in ("date", "frequency")}
@@ -59,7 +71,8 @@ def read_daily_counts(path: Path, column: str | None, options: TableOptions) -> 
 
 def _upright(table: Table) -> Table:
     """Counts that stand side by side on the file's only line become a column."""
-    layout, lines = table.layout, [line for line in table.sheet.lines[table.layout.first_line :] if line.strip()]
+    layout = table.layout
+    lines = [line for line in table.sheet.lines[table.layout.first_line :] if line.strip()]
     if layout.columns or len(lines) > 1 or layout.width < 3:
         return table
     sheet = dataclasses.replace(
@@ -71,7 +84,8 @@ def _upright(table: Table) -> Table:
 
 
 def _places(table: Table, column: str | None) -> dict[str, int]:
-    layout, places = table.layout, dict(table.layout.columns)
+    layout = table.layout
+    places = dict(table.layout.columns)
     if "count" in places:  # Beside the arrivals, it counts days.
         places.setdefault("frequency" if "arrivals" in places else "arrivals", places.pop("count"))
     if "date" in places:

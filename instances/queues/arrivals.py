@@ -15,7 +15,15 @@ LEAST_EXPECTED_DAYS = 5.0
 
 @dataclass(frozen=True)
 class ArrivalClass:
-    """The days on which `least` to `most` ships arrived. `most` is `None` for the open last class."""
+    """The days on which `least` to `most` ships arrived.
+
+    Attributes:
+        least: The fewest ships of the class.
+        most: The most ships. `None` for the open last class.
+        observed_days: How many such days there were.
+        probability: The chance of such a day under the Poisson distribution.
+        expected_days: That chance times all days.
+    """
 
     least: int
     most: int | None
@@ -33,7 +41,20 @@ class ArrivalClass:
 
 @dataclass(frozen=True)
 class PoissonTest:
-    """The test's result. `dispersion` is the variance over the mean, which is 1 for Poisson arrivals."""
+    """The result of `poisson_test`.
+
+    Attributes:
+        days: How many days were counted.
+        mean_per_day: The mean of the fitted distribution.
+        dispersion: The variance of the counts over their mean, which is 1 for Poisson arrivals.
+        classes: The pooled classes, from 0 ships up.
+        chi_square: The statistic of Eq. 28.
+        degrees_of_freedom: The classes less two.
+        alpha: The significance level.
+        critical_value: The statistic above which the test rejects.
+        p_value: The chance of so large a statistic from Poisson arrivals.
+        rejected: Whether `p_value` is below `alpha`.
+    """
 
     days: int
     mean_per_day: float
@@ -56,10 +77,23 @@ def poisson_test(
     open_tail: bool = True,
     probabilities: Sequence[float] | None = None,
 ) -> PoissonTest:
-    """Test daily counts, pooling neighbouring classes until each expects `least_expected_days` (0: no pooling).
+    """Test whether daily counts of arrivals follow a Poisson distribution.
 
-    The other three reproduce tables made by hand: `mean_per_day` is a rounded estimate of the mean, without
-    `open_tail` the last class is the greatest count alone, and `probabilities` replace Poisson's, from 0 ships up.
+    The last three arguments are for reproducing a table that was made by hand.
+
+    Args:
+        daily_counts: The ships that arrived on each day.
+        alpha: The significance level.
+        least_expected_days: Neighbouring classes are pooled until each expects this many days. 0 pools none.
+        mean_per_day: A rounded estimate to use for the mean. Default: the mean of the counts.
+        open_tail: Whether the last class takes in all greater counts.
+        probabilities: Chances to use in place of Poisson's, from 0 ships up.
+
+    Returns:
+        The classes, the statistic and the verdict.
+
+    Raises:
+        InputError: If an argument is out of its range, or the days give fewer than three classes.
     """
     if not 0 < alpha < 1:
         raise InputError(f"alpha must lie between 0 and 1, got {alpha}")
@@ -108,9 +142,12 @@ def _poisson(mean: float, greatest: int, open_tail: bool) -> list[float]:
 
 def _pooled(observed: list[int], chances: list[float], least_days: float, open_tail: bool) -> tuple[ArrivalClass, ...]:
     """Close a class, from 0 ships up, as soon as it and all that follows both expect enough days."""
-    days, last = sum(observed), len(observed) - 1
+    days = sum(observed)
+    last = len(observed) - 1
     beyond = np.cumsum(chances[::-1])[::-1]
-    classes, first, chance = [], 0, 0.0
+    classes = []
+    first = 0
+    chance = 0.0
     for ships, probability in zip(range(last + 1), chances, strict=True):
         chance += probability
         if ships == last or min(chance, beyond[ships + 1]) * days >= least_days:

@@ -15,7 +15,15 @@ ServiceDays = Annotated[Number, Field(gt=0, le=1e4)]
 
 @dataclass(frozen=True)
 class QueueFigures:
-    """The steady state of one queue: the port's under M/M/c, each berth's under M/M/1."""
+    """The steady state of one queue: the port's under M/M/c, each berth's under M/M/1.
+
+    Attributes:
+        occupancy: The offered load for each berth, `ρ`.
+        probability_empty: The chance that no ship is there.
+        probability_full: The chance that the queue is full, which is the share of ships turned away.
+        mean_queue_ships: The mean number of ships that wait.
+        mean_wait_days: The mean wait of a ship that is admitted.
+    """
 
     occupancy: float
     probability_empty: float
@@ -25,16 +33,41 @@ class QueueFigures:
 
     @property
     def mean_wait_hours(self) -> float:
+        """The mean wait of a ship that is admitted, in hours."""
         return 24 * self.mean_wait_days
 
 
 class ShipType(Record):
+    """One kind of ship at a port (Eq. 5).
+
+    Attributes:
+        arrivals_per_day: How often it comes.
+        service_days: Its mean time at berth.
+    """
+
     arrivals_per_day: ArrivalRate
     service_days: ServiceDays
 
 
 class Queue(Record):
-    """A port's queue. `capacity` counts the ships at berth too, and under M/M/1 is that of each berth."""
+    """A port's queue. Give either `arrivals_per_day` and `service_days`, or `ship_types`.
+
+    Attributes:
+        model: "M/M/c" is one queue for all berths. "M/M/1" is one for each berth, with an equal share of the ships.
+        arrivals_per_day: The ships that come to the port.
+        service_days: A ship's mean time at berth.
+        ship_types: Those two values for each kind of ship.
+        berths: The number of berths.
+        capacity: The most ships, with those at berth; under M/M/1, of each berth. Without it the occupancy must be
+            below 1.
+
+    Raises:
+        ValueError: If a value is out of its range, or the queue would grow for ever.
+
+    Example:
+        >>> Queue(model="M/M/1", arrivals_per_day=1, service_days=0.5).figures().mean_wait_hours
+        12.0
+    """
 
     model: Literal["M/M/1", "M/M/c"]
     arrivals_per_day: ArrivalRate | None = None
@@ -70,7 +103,10 @@ class Queue(Record):
         return arrivals, load, self.berths
 
     def figures(self) -> QueueFigures:
-        """Sum the state probabilities, as the paper's closed forms divide by zero at an occupancy of 1."""
+        """Return the queue's steady state.
+
+        It sums over the states, since the paper's closed forms divide by zero at an occupancy of 1.
+        """
         arrivals, load, servers = self._one_queue()
         if load == 0 or arrivals == 0:
             return QueueFigures(0.0, 1.0, 0.0, 0.0, 0.0)
@@ -82,7 +118,8 @@ class Queue(Record):
             slack = servers - load
             waiting = weights[-1] * servers / slack  # Eq. 8
             total = weights[:-1].sum() + waiting  # Eq. 6
-            length, full, admitted = waiting / total * load / slack, 0.0, 1.0  # Eq. 9
+            length = waiting / total * load / slack  # Eq. 9
+            full, admitted = 0.0, 1.0
         else:
             total = weights.sum()  # Eqs. 1 and 10
             length = np.maximum(ships - servers, 0) @ weights / total  # Eqs. 3 and 12

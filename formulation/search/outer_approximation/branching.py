@@ -1,4 +1,4 @@
-"""Splitting a node on a binary that the master's solution gets wrong."""
+"""Branching on a binary that the master's solution gets wrong."""
 
 import numpy as np
 
@@ -9,22 +9,44 @@ from .pseudocosts import Pseudocosts
 
 Children = tuple[Node, Node]
 
-# Well inside the simulator's margin, so that it agrees with what passes here.
-_NO_DELAY_HOURS, _PAST_WINDOW_HOURS = 1e-8, 1e-7
+# A solution may be behind, or past a window, by this much. Both are well inside the simulator's margin, so the
+# simulator agrees with what passes here.
+_NO_DELAY_HOURS = 1e-8
+_PAST_WINDOW_HOURS = 1e-7
+# An hour gained on "behind" counts for this many hours past a window: deciding it also settles the queue and the speed.
+_BEHIND_WEIGHT = 2
+# Prefer an arrival that follows a decided one by this factor: both children then bound the buffer between the two.
+_AFTER_DECIDED_WEIGHT = 11
 
 
 class Branching:
+    """Chooses the binary to branch on, from the solutions of `master`.
+
+    Attributes:
+        pseudocosts: What branching on each binary has gained so far.
+    """
+
     def __init__(self, master: Master) -> None:
-        self._master, self._legs = master, master.legs
+        self._master = master
+        self._legs = master.legs
         self._next_queue = np.array([*master.legs.queue_hours[1:], 0.0])
         self._window = np.array(master.legs.window_hours)
         # The binaries are numbered by leg: first whether it ends behind, and then whether it starts late.
         self.pseudocosts = Pseudocosts(2 * self._legs.count, self._legs.scope.most_late(self._legs.instance))
 
     def branch(self, node: Node, values: Floats) -> Children | None:
-        """The less punctual half and the other; `None` if the solution is a schedule, and as good as claimed."""
+        """Branch on the binary where the master's solution gains most by breaking the model's rules.
+
+        Args:
+            node: The node that the master was restricted to.
+            values: The master's solution, of shape (columns,).
+
+        Returns:
+            The less punctual child and the other. `None` if the solution breaks no rule, and so is a schedule.
+        """
         master = self._master
-        delay, undecided = values[master.delay], np.array(node.behind) == UNDECIDED
+        delay = values[master.delay]
+        undecided = np.array(node.behind) == UNDECIDED
         drift = 0.0 if master.drift is None else values[master.drift]
         # The hours that the solution gains at each arrival, by slowing down though behind or by skipping the queue.
         gained = np.minimum(delay[1:], values[master.spare]) + self._next_queue * (1 - values[master.behind[1:]])
@@ -36,18 +58,20 @@ class Branching:
         if not (gained.any() or missed.any()):
             return None
         if not self._legs.folded:
-            scores = np.concatenate([2 * gained, missed]) * self.pseudocosts.weights
+            scores = np.concatenate([_BEHIND_WEIGHT * gained, missed]) * self.pseudocosts.weights
             on_late, leg = divmod(int(scores.argmax()), self._legs.count)
             return _on_late(node, leg, 1) if on_late else _on_behind(node, leg + 1)
-        # With two voyages pseudocosts save nothing. After a decided arrival, both children bound a buffer.
+        # With two voyages pseudocosts save nothing.
         if gained.any():
-            return _on_behind(node, int(np.argmax(gained * np.where(undecided[:-1], 1, 11))) + 1)
+            return _on_behind(node, int(np.argmax(gained * np.where(undecided[:-1], 1, _AFTER_DECIDED_WEIGHT))) + 1)
         arrival = int(missed.argmax())
         return self._on_punctual_voyages(node, arrival, self._window[arrival] - delay[arrival], drift)
 
     def _on_punctual_voyages(self, node: Node, arrival: int, room_hours: float, drift: float) -> Children:
-        """Settle whether the ship drifts. If so, split halfway between the solution's count and the node's."""
-        calls, fewest, most = self._legs.calls, node.punctual_low[arrival], node.punctual_high[arrival]
+        """Settle whether the ship drifts. If it does, branch halfway between the solution's count and the node's."""
+        calls = self._legs.calls
+        fewest = node.punctual_low[arrival]
+        most = node.punctual_high[arrival]
         if node.drift_high <= 0:
             return _on_late(node, arrival, most)
         if drift > 0 and UNDECIDED in node.behind[calls:-1]:
@@ -56,8 +80,9 @@ class Branching:
         return _on_late(node, arrival, min(most, (max(punctual, fewest) + 1 + most) // 2))
 
     def pattern(self, node: Node, values: Floats) -> Node:
-        """The part of a node in which every binary is as in a solution that needs no split."""
-        fixed, delay = node.copy(), values[self._master.delay]
+        """Return a copy of `node` with every binary decided as in `values`, a solution that needs no branching."""
+        fixed = node.copy()
+        delay = values[self._master.delay]
         found = np.where(delay > _NO_DELAY_HOURS, BEHIND, ON_TIME).tolist()
         fixed.behind = [new if old == UNDECIDED else old for old, new in zip(node.behind, found, strict=True)]
         fixed.punctual_low = list(node.punctual_high)
@@ -79,6 +104,6 @@ def _on_late(node: Node, arrival: int, voyages: int) -> Children:
 
 def _children(node: Node, binary: int) -> Children:
     children = node.copy(), node.copy()
-    for side, half in enumerate(children):
-        half.origin = Origin(binary, side, node.bound_tonnes, node.fewest_late)
+    for side, child in enumerate(children):
+        child.origin = Origin(binary, side, node.bound_tonnes, node.fewest_late)
     return children

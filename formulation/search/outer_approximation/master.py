@@ -13,27 +13,50 @@ from ...simulation import Schedule
 from ...solvers import Indices, LinearProgram
 from .node import BEHIND, ON_TIME, Node
 
+# Each leg starts with this many tangents, spread evenly over its sailing times. They are never dropped.
 _FIRST_TANGENTS = 4
-# Tangents a leg: with more than the first figure the slack ones go, but for the newest.
-_MOST_TANGENTS, _NEWEST_TANGENTS = 6, 1
+# Drop slack tangents once there are more than this many others per leg.
+_MOST_TANGENTS = 6
+# Keep this many of the newest per leg even if they are slack, since the next node is likely to need them.
+_NEWEST_TANGENTS = 1
+# A tangent is slack if the solution lies this far above it.
+_SLACK_TOLERANCE_TONNES = 1e-7
+# A leg gets a cut if its error is at least this share of the largest. Smaller errors are not worth a row yet.
+_CUT_SHARE = 0.02
 
 
 class Master:
-    """Read from the Pyomo model once, then only changed: a node sets its bounds, and tangents come and go.
+    """The linear relaxation of a node. It is read from the Pyomo model once; then only its bounds and tangents change.
 
     The constraints with a big-M are left out. Once a node decides a binary, they are bounds on a delay or
     a spare time, and until then they add next to nothing to those bounds.
+
+    Args:
+        legs: The voyages to model.
+        check_stop: Called while HiGHS runs. It raises to stop.
+
+    Attributes:
+        program: The linear program. `values` below is a solution of it, of shape (columns,).
+        model_rows: How many of its rows come before the tangents.
+        curve: The true fuel of each leg.
+        weights: How many voyages each leg's fuel counts for.
+        delay: The columns of the delays. `transit`, `spare`, `sailing` and the others are named likewise.
     """
 
     def __init__(self, legs: Legs, check_stop: Callable[[], None]) -> None:
-        self.legs, model = legs, sailing_model(legs)
+        self.legs = legs
+        model = sailing_model(legs)
         variables = list(model.component_data_objects(Var))
         self._column = {id(variable): column for column, variable in enumerate(variables)}
-        self.vessels, self.pace = self._column[id(model.vessels)], self._column[id(model.pace)]
+        self.vessels = self._column[id(model.vessels)]
+        self.pace = self._column[id(model.pace)]
         self.drift = self._column[id(model.drift_hours)] if legs.folded else None
-        self.transit, self.buffer = self._columns(model.transit_hours), self._columns(model.buffer_hours)
-        self.delay, self.behind = self._columns(model.delay_hours), self._columns(model.behind)
-        self.spare, self.sailing = self._columns(model.spare_hours), self._columns(model.sailing_hours)
+        self.transit = self._columns(model.transit_hours)
+        self.buffer = self._columns(model.buffer_hours)
+        self.delay = self._columns(model.delay_hours)
+        self.behind = self._columns(model.behind)
+        self.spare = self._columns(model.spare_hours)
+        self.sailing = self._columns(model.sailing_hours)
         self.fuel = self._columns(model.leg_fuel_tonnes)
         self.curve = LegFuel(legs.instance, np.tile(legs.distance_nm, legs.voyages))
         self._low, self._high = np.array([variable.bounds for variable in variables], dtype=float).T
@@ -73,13 +96,17 @@ class Master:
     def _add_window_rows(self) -> None:
         """Two rows a call, `delay + voyages × drift`: for its last voyage within the window, and its first late one."""
         count = 2 * self.legs.calls
-        self._first_window_row, self._first_window_entry = len(self.program.row_low), len(self.program.entries)
+        self._first_window_row = len(self.program.row_low)
+        self._first_window_entry = len(self.program.entries)
         columns = np.column_stack([np.repeat(self.delay[self.legs.calls : -1], 2), np.full(count, self.drift)])
         free = np.full(count, math.inf)
         self.program.add_rows(-free, free, np.full(count, 2), columns.ravel(), np.ones(2 * count))
 
     def restrict(self, node: Node) -> None:
-        program, low, high = self.program, self._low.copy(), self._high.copy()
+        """Set the program's bounds to the ranges of `node`, which must have been propagated."""
+        program = self.program
+        low = self._low.copy()
+        high = self._high.copy()
         behind = np.array(node.behind)
         low[self.vessels] = high[self.vessels] = node.vessels
         low[self.pace], high[self.pace] = node.pace_low, node.pace_high
@@ -101,7 +128,8 @@ class Master:
     def _restrict_windows(self, node: Node) -> None:
         legs = self.legs
         for call in range(legs.calls):
-            j, window = legs.calls + call, legs.window_hours[call]
+            j = legs.calls + call
+            window = legs.window_hours[call]
             fewest, most = node.punctual_low[j], node.punctual_high[j]
             drifts = node.drift_high > 0
             # The first voyage of the stretch is bounded by its delay alone.
@@ -115,10 +143,11 @@ class Master:
                 self.program.set_row_bounds(self._first_window_row + slot, *(row[1:] if row else (-math.inf, math.inf)))
 
     def fuel_tonnes(self, values: Floats) -> float:
-        """The true fuel at these sailing times, which the tangents understate."""
+        """Return the true fuel at the sailing times in `values`, which the tangents understate."""
         return float(self.weights @ self.curve.tonnes(values[self.sailing]))
 
     def add_tangents(self, hours: Floats, chosen: Any = slice(None)) -> None:
+        """Add a tangent to the fuel curve at `hours`, of shape (legs,), for each leg that the mask `chosen` selects."""
         slope = self.curve.slope(hours)[chosen]
         intercept = self.curve.tonnes(hours)[chosen] - slope * hours[chosen]
         columns = np.column_stack([self.fuel[chosen], self.sailing[chosen]]).ravel()
@@ -126,19 +155,20 @@ class Master:
         self.program.add_rows(intercept, np.full_like(slope, math.inf), np.full(len(slope), 2), columns, entries)
 
     def drop_slack_tangents(self, values: Floats) -> None:
-        """Once there are many, those that a solution does not touch only cost time."""
+        """Once there are many tangents, drop those that the solution `values` does not touch: they only cost time."""
         program = self.program
         if len(program.row_low) > self._lasting_rows + _MOST_TANGENTS * self.legs.count:
-            slack = program.activities(values) - program.row_low > 1e-7
+            slack = program.activities(values) - program.row_low > _SLACK_TOLERANCE_TONNES
             slack[: self._lasting_rows] = False
             slack[-self.legs.count * _NEWEST_TANGENTS :] = False
             program.drop_rows(slack)
 
     def add_cuts(self, values: Floats) -> None:
-        """Add tangents where a solution understates the fuel most."""
+        """Add tangents on the legs where the solution `values` understates the fuel most."""
         hours = values[self.sailing]
         error = self.weights * (self.curve.tonnes(hours) - values[self.fuel])
-        self.add_tangents(hours, error >= 0.02 * error.max())
+        self.add_tangents(hours, error >= _CUT_SHARE * error.max())
 
     def schedule(self, values: Floats) -> Schedule:
+        """Return the decisions in the solution `values` as a schedule."""
         return self.legs.schedule(values[self.vessels], values[self.pace], values[self.transit])

@@ -1,4 +1,4 @@
-"""A node: the schedules of one fleet size that lie within given ranges. The proof splits and bounds these."""
+"""A node of the branch and bound: the schedules of one fleet size that lie within given ranges."""
 
 import math
 from dataclasses import dataclass
@@ -8,10 +8,19 @@ from ....common import WEEK_HOURS
 from ...minlp import Legs
 
 UNDECIDED, ON_TIME, BEHIND = -1, 0, 1
+# More than any drift. It is finite because it is multiplied by counts that may be 0.
+_ANY_DRIFT_HOURS = 1e12
 
 
 class Origin(NamedTuple):
-    """The split that made a node: on which binary, which of its two sides, and what was known of the whole."""
+    """The branching that made a node, which its pseudocost learns from.
+
+    Attributes:
+        binary: The number of the binary that was branched on.
+        side: 0 for the less punctual child, and 1 for the other.
+        bound_tonnes: The parent's bound.
+        fewest_late: The parent's fewest late calls.
+    """
 
     binary: int
     side: int
@@ -21,10 +30,29 @@ class Origin(NamedTuple):
 
 @dataclass(slots=True)
 class Node:
-    """`…_low` and `…_high` bound the model's variable of that name; the lists follow the order of `Legs`."""
+    """A set of schedules. Each `…_low` and `…_high` bounds the model's variable of that name, in the order of `Legs`.
+
+    Attributes:
+        vessels: The fleet size.
+        bound_tonnes: No schedule of the node burns less.
+        fewest_late: No schedule of the node has fewer late calls.
+        pace_low: Of `1 / s_v`, in hours a mile.
+        pace_high: Likewise.
+        drift_low: Of the hours lost with each later voyage of a folded model.
+        drift_high: Likewise. It is 0 if the model is not folded.
+        buffer_low: For each call, in hours.
+        buffer_high: Likewise.
+        on_floor: For each call, whether its transit time is the least that Eq. 25 allows.
+        behind: `UNDECIDED`, `ON_TIME` or `BEHIND` for each arrival, with the last return.
+        delay_low: For each of those arrivals, in hours.
+        delay_high: Likewise.
+        punctual_low: For each leg, in how many of the voyages that it stands for it starts within its window.
+            Those voyages are the first ones, since delay never falls from one to the next.
+        punctual_high: Likewise.
+        origin: The branching that made the node, if any.
+    """
 
     vessels: int
-    # No schedule of the node burns less, or has fewer late calls.
     bound_tonnes: float
     fewest_late: int
     pace_low: float
@@ -37,7 +65,6 @@ class Node:
     behind: list[int]
     delay_low: list[float]
     delay_high: list[float]
-    # In how many of the voyages that it stands for an arrival is within its window. These are the first ones.
     punctual_low: list[int]
     punctual_high: list[int]
     origin: Origin | None = None
@@ -47,13 +74,23 @@ class Node:
         return type(self), tuple(getattr(self, name) for name in self.__slots__)
 
     def copy(self) -> Self:
+        """Return a copy that shares no list with this node."""
         values = (getattr(self, name) for name in self.__slots__)
         return type(self)(*(value[:] if type(value) is list else value for value in values))  # type: ignore
 
 
 def root_node(legs: Legs, vessels: int) -> Node:
-    """All feasible schedules of a fleet size. None burns less than it takes to sail every leg at the least speed."""
-    instance, calls = legs.instance, range(legs.calls)
+    """Make the node of all schedules of a fleet size.
+
+    Args:
+        legs: The voyages that the model spells out.
+        vessels: One of the scope's fleet sizes.
+
+    Returns:
+        The node. Its bound is the fuel of sailing every leg at the least speed.
+    """
+    instance = legs.instance
+    calls = range(legs.calls)
     slowest, fastest = legs.scope.speed_range_knots(instance, vessels)
     return Node(
         vessels=vessels,
@@ -64,7 +101,7 @@ def root_node(legs: Legs, vessels: int) -> Node:
         pace_low=1 / fastest,
         pace_high=1 / slowest,
         drift_low=0.0,
-        drift_high=1e12 if legs.folded else 0.0,
+        drift_high=_ANY_DRIFT_HOURS if legs.folded else 0.0,
         buffer_low=[legs.least_buffer_hours(call, 1 / slowest) for call in calls],
         buffer_high=[float(WEEK_HOURS * vessels)] * legs.calls,
         on_floor=[False] * legs.calls,

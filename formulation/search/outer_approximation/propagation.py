@@ -1,4 +1,4 @@
-"""Narrow a node to what its ranges imply. This keeps the master tight, and settles most binaries without it.
+"""Propagation: tighten a node's ranges to what they imply. This settles most binaries without the master.
 
 Every rule is an inference from Eqs. 16 to 25, or one of the reductions argued in docs/exact-method.md.
 """
@@ -11,6 +11,7 @@ from .node import BEHIND, ON_TIME, UNDECIDED, Node
 FEASIBILITY_TOLERANCE_HOURS = 1e-7
 # Times this close count as equal, which is the side of a jump that favours the schedule.
 TIE_TOLERANCE_HOURS = 1e-9
+# Ranges can go on shrinking for ever, so stop after this many passes even if binaries are still being decided.
 _MOST_PASSES = 6
 
 
@@ -19,7 +20,17 @@ class _EmptyError(Exception):
 
 
 def propagate(node: Node, legs: Legs, most_late: int, *, reductions: bool) -> bool:
-    """Narrow the node in place to its schedules with at most `most_late` late calls. False if there is none."""
+    """Tighten a node in place, keeping its feasible schedules with at most `most_late` late calls.
+
+    Args:
+        node: The node.
+        legs: The voyages that it is about.
+        most_late: The epsilon constraint.
+        reductions: Whether a schedule may also be dropped where another is provably no worse.
+
+    Returns:
+        False if no such schedule is left. The node's ranges then mean nothing.
+    """
     try:
         for passes in range(_MOST_PASSES):
             before = node.behind[:], node.punctual_low[:], node.punctual_high[:]

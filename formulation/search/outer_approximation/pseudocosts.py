@@ -1,4 +1,4 @@
-"""What splitting on each binary has gained so far (pseudocosts). They guide the search, and no bound rests on them."""
+"""Pseudocosts: what branching on each binary has gained so far. They guide the search, and no bound rests on them."""
 
 import itertools
 
@@ -9,20 +9,35 @@ from .node import Node
 
 # Where no point is known yet the cutoff is infinite, so a gap counts up to this share.
 _WIDEST_GAP = 0.3
+# Start each pseudocost at this, with the weight of one observation.
+_FIRST_GAIN = 0.5
 
 
 class Pseudocosts:
-    """A half gains by a higher bound or by more late calls, so its gain is the share that it takes off `_open_area`."""
+    """A child gains by a higher bound or by more late calls. Its gain is the share that it takes off `_open_area`.
+
+    Args:
+        binaries: How many there are.
+        most_late: The most late calls in scope.
+
+    Attributes:
+        weights: For each binary, the product of its two children's mean gains: a branching is good only if both are.
+    """
 
     def __init__(self, binaries: int, most_late: int) -> None:
         self._most_late = most_late
-        # Each half starts as if it had once gained a half.
-        self._gains, self._counts = [[0.5, 0.5] for _ in range(binaries)], [[1, 1] for _ in range(binaries)]
-        # For each binary, the product of its children' mean gains: a split is good only if both are.
-        self.weights = np.full(binaries, 0.25)
+        self._gains = [[_FIRST_GAIN, _FIRST_GAIN] for _ in range(binaries)]
+        self._counts = [[1, 1] for _ in range(binaries)]
+        self.weights = np.full(binaries, _FIRST_GAIN**2)
 
     def learn(self, node: Node, cutoffs: Staircase, *, branched: bool) -> None:
-        """Credit the split that made a node, now that the node has been bounded."""
+        """Credit the branching that made a node.
+
+        Args:
+            node: A node that has just been bounded.
+            cutoffs: Those of its fleet size.
+            branched: Whether it has children. If not, it has gained all that there was to gain.
+        """
         origin = node.origin
         if origin is None or not (before := self._open_area(cutoffs, origin.bound_tonnes, origin.fewest_late)):
             return
@@ -34,7 +49,8 @@ class Pseudocosts:
 
     def _open_area(self, cutoffs: Staircase, bound_tonnes: float, fewest_late: int) -> float:
         """The relative gap between a bound and the cutoffs, added up over the counts of late calls."""
-        area, spans = 0.0, itertools.pairwise([*cutoffs.late_calls, self._most_late + 1])
+        area = 0.0
+        spans = itertools.pairwise([*cutoffs.late_calls, self._most_late + 1])
         for (first, following), tonnes in zip(spans, cutoffs.tonnes, strict=True):
             if tonnes <= bound_tonnes:
                 break

@@ -21,10 +21,21 @@ _OPTIONS = {
     "max_iter": 60,
 }
 _SOLVED, _SOLVED_ACCEPTABLY = 0, 1
+# A column whose range is narrower than this is fixed: an interior-point method has no room in it.
+_FIXED_TOLERANCE = 1e-10
 
 
 def solve_subproblem(master: Master, start: Floats, stop: StoppingCriterion) -> Floats | None:
-    """Minimise the fuel within the master's present bounds. `None` means no answer, and nothing more."""
+    """Minimise the true fuel within the master's present bounds.
+
+    Args:
+        master: A master that is restricted to a node whose binaries are all decided.
+        start: A solution of it, of shape (columns,).
+        stop: Ends the solve early.
+
+    Returns:
+        The best columns. `None` if Ipopt has no answer, which proves nothing.
+    """
     problem = _Subproblem(master, start, stop)
     if not problem.has_freedom:
         return None
@@ -39,10 +50,13 @@ class _Subproblem:
     """cyipopt's callbacks, on the columns that are not fixed and the rows that still bind them."""
 
     def __init__(self, master: Master, start: Floats, stop: StoppingCriterion) -> None:
-        self._master, self._stop, program = master, stop, master.program
-        is_free = program.high - program.low > 1e-10
+        self._master = master
+        self._stop = stop
+        program = master.program
+        is_free = program.high - program.low > _FIXED_TOLERANCE
         is_free[master.fuel] = False
-        self.free, self._fixed = np.flatnonzero(is_free), np.where(is_free, 0.0, start)
+        self.free = np.flatnonzero(is_free)
+        self._fixed = np.where(is_free, 0.0, start)
         limited = np.isfinite(program.row_low) | np.isfinite(program.row_high)
         used = (program.rows < master.model_rows) & is_free[program.columns] & limited[program.rows]
         rows, self._rows = np.unique(program.rows[used], return_inverse=True)

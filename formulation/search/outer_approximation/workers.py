@@ -12,7 +12,10 @@ from ...solvers import StoppingCriterion
 from ..tree import SearchTree, SolveParams
 from .node import Node
 
-_LOAN_SECONDS, _LOAN_NODES = 0.1, 48
+# A worker reports back this often, so that its incumbents soon prune everybody's nodes.
+_LOAN_SECONDS = 0.1
+# About as many nodes as a worker gets through in that time.
+_LOAN_NODES = 48
 
 
 def _serve(pipe: Any) -> None:
@@ -27,7 +30,8 @@ def _serve(pipe: Any) -> None:
         pipe.send(([], {}, []))
         while True:
             nodes, points = pipe.recv()
-            tree, deadline = SearchTree(params), time.monotonic() + _LOAN_SECONDS
+            tree = SearchTree(params)
+            deadline = time.monotonic() + _LOAN_SECONDS
             tree.push(*nodes)
             tree.update_incumbents(*points)
             while len(tree) and time.monotonic() < deadline:
@@ -36,10 +40,16 @@ def _serve(pipe: Any) -> None:
 
 
 class Workers:
-    """A lent node is remembered until it comes back, so a worker that dies or is stopped loses no bound."""
+    """Worker processes for one tree. A lent node is remembered until it comes back, so a lost worker loses no bound.
+
+    Args:
+        params: What to prove.
+        tree: The tree that lends its nodes and takes the results.
+    """
 
     def __init__(self, params: SolveParams, tree: SearchTree) -> None:
-        self._params, self._tree = params, tree
+        self._params = params
+        self._tree = tree
         self._processes: list[Any] = []
         self._loans: dict[Any, list[Node]] = {}
         self._idle: list[Any] = []
@@ -49,15 +59,17 @@ class Workers:
 
     @property
     def busy(self) -> bool:
+        """Whether any node is out on loan."""
         return any(self._loans.values())
 
     def start_one(self) -> None:
+        """Start another process. It gets its first loan once it reports that it is ready."""
         process, ours = spawn(_serve)
         self._processes.append(process)
         self._loans[ours] = []
 
     def exchange(self, wait_seconds: float) -> None:
-        """Take in what has come back, and lend again."""
+        """Take in what has come back, waiting up to `wait_seconds` for it, and lend again."""
         for pipe in wait(list(self._loans), wait_seconds) if self._loans else ():
             with self._surviving(pipe):
                 self._receive(pipe)
@@ -70,16 +82,16 @@ class Workers:
         if (message := pipe.recv()) is None:
             pipe.send(self._params)
             return
-        nodes, closed, points = message
+        nodes, pruned, points = message
         self._tree.update_incumbents(*points)
-        for (vessels, late_calls), tonnes in closed.items():
+        for (vessels, late_calls), tonnes in pruned.items():
             self._tree.prune(vessels, late_calls, tonnes)
         self._tree.push(*nodes)
         del self._loans[pipe]
         self._idle.append(pipe)
 
     def _lend(self, pipe: Any) -> None:
-        # Every other one of the lowest, so that both sides work where the sweep stands.
+        # Lend every second one of the lowest nodes, so that both processes work on the current step of the sweep.
         lowest = [self._tree.pop() for _ in range(min(len(self._tree), 2 * _LOAN_NODES))]
         self._tree.push(*lowest[::2])
         self._loans[pipe] = lowest[1::2]
@@ -93,6 +105,7 @@ class Workers:
             self._tree.push(*self._loans.pop(pipe))
 
     def close(self) -> None:
+        """End all processes, and put the nodes that they held back into the tree."""
         for process in self._processes:
             process.kill()
         for process in self._processes:
