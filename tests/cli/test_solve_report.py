@@ -1,5 +1,7 @@
 """`solve --report`, and the mean speed in `solve`'s table."""
 
+import logging
+
 import pytest
 from known import KNOWN
 from user_files import known_reference
@@ -77,3 +79,12 @@ def test_the_mean_speed_is_the_miles_over_the_hours_between_departures_and_arriv
         expected.append(max(miles / at_sea, INSTANCE.ship.speed_knots[0]))
     assert [float(row.split()[-1]) for row in rows] == pytest.approx(expected, abs=1e-3)
     assert any(abs(point.speed_knots - mean) > 1 for point, mean in zip(FRONT.points, expected, strict=True))
+
+
+def test_a_logged_warning_is_one_plain_line_on_standard_error(shipfront, proofs):
+    logger = logging.getLogger("shipfront.formulation")
+    proofs.append(lambda: logger.warning("note: compiling [bold]%s", "once\x1b[2J"))
+    for _ in range(2):
+        ran = shipfront("solve", THREE, "--json")
+        assert ran.json == FRONT.to_dict() and ran.err == "note: compiling [bold]once\\x1b[2J\n"
+        del proofs[1:]
