@@ -1,12 +1,13 @@
 """From a route table's lines to its columns and entries, with every cell still text."""
 
 import contextlib
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
 from ...common import MAX_CALLS, InputError
-from ...common.tables import Table, unsaved_formula_problem
+from ...common.tables import Table, plain_title, unsaved_formula_problem
 from ...common.tables.sheets import UNSAVED_FORMULA
 from .amounts import NUMBERS
 from .columns import WANTED, RouteColumn, choose_columns, join_second_header
@@ -15,6 +16,9 @@ from .entries import Entry, Remarks
 # Room for the totals, headings and footnotes of the longest route. More rows are refused before any is looked up.
 MOST_ROWS = 2 * MAX_CALLS
 _Row = TypeVar("_Row")
+_SERVICE_TITLE = re.compile("(?:service|loop|string|route)(?:name|code|id)?")
+# The two directions of one service often have their own names, as "AE7 WB" and "AE7E" do.
+_DIRECTION = re.compile("(?:(?:north|south|east|west)(?:bound)?|[nsew]b?)$")
 
 
 def read_cells(table: Table, given: Collection[str], remarks: Remarks) -> tuple[dict[str, RouteColumn], list[Entry]]:
@@ -37,6 +41,7 @@ def read_cells(table: Table, given: Collection[str], remarks: Remarks) -> tuple[
     table = replace(table, sheet=replace(table.sheet, unsaved_formulas=()))
     titles, lines, cells = _read_columns(table, remarks)
     columns = choose_columns(titles, cells, given, table.layout.first_line, remarks)
+    _refuse_several_services(titles, lines, cells, columns, remarks)
     entries = []
     for index, line in enumerate(lines):
         if filled := {name: column.cells[index] for name, column in columns.items() if column.cells[index]}:
@@ -59,6 +64,29 @@ def refuse_unsaved_formulas(entries: Sequence[Entry], remarks: Remarks) -> None:
         for name in ("port", "unlocode", "country", "model", *NUMBERS):
             if formula := UNSAVED_FORMULA.fullmatch(entry.cells.get(name, "")):
                 remarks.refuse(entry.line, f"{name}: {unsaved_formula_problem(formula[1])}")
+
+
+def _refuse_several_services(
+    titles: Sequence[str],
+    lines: Sequence[int],
+    cells: Sequence[Sequence[str]],
+    columns: dict[str, RouteColumn],
+    remarks: Remarks,
+) -> None:
+    """A table of a whole network would otherwise become one loop."""
+    ports = next(columns[name].cells for name in ("port", "unlocode", "from_port") if name in columns)
+    for title, column in zip(titles, cells, strict=True):
+        if not _SERVICE_TITLE.fullmatch(plain_title(title)):
+            continue
+        starts: dict[str, tuple[int, str]] = {}
+        for line, cell, port in zip(lines, column, ports, strict=True):
+            if port and any(map(str.isalpha, cell)):
+                starts.setdefault(_DIRECTION.sub("", plain_title(cell)), (line, cell))
+        # A service has two calls or more, so a name for every row is something else, such as the leg's.
+        if 1 < len(starts) <= len(lines) / 2:
+            (_, first), (line, second), *_ = starts.values()
+            way_out = "give each service its own table, or remove that column if they are one loop"
+            remarks.refuse(line, f"{title!r} changes from {first!r} to {second!r}; {way_out}")
 
 
 def _read_columns(table: Table, remarks: Remarks) -> tuple[Sequence[str], list[int], list[list[str]]]:

@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from ...common import InputError
+from ...common.tables import plain_title
 from ...common.tables.sheets import UNSAVED_FORMULA
 from .entries import Remarks
 from .ports import CODE
@@ -15,6 +16,9 @@ WANTED = "a header with `port` or `unlocode`, and a row for each call"
 _NAMING = ("port", "unlocode", "country", "from_port", "to_port", "model", "sequence")
 # A cell that starts like a number, and is no date and no span of clock times.
 _AMOUNT = re.compile(r"(?!.*\d[-/]\d+[-/]\d|.*\d:\d\d\s*[-–])[-+~<>]?\s*[.,]?\d")
+# A weekday or a date, and then a time of day.
+_MOMENT = re.compile(r"(?:\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\W*\d\d?:?|\d[-/.]\w+[ ,T]+\d\d?:)\d\d", re.IGNORECASE)
+_SPAN_SEPARATOR = re.compile(r" - |[–~]| to |(?<=\d\d)-(?=[a-z]{3}\W+\d\d?:?\d\d$)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,8 @@ def choose_columns(
     for title, column in zip(titles, cells, strict=True):
         if meaning := meaning_of(title):
             understood.setdefault(meaning.name, []).append(RouteColumn(title, meaning, column))
+        elif ends := _berth_window(title, column):
+            understood = {end.meaning.name: [end] for end in ends} | understood
     chosen = {name: _choose(name, columns, line, remarks) for name, columns in understood.items()}
     _find_codes_under_port(understood.get("port", []), chosen)
     if not ({"port", "unlocode"} & chosen.keys() or {"from_port", "to_port"} <= chosen.keys()):
@@ -77,15 +83,54 @@ def choose_columns(
     settled = {*chosen, *given, *(["queue_hours"] if has_queue_model else [])}
     for title, column in zip(titles, cells, strict=True):
         name = None if meaning_of(title) else looks_like(title)
-        if name and name not in settled and any(_AMOUNT.match(cell) or UNSAVED_FORMULA.match(cell) for cell in column):
+        has_amounts = any(_AMOUNT.match(cell) or UNSAVED_FORMULA.match(cell) for cell in column)
+        if name and name not in settled and has_amounts and not (name == "distance_nm" and _counts_rows(column)):
             remarks.refuse(line, f"the column {title!r} has a name or a unit that is not known; {_way_out(name)}")
+    has_timetable = "departure" in chosen and bool({"arrival", "berthing"} & chosen.keys())
+    if "handling_hours" not in settled and not has_timetable:
+        _refuse_unknown_timetable(titles, cells, line, remarks)
 
     used = {column.title for name, column in chosen.items() if name not in MOMENTS}
-    if "handling_hours" not in settled and "departure" in chosen:
+    if "handling_hours" not in settled and has_timetable:
         used |= {column.title for name in MOMENTS for column in understood.get(name, [])}
+    if "queue_hours" not in settled and {"arrival", "berthing"} <= chosen.keys():
+        used |= {column.title for name in ("arrival", "berthing") for column in understood[name]}
     if unused := [title for title in titles if title and title not in used]:
         remarks.notes.append(f"{remarks.source}: these columns are not used: {', '.join(unused)}")
     return chosen
+
+
+def _counts_rows(cells: Sequence[str]) -> bool:
+    """Whether a column holds 1, 2, 3 and so on, as one called "Leg" may."""
+    filled = [cell for cell in cells if cell]
+    return filled == [str(number) for number in range(1, len(filled) + 1)]
+
+
+def _berth_window(title: str, cells: Sequence[str]) -> list[RouteColumn]:
+    """The berthing and the departure, if this is a column of berth windows such as "Mon 08:00 - Tue 20:00"."""
+    spans = [_SPAN_SEPARATOR.split(cell) if cell else ["", ""] for cell in cells]
+    is_spans = any(cells) and all(len(span) == 2 for span in spans) and any(map(_MOMENT.search, cells))
+    if not (is_spans and re.search("berth.*window", plain_title(title))):
+        return []
+    return [
+        RouteColumn(title, Meaning(name), [span[end].strip() for span in spans])
+        for end, name in enumerate(("berthing", "departure"))
+    ]
+
+
+def _refuse_unknown_timetable(
+    titles: Sequence[str], cells: Sequence[Sequence[str]], line: int, remarks: Remarks
+) -> None:
+    """Two days with times in one row may be the ends of the port stay, whatever their columns are called."""
+    timed = [
+        (title, max(len(_MOMENT.findall(cell)) for cell in column))
+        for title, column in zip(titles, cells, strict=True)
+        if not re.search("cut|closing|deadline", plain_title(title))
+    ]
+    if sum(count for _, count in timed) > 1:
+        names = " and ".join(repr(title) for title, count in timed if count)
+        way_out = "put its start and end in the columns ETB and ETD, or give --handling-hours"
+        remarks.refuse(line, f"the times under {names} may give the port stay; {way_out}")
 
 
 def _choose(name: str, columns: list[RouteColumn], line: int, remarks: Remarks) -> RouteColumn:

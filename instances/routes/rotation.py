@@ -1,6 +1,7 @@
-"""The order of the calls: a closing row, a column of sequence numbers, and tables with a row for each leg."""
+"""The order of the calls: a closing row, sequence numbers, a repeated loop, and tables with rows for the legs."""
 
 import itertools
+import re
 from collections.abc import Collection, Sequence
 
 from .amounts import HOURS, NUMBERS
@@ -10,6 +11,7 @@ from .titles import FROM_PREVIOUS, TO_NEXT
 
 # A ship that moves no farther than this between two calls at one port shifts between its terminals.
 _LONGEST_SHIFT_NM = 30
+_SEA_PASSAGE = re.compile("at sea|(?:sea )?(?:passage|transit)|sea leg|steaming|sailing")
 
 
 def name_ports_of_legs(entries: Sequence[Entry], names: Collection[str], line: int, remarks: Remarks) -> None:
@@ -27,6 +29,31 @@ def name_ports_of_legs(entries: Sequence[Entry], names: Collection[str], line: i
     for entry in entries:
         if "from_port" in entry.cells:
             entry.cells["port"] = entry.cells.pop("from_port")
+
+
+def fold_sea_passages(entries: list[Entry], remarks: Remarks) -> bool:
+    """Remove the rows such as "At sea" between the calls, and give their distances to the calls before them.
+
+    Returns:
+        Whether any had a distance, which shows that distances lead to the next call.
+
+    Raises:
+        InputError: Such a row has a distance, and so has the row before it.
+    """
+    kept: list[Entry] = []
+    has_distances = False
+    for entry in entries:
+        if not (kept and _SEA_PASSAGE.fullmatch(plain_name(entry.name))):
+            kept.append(entry)
+            continue
+        remarks.note(entry.line, f"is the leg from {kept[-1].name!r}, and not a call")
+        if distance := entry.cells.get("distance_nm"):
+            if re.search("[1-9]", kept[-1].cells.get("distance_nm", "")):
+                remarks.refuse(entry.line, f"distance_nm: line {kept[-1].line} has one too; give each leg one distance")
+            kept[-1].cells["distance_nm"] = distance
+            has_distances = True
+    entries[:] = kept
+    return has_distances
 
 
 def direction_of_legs(entries: Sequence[Entry], remarks: Remarks) -> str | None:
@@ -72,6 +99,19 @@ def check_sequence(entries: Sequence[Entry], remarks: Remarks) -> None:
         ]
         if len(falls) > 1:
             remarks.refuse(falls[0].line, "the rows are not in the order of their sequence numbers; sort them by it")
+
+
+def warn_of_repeated_loop(entries: Sequence[Entry], remarks: Remarks) -> None:
+    """Warn of a table that goes round its loop more than once, as a schedule of several voyages does."""
+    # One call at the first port again shows nothing, so at least two must repeat.
+    for length in range(2, len(entries) - 1):
+        if all(later.is_at(earlier) for earlier, later in zip(entries, entries[length:], strict=False)):
+            remarks.warn(
+                entries[length].line,
+                f"from here on the calls repeat the first ones, and all {len(entries)} are taken as one voyage; "
+                "if these are later voyages, remove them",
+            )
+            return
 
 
 def take_closing_row(entries: list[Entry], remarks: Remarks) -> Entry | None:

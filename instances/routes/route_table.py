@@ -15,9 +15,16 @@ from .columns import WANTED
 from .entries import Entry, Remarks
 from .legs import DistanceClues, fill_legs
 from .ports import load_searoute, match_port
-from .rotation import check_sequence, direction_of_legs, name_ports_of_legs, take_closing_row
+from .rotation import (
+    check_sequence,
+    direction_of_legs,
+    fold_sea_passages,
+    name_ports_of_legs,
+    take_closing_row,
+    warn_of_repeated_loop,
+)
 from .settings import DEFAULT_HOURS, RouteSettings
-from .stays import stays_from_times
+from .stays import hours_from_times
 from .titles import FROM_PREVIOUS, TO_NEXT, KnownTitles
 from .totals import without_labelled_rows, without_sums
 
@@ -72,6 +79,7 @@ def read_route(
     # 1. Find the columns, and the rows that are calls.
     columns, entries = read_cells(table, given_hours, remarks)
     name_ports_of_legs(entries, columns, header_line, remarks)
+    has_passages = fold_sea_passages(entries, remarks)
     _match_ports(entries, remarks)
     entries = counted_rows(without_labelled_rows(entries, remarks), MOST_ROWS, remarks)
     refuse_unsaved_formulas(entries, remarks)
@@ -83,13 +91,12 @@ def read_route(
 
     # 2. Close the loop.
     stated = {name: f"the column {columns[name].title!r}" for name in NUMBERS if name in columns}
-    if "handling_hours" not in {*stated, *given_hours} and (
-        span := stays_from_times(columns, entries, header_line, remarks)
-    ):
-        stated["handling_hours"] = f"the time from {span}"
-    direction = direction_of_legs(entries, remarks)
+    settled = {*stated, *given_hours, *(["queue_hours"] if "arrivals_per_day" in stated else [])}
+    stated |= hours_from_times(columns, entries, settled, header_line, remarks)
+    direction = TO_NEXT if has_passages else direction_of_legs(entries, remarks)
     closing = take_closing_row(entries, remarks)
     check_sequence(counted_rows(entries, MAX_CALLS, remarks), remarks)
+    warn_of_repeated_loop(entries, remarks)
 
     # 3. Give each call its leg and its hours.
     clues = DistanceClues(distances)
@@ -100,6 +107,8 @@ def read_route(
     if "distance_nm" in stated:
         stated["distance_nm"] += f", read as {reading}"
     _warn_of_ports(entries, remarks)
+    if "queue_hours" in stated and (stay := columns.get("handling_hours")) and "total" in stay.title.casefold():
+        remarks.warn(header_line, f"if {stay.title!r} includes the waiting, that is counted twice; subtract it")
     _fill_hours(entries, set(stated), given_hours, remarks)
 
     return Route(
@@ -153,12 +162,16 @@ def _match_ports(entries: Sequence[Entry], remarks: Remarks) -> None:
 
 def _warn_of_ports(entries: Sequence[Entry], remarks: Remarks) -> None:
     """A conflict that a distance depended on has been refused by now. A doubt matters only where one did."""
+    # Where most names are unknown, the ports are made up, and there is nothing to say of each.
+    are_real = 2 * sum(bool(entry.match and entry.match.candidates) for entry in entries) > len(entries)
     for index, entry in enumerate(entries):
         is_looked_up = any("distance_nm" in end.sources for end in (entries[index - 1], entry))
         if entry.match and entry.match.conflict:
             remarks.warn(entry.line, entry.match.conflict)
         elif entry.match and entry.match.doubt and is_looked_up:
             remarks.warn(entry.line, entry.match.doubt)
+        elif entry.match and are_real and not entry.match.candidates:
+            remarks.warn(entry.line, f"{entry.match.not_found()}; it is taken as a call, and its legs are not checked")
 
 
 def _fill_hours(entries: Sequence[Entry], stated: set[str], given_hours: Mapping[str, float], remarks: Remarks) -> None:

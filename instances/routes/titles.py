@@ -24,7 +24,7 @@ _LENGTH = "|".join(LENGTH_UNITS)
 # Where several columns could name the port, the first title here is taken.
 _TEXT_TITLES = {
     "port": "port port_name port_of_call ports ports_of_call name calling_port port_call port_rotation rotation "
-    "harbour harbor location city",
+    "harbour harbor location city hafen puerto porto",
     "unlocode": "unlocode locode unloc unloc_code un_location_code port_unlocode port_locode un_code port_code code",
     "country": "country country_name country_code port_country country_region nation ctry",
     "from_port": "from_port from origin origin_port departure_port previous_port prev_port last_port pol",
@@ -74,25 +74,29 @@ _CUMULATIVE = "cumulative|cumulated|cumul|cum|accumulated|accum|acc|running(?:to
 _DISTANCE = "distances?|dist|mileage"
 _DISTANCE_FILLER = f"{_USUAL}|sea|sailing|steaming|nautical|leg|length|porttoport|total|in"
 MOMENTS = {
-    "arrival": "eta|arrival|arrive|arr",
-    "berthing": "etb",
-    "departure": "etd|ets|departure|depart|dep",
+    "arrival": "eta|ata|arrival|arrives?|arr",
+    "berthing": "etb|atb",
+    "departure": "etd|ets|atd|departure|departs?|dep|sails",
 }
 
 # Words by which a column that is not understood may yet be one of ours, in English and the trade's other languages.
 _LOOKALIKES = {
-    "distance_nm": "dist|mile|^nm|nmi?$|^km|kms?$|kilomet|millas|milhas|meilen|entfernung|strecke|距離|距离|航程|海里",
-    "queue_hours": "wait|queu|anchor|congest|delay|idle|roads|warte|wacht|espera|attente|attesa|等待|待泊",
+    "distance_nm": "dist|mile|^nm|nmi?$|^km|kms?$|kilomet|^(?:dtg|leg|passage)$|"
+    "millas|milhas|meilen|entfernung|strecke|距離|距离|航程|海里",
+    "queue_hours": "wait|queu|anchor|congest|delay|idle|roads|^wt$|warte|wacht|espera|attente|attesa|等待|待泊",
     "window_hours": "window|toleran|grace",
     "overrun_hours": "overrun",
     "handling_hours": "handl|stay|dwell|berth(?:ed|ing|time|h|d)|alongside|turn(?:around|time)|laytime|productiv|"
-    "liege|estad|escale|sosta|停泊|在港",
+    "^ps$|liege|estad|escale|sosta|停泊|在港",
 }
 _ANY_TIME = re.compile(r"time|duration|hours?|hrs?|days|\Wh\b")
 _OTHER_TIMES = re.compile(
     "sea|transit|steam|sail|voyage|leg|buffer|slack|pilot|man[oe]|canal|zone|utc|gmt|cum|elapsed|fuel|^et[abds]|arr|dep"
 )
 _MONEY = re.compile("cost|usd|eur|fee|charge|dues|price|tariff")
+# A plain title has lost these signs, and "Handling ($)" and "Waiting (%)" are no hours.
+_CURRENCY_SIGN = re.compile("[$€£¥]")
+_PERCENT_SIGN = re.compile("[%％]")
 
 
 @dataclass(frozen=True)
@@ -139,6 +143,8 @@ def meaning_of(title: str) -> Meaning | None:
     # No title of ours is this long, and the patterns would be slow on a line of data.
     if len(plain) > 60:
         return None
+    if _CURRENCY_SIGN.search(title) or _PERCENT_SIGN.search(title):
+        return None
     for name, words in MOMENTS.items():
         if re.fullmatch(f"(?:{_USUAL}|day|date|time|of)*(?:{words})(?:day|weekday|date|time|local|lt|utc)*", plain):
             return Meaning(name)
@@ -151,7 +157,7 @@ def meaning_of(title: str) -> Meaning | None:
 def looks_like(title: str) -> str | None:
     """The value that a title which is not understood may yet stand for."""
     plain = plain_title(title)
-    if _MONEY.search(plain):
+    if _MONEY.search(plain) or _CURRENCY_SIGN.search(title):
         return None
     for name, words in _LOOKALIKES.items():
         if re.search(words, plain):

@@ -13,8 +13,13 @@ _SUMMARY = re.compile(
 )
 _HEADING = re.compile(r"((north|south|east|west) ?bound|[nsew] ?b|(head|back) ?haul|(out|in|home)(bound|ward))( leg)?")
 _FOOTNOTE = re.compile(r"(notes?|remarks?|source|n\.?b\.?)\s*:", re.IGNORECASE)
+# The particulars of the service, which often stand under its calls.
+_PARTICULARS = re.compile(r"\b(vessels?|ships|speed|frequency|capacity|teu|consumption|duration|weeks|days|buffer)\b")
+# A total that is rounded, or has or lacks one leg, is within about this factor of the sum.
+_ROUGH_SUM_FACTOR = 1.25
 # One row is the sum of one other whenever the two are equal, as on a shuttle.
 _FEWEST_TERMS = 2
+_ASK = "if it is a total, remove it, and if it is a call, give its UN/LOCODE"
 
 
 def without_labelled_rows(entries: Sequence[Entry], remarks: Remarks) -> list[Entry]:
@@ -26,7 +31,9 @@ def without_labelled_rows(entries: Sequence[Entry], remarks: Remarks) -> list[En
         is_heading = len(entry.cells) == 1 and (_HEADING.fullmatch(plain_name(first)) or first.startswith("*"))
         is_a_rule = not any(map(plain_name, entry.cells.values()))
         # Total Terminals is a berth at Long Beach.
-        is_summary = _SUMMARY.search(name) and "terminal" not in name and not (entry.match and entry.match.candidates)
+        may_be_a_port = "terminal" in name or (entry.match and entry.match.candidates)
+        has_code = "port" in entry.cells and CODE.fullmatch(entry.cells.get("unlocode", ""))
+        is_summary = not may_be_a_port and (_SUMMARY.search(name) or (_PARTICULARS.search(name) and not has_code))
         if is_summary or is_heading or is_a_rule or _FOOTNOTE.match(first):
             remarks.note(entry.line, f"is left out, as {entry.name or first!r} is no port")
         else:
@@ -50,7 +57,20 @@ def without_sums(entries: Sequence[Entry], remarks: Remarks) -> list[Entry]:
             section_start = len(kept)
         else:
             kept.append(entry)
+    _refuse_rough_total(kept, remarks)
     return kept
+
+
+def _refuse_rough_total(entries: Sequence[Entry], remarks: Remarks) -> None:
+    """Ask about a last row that alone is no port, and comes near the sum of the others in every column."""
+    *terms, last = entries
+    stated = [name for name in _ADDITIVE if last.values.get(name)]
+    if len(terms) < _FEWEST_TERMS or not stated or not last.match or not all(term.port for term in terms):
+        return
+    sums = {name: sum(term.values.get(name, 0) for term in terms) for name in stated}
+    is_near = all(sums[name] / _ROUGH_SUM_FACTOR < last.values[name] < sums[name] * _ROUGH_SUM_FACTOR for name in sums)
+    if is_near and not last.match.resembles_a_port():
+        remarks.refuse(last.line, f"{last.name!r} has about the sum of the other rows' {' and '.join(stated)}; {_ASK}")
 
 
 def _is_sum(entry: Entry, terms: Sequence[Entry], is_last: bool, remarks: Remarks) -> bool:
@@ -64,7 +84,9 @@ def _is_sum(entry: Entry, terms: Sequence[Entry], is_last: bool, remarks: Remark
         return False
     if not entry.name:
         return True
-    if CODE.fullmatch(entry.cells.get("unlocode", "")):
+    # In a table of codes alone, a label of five letters such as CYCLE only looks like one.
+    is_surely_a_code = "port" in entry.cells or entry.port or len(summed) == 1
+    if is_surely_a_code and CODE.fullmatch(entry.cells.get("unlocode", "")):
         return False
     # Stays of 12, 12 and 24 hours add up by chance. Distances hardly do, and the more rows and columns, the less.
     is_strong = "distance_nm" in summed or len(summed) > 1
@@ -82,7 +104,7 @@ def _is_sum(entry: Entry, terms: Sequence[Entry], is_last: bool, remarks: Remark
     if is_last and is_strong:
         doubt = f"{entry.name!r} has the sum of the other rows' {' and '.join(summed)}"
         if has_many_terms or (not is_misspelt and (len(summed) > 1 or known)):
-            remarks.refuse(entry.line, f"{doubt}; if it is a total, remove it, and if it is a call, give its UN/LOCODE")
+            remarks.refuse(entry.line, f"{doubt}; {_ASK}")
         remarks.warn(entry.line, f"{doubt}, and is taken as a call; if it is a total, remove it")
     return False
 

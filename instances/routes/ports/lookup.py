@@ -55,12 +55,17 @@ class PortMatch:
         if self.candidates:
             ways = "the name" if self.code else "the country, the UN/LOCODE"
             return f"{self.code or self.name!r} may be {_either(self.candidates)}: give {ways} or the distance"
+        way_out = "give one that it does, or the distance" if self.code else "give its UN/LOCODE or the distance"
+        return f"{self.not_found()}: {way_out}"
+
+    def not_found(self) -> str:
+        """That no port fits, with the nearest candidates."""
         nearest = self._nearest()
         hint = f" (did you mean {_either(nearest)}?)" if nearest else ""
         if self.code:
-            return f"{self.code!r} is no UN/LOCODE that searoute knows{hint}: give one that it does, or the distance"
+            return f"{self.code!r} is no UN/LOCODE that searoute knows{hint}"
         where = f" in {self.country}" if self.country else ""
-        return f"{self.name!r} is no port that searoute knows{where}{hint}: give its UN/LOCODE or the distance"
+        return f"{self.name!r} is no port that searoute knows{where}{hint}"
 
     def _nearest(self) -> list[Port]:
         code = "".join((self.code or self.name).split()).upper()

@@ -113,3 +113,45 @@ def test_a_time_with_two_readings_is_refused(imported, titles, cells, message):
 def test_without_a_column_the_stay_runs_from_arrival_to_departure(column, rows):
     assert column("handling_hours", rows) == [36, 18.5]
     assert column("handling_hours", rows, "--handling-hours", 9) == [9, 9]
+
+
+@pytest.mark.parametrize(
+    ("titles", "first", "second"),
+    [
+        ("Arrives,Sails", "Sat 20:00,Mon 08:00", "Thu 0200 LT,Thu 2030 LT"),
+        ("ATA,ATD", "1/13/2025 12:00 AM,1/14/2025 12:00 PM", "1/16/2025 2:00 AM,1/16/2025 8:30 PM"),
+        ("ETB,Departs", "31-Jan 08:00,01-Feb 20:00", "16-Feb 02:00,16-Feb 20:30"),
+        ("Berth window", "Mon 08:00 - Tue 20:00", "Thu 02:00-Thu 20:30"),
+    ],
+)
+def test_carriers_ways_to_write_a_timetable_give_the_stay(column, titles, first, second):
+    assert column("handling_hours", f"Port,nm,{titles}\nA,5,{first}\nB,6,{second}\n") == [36, 18.5]
+
+
+def test_the_wait_runs_from_arrival_to_berthing(column):
+    rows = "Port,nm,ETA,ETB,Port stay (h)\nA,5,Sun 22:00,Mon 08:00,30\nB,6,Thu 02:00,Thu 02:00,20\n"
+    assert column("queue_hours", rows) == [10, 0] and column("queue_hours", rows, "--queue-hours", 3) == [3, 3]
+
+
+@pytest.mark.parametrize(
+    ("titles", "cells", "message"),
+    [
+        ("Berth,Unberth", "Mon 08:00,Tue 20:00", "'Berth' and 'Unberth' may give the port stay"),
+        ("In,Out", "2025-01-06 08:00,2025-01-07 20:00", "--handling-hours"),
+        ("ETB,ETD", "28-Feb 08:00,01-Mar 08:00", "cannot be worked out"),
+        ("Waiting (%)", "30", "--queue-hours"),
+        ("P/S", "30", "--handling-hours"),
+    ],
+)
+def test_what_may_be_hours_is_asked_about(imported, titles, cells, message):
+    ran = imported(f"port,nm,{titles}\nA,5,{cells}\nB,6,{cells}\n")
+    assert ran.status == 2 and message in ran.err
+
+
+def test_money_and_cut_offs_are_no_hours(column):
+    rows = "port,nm,Handling ($),CY cut-off,VGM cut-off\nA,5,90,Mon 08:00,Mon 12:00\nB,6,80,Tue 08:00,Tue 12:00\n"
+    assert column("handling_hours", rows) == [24, 24]
+
+
+def test_a_total_stay_beside_the_waiting_gets_a_warning(imported):
+    assert "counted twice" in imported("port,nm,Total port time (h),Waiting (h)\nA,5,46,10\nB,6,38,20\n").err

@@ -133,3 +133,46 @@ def test_without_searoute_only_the_numbers_can_show_a_total(column, imported, mo
     assert len(column("port", f"Port,Distance,Handling\n{CALLS}KCX,1371,90\n")) == 3
     ran = imported(f"Port,Distance,Handling\n{CALLS}KCX,1371,\n")
     assert ran.status == 2 and "line 5: 'KCX' has the sum" in ran.err
+
+
+def test_a_total_that_looks_like_a_code_is_no_call(column):
+    rows = "Code,Distance,Handling\nKRPUS,481,36\nCNTAO,400,18\nCNSHA,490,36\nCYCLE,1371,90\n"
+    assert column("port", rows) == ["KRPUS", "CNTAO", "CNSHA"]
+
+
+def test_a_rounded_total_is_asked_about(imported):
+    ran = imported(f"Port,Distance,Handling\n{CALLS}Whole rotation,1400,96\n")
+    assert ran.status == 2 and "line 5: 'Whole rotation' has about the sum" in ran.err
+
+
+def test_the_particulars_under_a_table_are_no_calls(column):
+    rows = f"Port,Distance,Handling\n{CALLS}Total,1371,90\n,,\nNo. of vessels,2,\nService speed,16 kn,\n"
+    assert column("distance_nm", rows) == [481, 400, 490]
+
+
+def test_an_unknown_name_among_real_ports_is_reported_although_it_has_its_distances(imported):
+    ran = imported("Port,Distance,Handling\n" + CALLS.replace("Qingdao", "Qingdoa"))
+    assert ran.status == 0 and "line 3: 'Qingdoa'" in ran.err.splitlines()[-1] and "mean CNTAO" in ran.err
+
+
+def test_rows_at_sea_are_the_legs_between_the_calls(column, imported):
+    rows = "Port,nm,Stay (h)\nA,,36\nAt sea,481,\nB,-,18\nSea passage,400,\nTotal,881,54\n"
+    assert column("distance_nm", rows) == [481, 400] and column("handling_hours", rows) == [36, 18]
+    assert "line 3: distance_nm: line 2 has one too" in imported(rows.replace("A,,", "A,12,")).err
+
+
+def test_a_column_called_leg_is_asked_about_unless_it_counts_them(imported):
+    assert "call it distance_nm" in imported("Port,Leg\nBusan,481\nQingdao,481\n").err
+    assert imported("Port,Leg\nBusan,1\nQingdao,2\n").status == 0
+
+
+def test_two_services_in_one_table_are_refused_and_two_directions_are_not(imported):
+    rows = "Service,Port,nm\n{},A,5\n,B,6\n{},C,7\n,D,9\n"
+    ran = imported(rows.format("AE7", "TP2"))
+    assert ran.status == 2 and "line 4: 'Service' changes from 'AE7' to 'TP2'" in ran.err
+    assert imported(rows.format("AE7 WB", "AE7 EB")).status == 0
+
+
+def test_a_schedule_of_two_voyages_gets_a_warning(imported):
+    assert "line 5: from here on the calls repeat" in imported("Port,Distance,Handling\n" + CALLS * 2).err
+    assert "repeat" not in imported("Port,nm\nA,5\nB,6\nC,7\nB,9\n").err
