@@ -1,38 +1,15 @@
 """The epsilon-constraint sweep over late calls, which gives the whole front with the bounds that prove it."""
 
-import contextlib
-import math
-import time
 from collections.abc import Callable
-from dataclasses import dataclass
 
-from ...common import WEEK_HOURS, InputError, worker_count
+from ...common import InputError, worker_count
 from ...instances import Instance
 from ..fronts import DEFAULT_GAP, GREATEST_GAP, LEAST_GAP, Dominance, Front, open_gaps, stored_bounds
-from ..minlp import Legs, require_convex
-from ..simulation import Scope, Simulator, first_schedules, on_time_hours
+from ..simulation import Scope
 from ..solvers import SOLVER_FAILED, SolverError, StoppedError, StoppingCriterion, solver_versions
-from .outer_approximation import Workers, root_node
-from .tree import SearchTree, SolveParams
-
-# Far more than can be proven, but past it even reading the model in would overrun a time limit.
-MAX_MODELLED_ARRIVALS = 5000
-_OPEN_NODES_A_WORKER = 60
-_PROGRESS_SECONDS = 0.1
-
-
-@dataclass(frozen=True)
-class Step:
-    """Where the sweep stands: it is proving the least fuel of `vessels` ships with at most `late_calls` late calls."""
-
-    vessels: int
-    late_calls: int
-    gap: float
-    done: int
-    total: int
-
-    def __str__(self) -> str:
-        return f"{self.vessels} ships, at most {self.late_calls} late calls, gap {self.gap:.2%}"
+from .fleet_needed import why_no_schedule
+from .proof import Proof
+from .tree import SearchTree, SolveParams, Step
 
 
 def solve(
@@ -45,85 +22,57 @@ def solve(
     reductions: bool = True,
     progress: Callable[[Step], None] | None = None,
 ) -> Front:
-    """Prove the Pareto front, to a relative `gap` in sea fuel.
+    """Prove the Pareto front of an instance.
 
-    A time limit in seconds, Ctrl-C or a failing solver gives the best points so far, in a front that is not
-    `certified` and says why it `stopped`. `workers=None` uses every core; more than one needs the usual
-    `if __name__ == "__main__":` in a script. `reductions=False` proves each fleet size alone on all voyages.
+    The first large proof with overruns compiles its search, and says so with a warning of the logger `shipfront`.
+
+    Args:
+        instance: The problem.
+        scope: The part of the front to prove. `None` is all of it.
+        gap: The relative gap in sea fuel, from 1e-8 to 0.1.
+        time_limit: Seconds, not counting a compile. `None` is no limit.
+        workers: How many cores to use. `None` is all. For more than one, a script needs the usual
+            `if __name__ == "__main__":`.
+        reductions: `False` proves each fleet size alone, on the Pyomo model of all voyages: a slow cross-check.
+        progress: Called with where the proof stands, about ten times a second.
+
+    Returns:
+        The front, with its bounds. A time limit, Ctrl-C or a failing solver gives the best points so far, in a front
+        that is not `certified` and says why it `stopped`.
+
+    Raises:
+        InputError: If an argument is out of range, the fuel curve is not convex and rising, or no schedule in scope
+            is feasible. The last of these says how many ships it would take.
+
+    Example:
+        >>> from shipfront.instances import load_instance
+        >>> front = solve(load_instance("tiny-1"), Scope(max_late=0))
+        >>> front.certified, front.points[0].late_calls
+        (True, 0)
     """
-    stop, params = StoppingCriterion(time_limit), SolveParams(instance, scope or Scope(), gap, reductions)
+    stop = StoppingCriterion(time_limit)
     if not LEAST_GAP <= gap <= GREATEST_GAP:
         raise InputError(f"the gap must be from {LEAST_GAP:g} to {GREATEST_GAP:g}, got {gap}")
-    processes, tree, stopped = worker_count(workers), _first_tree(params), None
+    params = SolveParams(instance, scope or Scope(), gap, reductions)
+    cores = worker_count(workers)
+    proof = Proof(params, stop, cores, progress)
+    stopped = None
     with stop.catching_ctrl_c():
         try:
-            _seed(params, tree, stop)
-            _sweep(params, tree, stop, processes, progress)
+            proof.run()
         except StoppedError as error:
             stopped = str(error)
         except SolverError as error:
             stopped = f"{SOLVER_FAILED}: {error}"
-        return _front(params, tree, stopped)
-
-
-def _first_tree(params: SolveParams) -> SearchTree:
-    require_convex(params.instance)
-    legs, tree = Legs(params.instance, params.scope, fold=params.reductions), SearchTree(params)
-    if legs.count > MAX_MODELLED_ARRIVALS:
-        raise InputError(
-            f"{params.instance.name}: calls × voyages is {legs.count}, but the model of all voyages takes at most "
-            f"{MAX_MODELLED_ARRIVALS}; only a steady instance can have more"
-        )
-    tree.push(*(root_node(legs, vessels) for vessels in params.scope.fleet_sizes(params.instance)))
-    return tree
-
-
-def _seed(params: SolveParams, tree: SearchTree, stop: StoppingCriterion) -> None:
-    simulator = Simulator(params.instance)
-    for vessels in reversed(params.scope.fleet_sizes(params.instance)):
-        tree.update_incumbents(*map(simulator.point, first_schedules(params.instance, params.scope, vessels)))
-        stop.check()
-
-
-def _sweep(
-    params: SolveParams,
-    tree: SearchTree,
-    stop: StoppingCriterion,
-    processes: int,
-    progress: Callable[[Step], None] | None,
-) -> None:
-    from .outer_approximation import BranchAndBound
-
-    search, reported = BranchAndBound(params, stop), -math.inf
-    with contextlib.closing(Workers(params, tree)) as workers:
-        while len(tree) or workers.busy:
-            stop.check()
-            if progress and len(tree) and time.monotonic() > reported + _PROGRESS_SECONDS:
-                progress(_step(tree))
-                reported = time.monotonic()
-            # A worker takes a second to start, so it has to be worth it.
-            if len(workers) < min(processes - 1, len(tree) // _OPEN_NODES_A_WORKER):
-                workers.start_one()
-            try:
-                if len(tree):
-                    search.dive(tree)
-            except (StoppedError, InputError):
-                raise
-            except Exception as error:
-                raise SolverError(str(error) or type(error).__name__) from error
-            workers.exchange(0 if len(tree) else _PROGRESS_SECONDS)
-
-
-def _step(tree: SearchTree) -> Step:
-    node = tree.lowest
-    cutoffs = tree.cutoffs(node.vessels)
-    late_calls = max(0, int(min(cutoffs.first_at_or_below(node.bound_tonnes) - 1, tree.most_late)))
-    gap = 1 - node.bound_tonnes / max(cutoffs.at(late_calls), node.bound_tonnes)
-    return Step(node.vessels, late_calls, gap, tree.most_late - late_calls, tree.most_late + 1)
+        front = _front(params, proof.tree, stopped)
+        if front.certified and not front.points:
+            raise InputError(why_no_schedule(params, stop, cores))
+        return front
 
 
 def _front(params: SolveParams, tree: SearchTree, stopped: str | None) -> Front:
-    instance, dominance = params.instance, Dominance(params.instance)
+    instance = params.instance
+    dominance = Dominance(instance)
     points = dominance.front(tree.incumbents.values(), params.gap - params.precision)
     bounds = [
         bound
@@ -133,12 +82,6 @@ def _front(params: SolveParams, tree: SearchTree, stopped: str | None) -> Front:
     gaps = tuple(open_gaps(instance, points, bounds, params.gap))
     if gaps and not stopped:
         stopped = f"{SOLVER_FAILED}: the bounds did not close to the gap; try a larger one"
-    if not points and not stopped:
-        hours = on_time_hours(instance, params.scope.planned_range_knots(instance)[1]).sum()
-        raise InputError(
-            f"{instance.name}: no feasible schedule with {params.scope}; "
-            f"it takes {math.ceil(hours / WEEK_HOURS)} ships to be on time at every call"
-        )
     return Front(
         instance=instance.name,
         instance_hash=instance.content_hash,

@@ -52,6 +52,16 @@ class StoppingCriterion:
             raise StoppedError(reason)
 
     @contextlib.contextmanager
+    def clock_stopped(self) -> Iterator[None]:
+        """Do not count the time in this block against the limit. Ctrl-C still acts."""
+        seconds_left = self.seconds_left
+        self._deadline = math.inf
+        try:
+            yield
+        finally:
+            self._deadline = time.monotonic() + seconds_left
+
+    @contextlib.contextmanager
     def catching_ctrl_c(self) -> Iterator[None]:
         """Turn Ctrl-C into a flag: an exception between any two lines could lose a node, and so raise a bound."""
         ours = threading.current_thread() is threading.main_thread()

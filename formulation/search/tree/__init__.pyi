@@ -1,2 +1,4 @@
+from .params import MAX_MODELLED_ARRIVALS as MAX_MODELLED_ARRIVALS
+from .params import SolveParams as SolveParams
+from .progress import Step as Step
 from .search_tree import SearchTree as SearchTree
-from .search_tree import SolveParams as SolveParams

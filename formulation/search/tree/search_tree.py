@@ -5,27 +5,11 @@ import itertools
 import math
 import pickle
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
-from ....instances import Instance
 from ...fronts import Dominance, Staircase
-from ...simulation import Point, Scope, final_delay_excess_hours
-
-
-@dataclass(frozen=True)
-class SolveParams:
-    """What to prove. Without `reductions` there are no folded voyages, floors, or cutoffs between fleet sizes."""
-
-    instance: Instance
-    scope: Scope
-    gap: float
-    reductions: bool
-
-    @property
-    def precision(self) -> float:
-        """How closely a node is bounded. The rest of the gap is what lets nearly equal points be merged."""
-        return max(self.gap / 50, 2e-9)
+from ...simulation import Point, final_delay_excess_hours
+from .params import SolveParams
 
 
 class Bounded(Protocol):
@@ -37,6 +21,8 @@ class Bounded(Protocol):
 
 
 class OpenNode(NamedTuple):
+    """A node that waits, in the order in which nodes are taken: the least bound first, and then the newest."""
+
     bound_tonnes: float
     order: int
     vessels: int
@@ -45,10 +31,20 @@ class OpenNode(NamedTuple):
 
 
 class SearchTree:
-    """At any time, every schedule in scope is matched by one in an open node or is covered by a closed bound."""
+    """At any time, every schedule in scope is matched by one in an open node or is covered by a pruned one's bound.
+
+    Args:
+        params: What to prove.
+
+    Attributes:
+        most_late: The most late calls in scope.
+        incumbents: The best point so far for each fleet size and count of late calls.
+        pruned: The least bound of the pruned nodes, in tonnes, by their fleet size and fewest late calls.
+    """
 
     def __init__(self, params: SolveParams) -> None:
-        self._params, self._dominance = params, Dominance(params.instance)
+        self._params = params
+        self._dominance = Dominance(params.instance)
         self.most_late = params.scope.most_late(params.instance)
         self.incumbents: dict[tuple[int, int], Point] = {}
         self.pruned: dict[tuple[int, int], float] = {}
@@ -61,26 +57,35 @@ class SearchTree:
 
     @property
     def nodes(self) -> list[Any]:
+        """Copies of the open nodes."""
         return [pickle.loads(entry.packed) for entry in self._open]
 
     @property
     def lowest(self) -> OpenNode:
+        """The open node with the least bound."""
         return self._open[0]
 
     def push(self, *nodes: Bounded) -> None:
+        """Add open nodes."""
         for node in nodes:
             summary = node.bound_tonnes, next(self._newest_first), node.vessels, node.fewest_late
             heapq.heappush(self._open, OpenNode(*summary, pickle.dumps(node)))
 
     def pop(self) -> Any:
-        """The node with the least bound. Taking them in this order is the sweep from many late calls to none."""
+        """Take the node with the least bound. This order is the sweep from many late calls to none."""
         return pickle.loads(heapq.heappop(self._open).packed)
 
+    def drop_open_nodes(self) -> None:
+        """Forget the open nodes, for a search that starts again from the roots."""
+        self._open.clear()
+
     def prune(self, vessels: int, fewest_late: int, bound_tonnes: float) -> None:
+        """Record the bound of schedules that will not be searched further, which have at least these late calls."""
         if fewest_late <= self.most_late and bound_tonnes < self.pruned.get((vessels, fewest_late), math.inf):
             self.pruned[vessels, fewest_late] = bound_tonnes
 
     def update_incumbents(self, *points: Point) -> None:
+        """Keep each point that is in scope, keeps the limit on the final delay, and is the best of its kind."""
         for point in points:
             best = self.incumbents.get((point.vessels, point.late_calls))
             if point.late_calls > self.most_late or (best and point.sea_fuel_tonnes >= best.sea_fuel_tonnes):
@@ -90,10 +95,15 @@ class SearchTree:
                 self._cutoffs.clear()
 
     def cutoffs(self, vessels: int) -> Staircase:
-        """By count of late calls, the bound at which a node of this fleet size can be closed."""
+        """By count of late calls, the bound at which a node of this fleet size can be pruned."""
         if vessels not in self._cutoffs:
             self._cutoffs[vessels] = Staircase(self._cutoff_steps(vessels))
         return self._cutoffs[vessels]
+
+    def gap(self, vessels: int, late_calls: int, bound_tonnes: float) -> float:
+        """Return the share by which a bound falls short of its cutoff, from 0 to 1."""
+        cutoff = self.cutoffs(vessels).at(late_calls)
+        return 1 - bound_tonnes / cutoff if cutoff > bound_tonnes else 0.0
 
     def _cutoff_steps(self, vessels: int) -> Iterable[tuple[int, float]]:
         for point in self.incumbents.values():

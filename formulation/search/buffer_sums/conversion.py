@@ -1,0 +1,80 @@
+"""From an instance to the records of the compiled search, and from those back to schedules and nodes."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ....common import WEEK_HOURS, Floats
+from ...minlp import Legs
+from ...simulation import Schedule
+from ..outer_approximation import Node, root_node
+from .kernels import LOOP, NO, NODE, OUTWARD_HOURS, UNDECIDED, YES
+
+
+def new_record(kind: np.dtype) -> Any:
+    """Return one record of zeros, whose fields are attributes."""
+    return np.zeros(1, kind).view(np.recarray)[0]
+
+
+def loop_record(legs: Legs, vessels: int) -> Any:
+    """Return the constants of a search over the schedules of one fleet size, as a `LOOP`."""
+    instance = legs.instance
+    calls, count = legs.calls, legs.count
+    loop = new_record(LOOP)
+    loop.calls = calls
+    loop.legs = count
+    loop.loop_nm = sum(legs.distance_nm)
+    loop.round_trip_hours = WEEK_HOURS * vessels
+    loop.least_knots = instance.ship.speed_knots[0]
+    loop.most_tonnes = instance.voyages * loop.loop_nm * instance.ship.tonnes_per_nm(instance.ship.speed_knots[1])
+    loop.fuel_curve = instance.ship.fuel_tonnes_per_nm
+    loop.distance_nm[:calls] = legs.distance_nm
+    pace_without_buffers = loop.round_trip_hours / loop.loop_nm
+    loop.floor_hours[:calls] = [legs.least_buffer_hours(call, pace_without_buffers) for call in range(calls)]
+    if instance.transit_floor == "max_speed":
+        loop.floor_slope[:calls] = loop.distance_nm[:calls] / loop.loop_nm
+    loop.call[: count + 1] = np.arange(count + 1) % calls
+    loop.queue_hours[:count] = legs.queue_hours
+    loop.port_hours[:count] = legs.port_hours
+    loop.window_hours[: count + 1] = [*legs.window_hours, math.inf]
+    limit = instance.max_final_delay_hours
+    loop.final_delay_limit_hours = math.inf if limit is None else limit
+    return loop
+
+
+def root_record(legs: Legs, loop: Any, vessels: int) -> Any:
+    """Return all feasible schedules of a fleet size, as a `NODE`."""
+    calls, arrivals = legs.calls, legs.count + 1
+    root = root_node(legs, vessels)
+    node = new_record(NODE)
+    node.bound_tonnes = root.bound_tonnes
+    node.most_late = legs.scope.most_late(legs.instance)
+    node.share = 1.0
+    node.sum_low[:calls, 1 : calls + 1], node.sum_high[:calls, 1 : calls + 1] = -math.inf, math.inf
+    node.sum_low[0, calls] = loop.round_trip_hours - loop.loop_nm * root.pace_high - OUTWARD_HOURS
+    node.sum_high[0, calls] = loop.round_trip_hours - loop.loop_nm * root.pace_low + OUTWARD_HOURS
+    node.behind[:arrivals] = node.late[:arrivals] = UNDECIDED
+    node.behind[0] = node.late[0] = node.late[legs.count] = NO
+    node.delay_low[1:arrivals], node.delay_high[1:arrivals] = -math.inf, math.inf
+    node.delay_high[legs.count] = loop.final_delay_limit_hours
+    return node
+
+
+def schedule_of(legs: Legs, vessels: int, buffer_hours: Floats) -> Schedule:
+    """Return the schedule of a fleet size that has these buffers, of shape (calls,)."""
+    pace = (WEEK_HOURS * vessels - math.fsum(buffer_hours)) / sum(legs.distance_nm)
+    return legs.schedule(vessels, pace, buffer_hours + pace * np.array(legs.distance_nm))
+
+
+def master_node(legs: Legs, vessels: int, leaf: Any) -> Node:
+    """Return a node of the tree on the Pyomo master that has the binaries of a `NODE`, and so all its schedules."""
+    node = root_node(legs, vessels)
+    node.bound_tonnes = float(leaf["bound_tonnes"])
+    node.fewest_late = int(leaf["fewest_late"])
+    node.on_floor = [bool(flag) for flag in leaf["on_floor"][: legs.calls]]
+    node.behind = leaf["behind"][: legs.count + 1].tolist()  # Both trees use -1, 0 and 1 alike.
+    late = leaf["late"][: legs.count].tolist()
+    node.punctual_low = [int(flag == NO) for flag in late]
+    node.punctual_high = [int(flag != YES) for flag in late]
+    return node

@@ -1,0 +1,122 @@
+"""Step 4: choosing where to branch, and making the two children."""
+
+import math
+from typing import Any
+
+from .records import NO, OUTWARD_HOURS, UNDECIDED, YES, kernel
+
+# These weights gave the fewest nodes on generated instances. No bound depends on them.
+# A score grows with this power of the distance from the threshold to the nearer end of the delay's range.
+_DISTANCE_POWER = 0.2
+# A late call is worth at most this share of the fuel, also where there is no incumbent yet.
+_GREATEST_LATE_WORTH = 0.01
+# The lap is split while its range is wider than this, and the weight times its own score beats every arrival's.
+_NARROW_LAP_HOURS = 10.0
+_LAP_WEIGHT = 0.25
+# Added to each factor of a score, so that a factor of 0 does not hide the others.
+_TIE_BREAK = 1e-6
+
+
+@kernel
+def choose_arrival(loop: Any, node: Any, work: Any) -> tuple[int, float]:
+    """Find the best undecided arrival that has one possible anchor, and its score. It is 0 if all are decided.
+
+    Such an arrival heads a stretch of undecided ones. Its score grows with the fuel that the relaxation loses there.
+    """
+    late_worth = _late_worth(node, work)
+    best, best_score = 0, -1.0
+    loss = 0.0
+    for arrival in range(loop.legs, 0, -1):
+        behind, late = node.behind[arrival], node.late[arrival]
+        if behind == NO:
+            loss = 0.0
+        if behind == UNDECIDED:
+            loss += work.loss_tonnes[arrival] + _TIE_BREAK
+        if late == UNDECIDED:
+            loss += late_worth
+        if work.anchor_length[arrival] and (behind == UNDECIDED or late == UNDECIDED):
+            threshold = _threshold_hours(loop, node, arrival)
+            down, up = threshold - node.delay_low[arrival], node.delay_high[arrival] - threshold
+            distance = max(min(down, up), 0.0) + _TIE_BREAK
+            score = loss * distance**_DISTANCE_POWER * math.sqrt(max(down + up, 0.0) + _TIE_BREAK)
+            if not score <= best_score:
+                best, best_score = arrival, score
+            if behind == UNDECIDED:
+                loss = 0.0
+    return best, best_score
+
+
+@kernel
+def _late_worth(node: Any, work: Any) -> float:
+    """The tonnes by which one more late call lowers the node's cutoff, on average."""
+    cutoff = work.cutoff_tonnes[node.fewest_late]
+    if node.most_late > node.fewest_late:
+        worth = (cutoff - work.cutoff_tonnes[node.most_late]) / (node.most_late - node.fewest_late)
+    else:
+        worth = cutoff - node.bound_tonnes
+    greatest = _GREATEST_LATE_WORTH * node.bound_tonnes
+    return (worth if worth < greatest else greatest) + _TIE_BREAK
+
+
+@kernel
+def _threshold_hours(loop: Any, node: Any, arrival: int) -> float:
+    """Whether an arrival is behind is decided before whether it is late."""
+    return 0.0 if node.behind[arrival] == UNDECIDED else loop.window_hours[arrival]
+
+
+@kernel
+def branch(loop: Any, work: Any, arrival: int, score: float, node: Any, child: Any) -> None:
+    """Split `node` in two: `child` is the half to examine first, and `node` becomes the other."""
+    node.share /= 2
+    _copy_node(loop, node, child)
+    # The lap sets the pace, and so the worth of every hour. A wide range of it makes all cuts weak.
+    low, high = node.sum_low[0, loop.calls], node.sum_high[0, loop.calls]
+    lap_score = (high - low) ** 2 * node.bound_tonnes / loop.round_trip_hours
+    if high - low > _NARROW_LAP_HOURS and _LAP_WEIGHT * lap_score > score:
+        child.sum_low[0, loop.calls] = node.sum_high[0, loop.calls] = (low + high) / 2
+    elif work.delay_hours[arrival] > _threshold_hours(loop, node, arrival):
+        _split_at_arrival(loop, work, arrival, child, node)
+    else:
+        _split_at_arrival(loop, work, arrival, node, child)
+
+
+@kernel
+def _split_at_arrival(loop: Any, work: Any, arrival: int, past: Any, within: Any) -> None:
+    """Of two equal nodes, let `past` keep the schedules beyond the arrival's threshold, and `within` the others."""
+    threshold = _threshold_hours(loop, past, arrival)
+    past.delay_low[arrival] = max(past.delay_low[arrival], threshold)
+    within.delay_high[arrival] = threshold
+    if past.behind[arrival] == UNDECIDED:
+        past.behind[arrival], within.behind[arrival] = YES, NO
+    else:
+        past.late[arrival], within.late[arrival] = YES, NO
+    # With one anchor, the threshold is a bound on one sum. Propagation makes a row of it if that is over a lap long.
+    length = work.anchor_length[arrival]
+    if length <= loop.calls:
+        first = loop.call[arrival - length]
+        hours = work.anchor_hours[arrival] - threshold
+        past.sum_high[first, length] = min(past.sum_high[first, length], hours + OUTWARD_HOURS)
+        within.sum_low[first, length] = max(within.sum_low[first, length], hours - OUTWARD_HOURS)
+
+
+@kernel
+def _copy_node(loop: Any, source: Any, target: Any) -> None:
+    """Copy the entries that are in use."""
+    target.bound_tonnes = source.bound_tonnes
+    target.fewest_late, target.most_late = source.fewest_late, source.most_late
+    target.share = source.share
+    target.has_basis = source.has_basis
+    for call in range(loop.calls):
+        target.on_floor[call] = source.on_floor[call]
+        for length in range(loop.calls + 1):
+            target.sum_low[call, length] = source.sum_low[call, length]
+            target.sum_high[call, length] = source.sum_high[call, length]
+    for row in range(loop.calls + 1):
+        target.solution[row], target.sides[row] = source.solution[row], source.sides[row]
+        target.row_first[row], target.row_length[row] = source.row_first[row], source.row_length[row]
+        for column in range(loop.calls + 1):
+            target.rows[row, column] = source.rows[row, column]
+            target.inverse[row, column] = source.inverse[row, column]
+    for arrival in range(loop.legs + 1):
+        target.behind[arrival], target.late[arrival] = source.behind[arrival], source.late[arrival]
+        target.delay_low[arrival], target.delay_high[arrival] = source.delay_low[arrival], source.delay_high[arrival]

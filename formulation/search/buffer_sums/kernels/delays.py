@@ -1,0 +1,164 @@
+"""Step 2: from the ranges of the sums to the range of each delay, and so to the arrivals that are behind or late."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .records import FEASIBILITY_TOLERANCE_HOURS, NO, OUTWARD_HOURS, TIE_TOLERANCE_HOURS, UNDECIDED, YES, kernel
+
+# A range that moves by less than this is not worth another pass.
+_WORTH_A_PASS_HOURS = 0.01
+
+
+@kernel
+def sail_forward(loop: Any, node: Any, work: Any, anchors: Any) -> bool:
+    """Bound each delay through its possible anchors, decide what that decides, and count the certain late calls.
+
+    Returns:
+        False if the node holds no schedule.
+    """
+    count = 0
+    node.fewest_late = work.long_rows = 0
+    for leg in range(loop.legs):
+        arrival = leg + 1
+        count = _extend_anchors(loop, node, anchors, count, leg)
+        _step_from_the_last_delay(loop, node, leg)
+        count = _bound_by_anchors(loop, node, work, anchors, count, arrival)
+        if count == 0 or not _decide(loop, node, work, arrival):
+            return False
+        _bound_the_sums(loop, node, work, anchors, count, arrival)
+        node.fewest_late += node.late[arrival] == YES
+    return node.fewest_late <= node.most_late
+
+
+@kernel
+def _extend_anchors(loop: Any, node: Any, anchors: Any, count: int, leg: int) -> int:
+    """Carry the anchors over a leg. One from which the ship has surely caught up leaves; the leg's start may join."""
+    kept = 0
+    behind = node.behind[leg]
+    queue, in_port = loop.queue_hours[leg], loop.port_hours[leg]
+    for index in range(0 if behind == NO else count):
+        old = anchors[index]
+        if old.delay_high > TIE_TOLERANCE_HOURS:
+            new = anchors[kept]
+            ends_lap = old.rest + 1 == loop.calls
+            new.first, new.laps, new.rest = old.first, old.laps + ends_lap, 0 if ends_lap else old.rest + 1
+            new.hours = old.hours + queue + in_port
+            new.certain_hours = old.certain_hours + (queue if behind == YES else 0.0) + in_port
+            kept += 1
+    if behind != YES:
+        new = anchors[kept]
+        new.first, new.laps, new.rest = loop.call[leg], loop.calls == 1, loop.calls > 1
+        new.hours = new.certain_hours = in_port
+        kept += 1
+    return kept
+
+
+@kernel
+def _step_from_the_last_delay(loop: Any, node: Any, leg: int) -> None:
+    """Eqs. 20 and 22: the delay at the start of a leg bounds the one at its end."""
+    call = loop.call[leg]
+    queue, in_port = loop.queue_hours[leg], loop.port_hours[leg]
+    least = (node.delay_low[leg] + queue if node.behind[leg] == YES else 0.0) + in_port - node.sum_high[call, 1]
+    most = (node.delay_high[leg] + queue if node.behind[leg] != NO else 0.0) + in_port - node.sum_low[call, 1]
+    node.delay_low[leg + 1] = max(node.delay_low[leg + 1], least)
+    node.delay_high[leg + 1] = min(node.delay_high[leg + 1], most)
+
+
+@kernel
+def _sum_range(loop: Any, node: Any, anchor: Any, arrival: int) -> tuple[float, float]:
+    """The buffers since an anchor: whole laps plus the rest, or one lap more less what the rest leaves out."""
+    low, high = node.sum_low[anchor.first, anchor.rest], node.sum_high[anchor.first, anchor.rest]
+    if anchor.laps == 0:
+        return low, high
+    calls = np.uint32(loop.calls)
+    call = loop.call[arrival]
+    laps = float(anchor.laps)
+    lap_low, lap_high = node.sum_low[0, calls], node.sum_high[0, calls]
+    low = max(laps * lap_low + low, (laps + 1) * lap_low - node.sum_high[call, calls - anchor.rest])
+    high = min(laps * lap_high + high, (laps + 1) * lap_high - node.sum_low[call, calls - anchor.rest])
+    return low, high
+
+
+@kernel
+def _bound_by_anchors(loop: Any, node: Any, work: Any, anchors: Any, count: int, arrival: int) -> int:
+    """Narrow an arrival's delay to what its anchors allow, and drop those that contradict it. Return how many stay."""
+    low, high = node.delay_low[arrival], node.delay_high[arrival]
+    least, most = math.inf, -math.inf
+    certain = low
+    kept = 0
+    for index in range(count):
+        anchor = anchors[index]
+        sum_low, sum_high = _sum_range(loop, node, anchor, arrival)
+        # Delay never helps, so this holds whether or not the ship was on time there.
+        certain = max(certain, anchor.certain_hours - sum_high)
+        anchor.delay_high = anchor.hours - sum_low
+        too_early = anchor.delay_high < low - FEASIBILITY_TOLERANCE_HOURS
+        too_early |= node.behind[arrival] == YES and anchor.delay_high <= TIE_TOLERANCE_HOURS
+        if not (too_early or anchor.hours - sum_high > high + FEASIBILITY_TOLERANCE_HOURS):
+            least, most = min(least, anchor.hours - sum_high), max(most, anchor.delay_high)
+            if kept < index:
+                anchors[kept] = anchor
+            kept += 1
+    node.delay_low[arrival], node.delay_high[arrival] = max(certain, least), min(high, most)
+    work.anchor_length[arrival] = anchors[0].laps * loop.calls + anchors[0].rest if kept == 1 else 0
+    work.anchor_hours[arrival] = anchors[0].hours
+    return kept
+
+
+@kernel
+def _decide(loop: Any, node: Any, work: Any, arrival: int) -> bool:
+    """Decide whether an arrival is behind, and late, if its range does. False if that contradicts what is known."""
+    low, high = node.delay_low[arrival], node.delay_high[arrival]
+    window = loop.window_hours[arrival]
+    behind, late = node.behind[arrival], node.late[arrival]
+    if low > high + FEASIBILITY_TOLERANCE_HOURS:
+        return False
+    if behind == UNDECIDED:
+        behind = NO if high <= TIE_TOLERANCE_HOURS else YES if low > FEASIBILITY_TOLERANCE_HOURS else UNDECIDED
+    elif behind == YES and high <= TIE_TOLERANCE_HOURS:
+        return False
+    if late == UNDECIDED:
+        if high <= window + TIE_TOLERANCE_HOURS or behind == NO:
+            late = NO
+        elif low > window + FEASIBILITY_TOLERANCE_HOURS or (window == 0 and behind == YES):
+            late = YES
+    elif late == YES and high <= window + TIE_TOLERANCE_HOURS:
+        return False
+    work.decided += (behind != node.behind[arrival]) + (late != node.late[arrival])
+    node.behind[arrival], node.late[arrival] = behind, late
+    return True
+
+
+@kernel
+def _bound_the_sums(loop: Any, node: Any, work: Any, anchors: Any, count: int, arrival: int) -> None:
+    """Where more is known of a delay than its sums imply, pass that on to the sums."""
+    low, high = node.delay_low[arrival], node.delay_high[arrival]
+    for index in range(count):
+        anchor = anchors[index]
+        if anchor.delay_high > high + OUTWARD_HOURS:
+            hours = anchor.hours if count == 1 else anchor.certain_hours
+            if anchor.delay_high - anchor.hours + hours > high + OUTWARD_HOURS:
+                _add_bound(loop, node, work, anchor, arrival, 1.0, hours - high)
+    if count == 1 and anchors[0].hours - _sum_range(loop, node, anchors[0], arrival)[1] < low - OUTWARD_HOURS:
+        _add_bound(loop, node, work, anchors[0], arrival, -1.0, low - anchors[0].hours)
+
+
+@kernel
+def _add_bound(loop: Any, node: Any, work: Any, anchor: Any, arrival: int, sign: float, side: float) -> None:
+    """Require `sign * sum >= side` of the buffers since an anchor: in its range, or past a lap as a row."""
+    first, length = anchor.first, anchor.laps * loop.calls + anchor.rest
+    side -= OUTWARD_HOURS
+    if length > loop.calls:
+        row = work.long_rows
+        work.long_first[row], work.long_end[row] = first, loop.call[arrival]
+        work.long_laps[row] = anchor.laps + (first + anchor.rest >= loop.calls)
+        work.long_sign[row], work.long_side[row] = sign, side
+        work.long_rows += row + 1 < len(work.long_side)
+    elif sign > 0:
+        work.narrowed |= side > node.sum_low[first, length] + _WORTH_A_PASS_HOURS
+        node.sum_low[first, length] = max(node.sum_low[first, length], side)
+    else:
+        work.narrowed |= -side < node.sum_high[first, length] - _WORTH_A_PASS_HOURS
+        node.sum_high[first, length] = min(node.sum_high[first, length], -side)

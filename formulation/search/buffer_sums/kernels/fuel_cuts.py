@@ -1,0 +1,125 @@
+"""Step 3: a cut on the fuel, from one pass backward over all legs.
+
+The pass carries `worth`: the tonnes that an hour of delay at the start of the next leg costs from there on. Each leg
+adds a *term*, `constant - saving * hours + slope * delay`, where `hours` is its sailing time at top speed and `delay`
+that of the arrival that ends it. The term is at most the leg's fuel plus the worth of the delay that it hands on.
+Its slope is the next `worth`.
+"""
+
+import math
+from typing import Any
+
+from .cuts import delay_growth, store_cut
+from .records import NO, YES, kernel
+
+# A leg's term: its constant, its saving and its slope.
+Term = tuple[float, float, float]
+# Added to a curvature, which is 0 where the fuel does not depend on the speed.
+_LEAST_CURVATURE = 1e-12
+
+
+@kernel
+def leg_fuel(loop: Any, call: int, hours: float) -> tuple[float, float]:
+    """Eq. 26: the tonnes of a leg that may take these hours, and the tonnes that one more hour saves."""
+    distance = loop.distance_nm[call]
+    a, b, c = loop.fuel_curve[0], loop.fuel_curve[1], loop.fuel_curve[2]
+    speed = max(distance / hours, loop.least_knots)
+    saving = (2 * a * speed + b) * speed * speed if speed > loop.least_knots else 0.0
+    return distance * ((a * speed + b) * speed + c), max(saving, 0.0)
+
+
+@kernel
+def _tangent(loop: Any, call: int, hours: float) -> tuple[float, float]:
+    """The tangent of a leg's fuel at these hours, as `constant` and `saving` of `constant - saving * hours`."""
+    tonnes, saving = leg_fuel(loop, call, hours)
+    return tonnes + saving * hours, saving
+
+
+@kernel
+def add_fuel_cut(loop: Any, node: Any, work: Any) -> float:
+    """Add the cut at the schedule that `sail_relaxed` has sailed. Return its value there, in tonnes."""
+    for call in range(loop.calls):
+        work.buffer_worth[call] = 0.0
+        work.top_constant[call], work.top_saving[call] = _tangent(loop, call, loop.distance_nm[call] * work.pace)
+    work.pace_low = (loop.round_trip_hours - node.sum_high[0, loop.calls]) / loop.loop_nm
+    work.pace_high = (loop.round_trip_hours - node.sum_low[0, loop.calls]) / loop.loop_nm
+    tonnes = pace_worth = worth = 0.0
+    for leg in range(loop.legs - 1, -1, -1):
+        arrival = leg + 1
+        call = loop.call[leg]
+        if node.behind[arrival] == YES:
+            constant, saving = work.top_constant[call] + worth * loop.queue_hours[arrival], work.top_saving[call]
+        else:
+            hours = loop.distance_nm[call] * work.pace + max(-work.delay_hours[arrival], 0.0)
+            constant, saving = _tangent(loop, call, hours)
+            if node.behind[arrival] == NO:
+                worth = saving
+            else:
+                constant, saving, worth = _undecided_term(loop, node, work, arrival, constant, saving, worth)
+        tonnes += constant + worth * loop.port_hours[leg]
+        pace_worth += saving * loop.distance_nm[call]
+        work.buffer_worth[call] += worth
+    store_cut(loop, work, 1.0, tonnes, pace_worth)
+    for call in range(loop.calls):
+        tonnes -= work.buffer_worth[call] * work.buffer_hours[call]
+    return tonnes - pace_worth * work.pace
+
+
+@kernel
+def _undecided_term(
+    loop: Any, node: Any, work: Any, arrival: int, constant: float, saving: float, worth: float
+) -> Term:
+    """The term of a leg that may end on time or behind, given the tangent of its fuel. It also notes the loss."""
+    delay = work.delay_hours[arrival]
+    slope_behind = worth * delay_growth(loop, node, arrival)
+    work.loss_tonnes[arrival] = worth * loop.queue_hours[arrival]
+    if slope_behind >= saving:
+        # The two sides make a convex function, so the one that holds the solution lies below both.
+        return constant, saving, slope_behind if delay > 0 else saving
+    call = loop.call[arrival - 1]
+    distance = loop.distance_nm[call]
+    hours = distance * work.pace
+    # Hours to spare beyond those that the least speed can use change nothing.
+    low = min(max(node.delay_low[arrival], distance * work.pace_low - distance / loop.least_knots), 0.0)
+    high = node.delay_high[arrival]
+    slope = (slope_behind * high - saving * low) / (high - low)
+    chord = constant + (saving - slope) * low, saving, slope
+    hull = _hull_term(loop, node, work, arrival, low, worth, slope_behind)
+    term = hull if _value(hull, hours, delay) > _value(chord, hours, delay) else chord
+    top_tonnes = work.top_constant[call] - work.top_saving[call] * hours
+    work.loss_tonnes[arrival] += max(top_tonnes - _value(term, hours, 0.0), 0.0)
+    return term
+
+
+@kernel
+def _value(term: Term, hours: float, delay: float) -> float:
+    return term[0] - term[1] * hours + term[2] * delay
+
+
+@kernel
+def _hull_term(loop: Any, node: Any, work: Any, arrival: int, low: float, worth: float, slope_behind: float) -> Term:
+    """A term with its own tangent for each side, which is tighter than the chord where the fuel is strongly curved."""
+    call = loop.call[arrival - 1]
+    distance = loop.distance_nm[call]
+    hours = distance * work.pace
+    delay, high = work.delay_hours[arrival], node.delay_high[arrival]
+    behind, top_saving = work.top_constant[call], work.top_saving[call]
+    # Any tangent is valid. The best one for the side on time passes through the far end of the side behind.
+    curvature = (6 * loop.fuel_curve[0] / work.pace + 2 * loop.fuel_curve[1]) / (work.pace * work.pace * hours)
+    spare = math.sqrt(high * high + 2 * (top_saving - slope_behind) * high / (curvature + _LEAST_CURVATURE)) - high
+    spare = max(min(spare, -low), -delay, 0.0)
+    on_time, slow_saving = _tangent(loop, call, hours + spare)
+    # Both sides need the same saving. One takes the other's, and gives up what that may be worth in the node.
+    share_behind = max(delay + spare, 0.0) / (high + spare)
+    if (1 - share_behind) * (work.pace - work.pace_low) < share_behind * (work.pace_high - work.pace):
+        saving = top_saving
+        on_time += (top_saving - slow_saving) * distance * work.pace_low
+    else:
+        saving = slow_saving
+        behind -= (top_saving - slow_saving) * distance * work.pace_high
+    # Lay a line below both ends of both sides.
+    far_end = behind + slope_behind * high
+    slope = max(min((far_end - on_time - slow_saving * low) / (high - low), slow_saving), 0.0)
+    below_on_time = min(on_time, on_time + (slow_saving - slope) * low)
+    below_behind = min(behind + worth * loop.queue_hours[arrival], far_end - slope * high)
+    return min(below_on_time, below_behind), saving, slope

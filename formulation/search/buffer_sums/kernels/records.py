@@ -1,0 +1,148 @@
+"""The data of the compiled search, as numpy records, and the decorator of its functions.
+
+numba passes a record as one pointer and knows the shape of each array in it, which makes a call nearly free.
+So the arrays have a fixed greatest size, and only their first entries are used.
+
+Arrivals of all voyages are numbered from 0, and leg `a` runs from arrival `a` to arrival `a + 1`. An arrival's `delay`
+is the one with which the ship would make it at top speed: if that is negative, the leg before has hours to spare.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .....common import compiled
+from ...tree import MAX_MODELLED_ARRIVALS
+from ..limits import MAX_CALLS
+
+# Only a node with nothing left to decide needs more than a few cuts.
+MAX_CUTS = 400
+
+UNDECIDED, NO, YES = -1, 0, 1
+
+# A schedule is ruled out only if it misses a threshold by more than this.
+FEASIBILITY_TOLERANCE_HOURS = 1e-8
+# A delay that exceeds a threshold by no more than this counts as on it, which is the side that favours the schedule.
+TIE_TOLERANCE_HOURS = 1e-9
+# Each range that is derived from others is widened by this, so that rounding cannot build up until two ends cross.
+OUTWARD_HOURS = 1e-10
+
+_VARIABLES, _ARRIVALS = MAX_CALLS + 1, MAX_MODELLED_ARRIVALS + 1
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile a function that only other compiled functions call. None allocates, so none counts references."""
+    return compiled(function, cache=False, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+def _record(**fields: Any) -> np.dtype:
+    return np.dtype([(name, *kind) if isinstance(kind, tuple) else (name, kind) for name, kind in fields.items()], True)
+
+
+# An instance with one fleet size. It does not change during a search.
+LOOP = _record(
+    calls=np.int64,
+    legs=np.int64,
+    loop_nm=float,
+    round_trip_hours=float,
+    least_knots=float,
+    most_tonnes=float,
+    fuel_curve=(float, 3),
+    distance_nm=(float, MAX_CALLS),
+    # Eq. 25: a buffer is at least `floor_hours + floor_slope * lap`, where `lap` is the sum of all buffers.
+    floor_hours=(float, MAX_CALLS),
+    floor_slope=(float, MAX_CALLS),
+    # By arrival. The last return has an infinite window, since it is not counted.
+    call=(np.uint32, _ARRIVALS),
+    queue_hours=(float, _ARRIVALS),
+    port_hours=(float, _ARRIVALS),
+    window_hours=(float, _ARRIVALS),
+    final_delay_limit_hours=float,
+)
+
+NODE = _record(
+    # No schedule of the node burns less, or has fewer late calls. Counts above `most_late` are closed.
+    bound_tonnes=float,
+    fewest_late=np.int64,
+    most_late=np.int64,
+    # The node's share of the tree, if every branching halves it. It only serves to show progress.
+    share=float,
+    # `[first, length]` bounds the sum of `length` buffers from the call `first` on. The length `calls` is the lap.
+    sum_low=(float, (MAX_CALLS, _VARIABLES)),
+    sum_high=(float, (MAX_CALLS, _VARIABLES)),
+    # By call: whether its transit time is the least that Eq. 25 allows.
+    on_floor=(np.int8, MAX_CALLS),
+    # The basis of the relaxation: `rows @ solution >= sides`. See simplex.py.
+    has_basis=np.int8,
+    solution=(float, _VARIABLES),
+    sides=(float, _VARIABLES),
+    row_first=(np.int64, _VARIABLES),
+    row_length=(np.int64, _VARIABLES),
+    rows=(float, (_VARIABLES, _VARIABLES)),
+    inverse=(float, (_VARIABLES, _VARIABLES)),
+    # By arrival: `UNDECIDED`, `NO` or `YES`, and the range of its delay.
+    behind=(np.int8, _ARRIVALS),
+    late=(np.int8, _ARRIVALS),
+    delay_low=(float, _ARRIVALS),
+    delay_high=(float, _ARRIVALS),
+)
+
+# An earlier arrival that may be the last one on time, and the legs since: `laps` whole ones and `rest` more.
+ANCHOR = _record(
+    first=np.uint32,
+    laps=np.uint32,
+    rest=np.uint32,
+    # The hours in ports and queues since then, and those of them that are certain even if this is not the anchor.
+    hours=float,
+    certain_hours=float,
+    delay_high=float,
+)
+
+# What one thread works with.
+WORK = _record(
+    # Its open nodes are `stack[bottom:top]`.
+    bottom=np.int64,
+    top=np.int64,
+    nodes=np.int64,
+    share_done=float,
+    # A cutoff is this share below the fuel of its incumbent.
+    precision=float,
+    # By count of late calls: the bound that prunes a node, and whether this thread has a new schedule for it.
+    cutoff_tonnes=(float, _ARRIVALS),
+    found=(np.int8, _ARRIVALS),
+    # For an arrival with only one possible anchor: how many legs back that is, or else 0, and its `hours`.
+    anchor_length=(np.int64, _ARRIVALS),
+    anchor_hours=(float, _ARRIVALS),
+    # Bounds on sums that are longer than a lap: `sign * sum >= side`.
+    long_rows=np.int64,
+    long_first=(np.uint32, 2 * _ARRIVALS),
+    long_laps=(np.uint32, 2 * _ARRIVALS),
+    long_end=(np.uint32, 2 * _ARRIVALS),
+    long_sign=(float, 2 * _ARRIVALS),
+    long_side=(float, 2 * _ARRIVALS),
+    # What propagation has gained: whether a range moved, and how many binaries it decided.
+    narrowed=np.int8,
+    decided=np.int64,
+    # The cuts of the present node: `cut_rows @ solution >= cut_sides`.
+    cuts=np.int64,
+    cut_rows=(float, (MAX_CUTS, _VARIABLES)),
+    cut_sides=(float, MAX_CUTS),
+    # The schedule at which the next cut is made, and how the relaxation sails it.
+    pace=float,
+    buffer_hours=(float, MAX_CALLS),
+    delay_hours=(float, _ARRIVALS),
+    # By undecided arrival: the fuel that the last cut gave away there.
+    loss_tonnes=(float, _ARRIVALS),
+    # Scratch space.
+    pace_low=float,
+    pace_high=float,
+    top_constant=(float, MAX_CALLS),
+    top_saving=(float, MAX_CALLS),
+    buffer_worth=(float, MAX_CALLS),
+    prefix=(float, 2 * _VARIABLES),
+    row=(float, _VARIABLES),
+    weights=(float, _VARIABLES),
+    residual=(float, _VARIABLES),
+    corners=(float, (2 * _VARIABLES, _VARIABLES)),
+)

@@ -1,0 +1,76 @@
+"""What the threads of a search share: the nodes that wait, the cutoffs, and the tree that gets the results."""
+
+import threading
+from typing import Any
+
+import numpy as np
+
+from ....common import Floats
+from ...minlp import Legs
+from ...simulation import Simulator, violations
+from ..tree import SearchTree, SolveParams
+from .conversion import loop_record, master_node, root_record, schedule_of
+
+
+class Pool:
+    """The shared state of a search. Hold `changed` to use it or the tree.
+
+    The search closes a set of schedules only if none beats its cutoff, and cutoffs only fall. So the least cutoffs
+    that any thread has used are lower bounds for all that is closed.
+
+    Args:
+        params: What to prove.
+        tree: It has the incumbents, and gets the new ones and the bounds.
+
+    Attributes:
+        changed: The lock. It is notified when a node is added, or a thread runs out of work.
+        loops: The `LOOP` of each fleet size.
+        waiting: Open nodes that no thread holds, each with its fleet size. The last one is taken first.
+        busy: How many threads hold nodes.
+        share_done: How much of the roots is closed, if each counts 1 and every branching halves a node.
+    """
+
+    def __init__(self, params: SolveParams, tree: SearchTree) -> None:
+        self.params = params
+        self.tree = tree
+        self.legs = Legs(params.instance, params.scope, fold=False)
+        self.changed = threading.Condition()
+        self.loops: dict[int, Any] = {}
+        self.waiting: list[tuple[int, Any]] = []
+        self.busy = 0
+        self.share_done = 0.0
+        self._simulator = Simulator(params.instance)
+        self._least_cutoffs: dict[int, Floats] = {}
+
+    def root(self, vessels: int) -> Any:
+        """Return the `NODE` of all schedules of a fleet size, and keep its `LOOP`."""
+        self.loops[vessels] = loop_record(self.legs, vessels)
+        return root_record(self.legs, self.loops[vessels], vessels)
+
+    def cutoffs(self, vessels: int) -> Floats:
+        """Return the cutoff in tonnes for each count of late calls in scope."""
+        steps = self.tree.cutoffs(vessels)
+        counts = np.arange(self.tree.most_late + 1)
+        return np.array(steps.tonnes)[np.searchsorted(steps.late_calls, counts, side="right") - 1]
+
+    def note_cutoffs(self, vessels: int, cutoffs: Floats) -> None:
+        """Remember cutoffs with which a thread has pruned."""
+        self._least_cutoffs[vessels] = np.minimum(cutoffs, self._least_cutoffs.get(vessels, cutoffs))
+
+    def offer(self, vessels: int, buffer_hours: Floats) -> None:
+        """Have the simulator make an incumbent of the buffers that a thread has found."""
+        schedule = schedule_of(self.legs, vessels, buffer_hours)
+        if not violations(self.params.instance, schedule):
+            self.tree.update_incumbents(self._simulator.point(schedule))
+
+    def hand_over(self, vessels: int, leaf: Any) -> None:
+        """Leave a node that cuts did not close to HiGHS and Ipopt, as an open node of the tree."""
+        self.tree.push(master_node(self.legs, vessels, leaf))
+
+    def record_bounds(self) -> None:
+        """Give the tree the bounds of all that is closed, and of the nodes that still wait."""
+        for vessels, cutoffs in self._least_cutoffs.items():
+            for late_calls, tonnes in enumerate(cutoffs.tolist()):
+                self.tree.prune(vessels, late_calls, tonnes)
+        for vessels, node in self.waiting:
+            self.tree.prune(vessels, int(node["fewest_late"]), float(node["bound_tonnes"]))

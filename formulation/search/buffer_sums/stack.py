@@ -1,0 +1,95 @@
+"""One thread's stack of open nodes, on which it runs the compiled search a slice at a time."""
+
+import numpy as np
+
+from .compiling import compiled_search
+from .conversion import new_record
+from .kernels import ANCHOR, NODE, WORK
+from .pool import Pool
+
+# The stack doubles when it is full.
+_FIRST_DEPTH = 64
+# A node's work grows with the square of the legs and the cube of the calls. This much takes about 20 ms.
+_WORK_A_SLICE = 8_000_000
+_WORK_A_CUBED_CALL = 10
+
+
+class Stack:
+    """The open nodes of one thread, all of one fleet size. Hold the pool's lock for every method but `search_a_slice`.
+
+    Args:
+        pool: Where its nodes come from, and its results go.
+
+    Attributes:
+        vessels: The fleet size of its nodes.
+        oldest: The most late calls and the bound of its oldest node after the last slice, if it has one.
+    """
+
+    def __init__(self, pool: Pool) -> None:
+        legs = pool.legs
+        self._pool = pool
+        self._work = new_record(WORK)
+        self._work.precision = pool.params.precision
+        self._nodes = np.zeros(_FIRST_DEPTH, NODE)
+        self._anchors = np.zeros(legs.count + 1, ANCHOR)
+        self._best_buffers = np.zeros((pool.tree.most_late + 1, legs.calls))
+        self._cutoffs = self._work.cutoff_tonnes[: pool.tree.most_late + 1]
+        self._found = self._work.found[: pool.tree.most_late + 1]
+        self._nodes_a_slice = max(_WORK_A_SLICE // (legs.count**2 + _WORK_A_CUBED_CALL * legs.calls**3), 1)
+        self.vessels = 0
+        self.oldest: tuple[int, float] | None = None
+
+    def __len__(self) -> int:
+        return int(self._work.top - self._work.bottom)
+
+    def take(self) -> None:
+        """Fill the empty stack with the pool's next node."""
+        self.vessels, self._nodes[0] = self._pool.waiting[-1]
+        self._work.bottom, self._work.top = 0, 1
+        self._pool.waiting.pop()
+        self._pool.busy += 1
+
+    def give(self, count: int) -> None:
+        """Hand the oldest nodes to the pool. They have the most work below them."""
+        for _ in range(count):
+            self._pool.waiting.append((self.vessels, self._nodes[self._work.bottom].copy()))
+            self._work.bottom += 1
+        if count:
+            self._pool.busy -= not len(self)
+            self._pool.changed.notify_all()
+
+    def search_a_slice(self) -> None:
+        """Search for a moment without the lock, and then share the results."""
+        pool, work = self._pool, self._work
+        if work.top == len(self._nodes):
+            self._nodes = np.concatenate([self._nodes, np.zeros_like(self._nodes)])
+        with pool.changed:
+            self._cutoffs[:] = pool.cutoffs(self.vessels)
+        try:
+            leaf_is_open = compiled_search(
+                pool.loops[self.vessels], work, self._nodes, self._anchors, self._best_buffers, self._nodes_a_slice
+            )
+        finally:
+            with pool.changed:
+                pool.note_cutoffs(self.vessels, self._cutoffs.copy())
+        with pool.changed:
+            self._share_results(leaf_is_open)
+
+    def _share_results(self, leaf_is_open: bool) -> None:
+        pool, work = self._pool, self._work
+        for late_calls in np.flatnonzero(self._found):
+            pool.offer(self.vessels, self._best_buffers[late_calls])
+        self._found[:] = False
+        if leaf_is_open:
+            pool.hand_over(self.vessels, self._nodes[work.top - 1])
+            work.top -= 1
+            work.share_done += self._nodes[work.top]["share"]
+        pool.share_done += work.share_done
+        work.share_done = 0.0
+        if len(self):
+            oldest = self._nodes[work.bottom]
+            self.oldest = int(oldest["most_late"]), float(oldest["bound_tonnes"])
+        else:
+            self.oldest = None
+            pool.busy -= 1
+            pool.changed.notify_all()

@@ -1,0 +1,148 @@
+"""One proof from its first incumbents to its last node, and the choice between the two searches."""
+
+import contextlib
+import math
+import time
+from collections.abc import Callable
+
+from ...common import InputError
+from ..minlp import Legs, require_convex
+from ..simulation import Simulator, first_schedules
+from ..solvers import SolverError, StoppedError, StoppingCriterion
+from . import buffer_sums, outer_approximation
+from .local_search import LocalSearch
+from .tree import MAX_MODELLED_ARRIVALS, SearchTree, SolveParams, Step
+
+# Up to this many arrivals, the tree on the Pyomo master mostly ends within seconds, and it needs no compile.
+SMALL_ARRIVALS = 25
+# A proof that has taken this long on that tree, or half of its time limit, is a hard one.
+_HARD_AFTER_SECONDS = 10.0
+# A large instance may yet be easy, so that tree gets this long before the compile, which takes ten times as long.
+_SECONDS_BEFORE_COMPILING = 2.0
+# The local search's rounds at the start of a hard proof, in a few parts so that it learns which schedules matter.
+_LOCAL_PARTS = 4
+_LOCAL_ROUNDS_A_PART = 50
+# A process takes a second to start, so there is one for each so many open nodes.
+_OPEN_NODES_A_WORKER = 60
+_PROGRESS_SECONDS = 0.1
+
+
+class Proof:
+    """The search for one front.
+
+    Args:
+        params: What to prove.
+        stop: Ends the search early.
+        workers: How many cores to use.
+        progress: Called with where the search stands, about ten times a second.
+
+    Attributes:
+        tree: The incumbents and the bounds. They are valid whenever and however `run` ends.
+
+    Raises:
+        InputError: If the exact method does not apply to the instance, or the scope does not fit it.
+    """
+
+    def __init__(
+        self, params: SolveParams, stop: StoppingCriterion, workers: int, progress: Callable[[Step], None] | None
+    ) -> None:
+        require_convex(params.instance)
+        legs = Legs(params.instance, params.scope, fold=params.reductions)
+        if legs.count > MAX_MODELLED_ARRIVALS:
+            raise InputError(
+                f"{params.instance.name}: calls × voyages is {legs.count}, but the model of all voyages takes at most "
+                f"{MAX_MODELLED_ARRIVALS}; only a steady instance can have more"
+            )
+        self._params = params
+        self._stop = stop
+        self._workers = workers
+        self._progress = progress
+        self._reported = -math.inf
+        self._fleet_sizes = params.scope.fleet_sizes(params.instance)
+        self._master_search: outer_approximation.BranchAndBound | None = None
+        self.tree = SearchTree(params)
+        self.tree.push(*(outer_approximation.root_node(legs, vessels) for vessels in self._fleet_sizes))
+
+    def run(self) -> None:
+        """Search until no node is open.
+
+        Raises:
+            StoppedError: At the time limit, or after Ctrl-C.
+            SolverError: If a solver fails.
+        """
+        instance = self._params.instance
+        sums_apply = self._params.reductions and not instance.steady and len(instance.calls) <= buffer_sums.MAX_CALLS
+        self._simulate_first_schedules()
+        if instance.steady or instance.arrivals <= SMALL_ARRIVALS or not self._params.reductions:
+            self._search_master(min(_HARD_AFTER_SECONDS, self._stop.seconds_left / 2))
+        if not len(self.tree):
+            return
+        local_search = self._search_locally()
+        if sums_apply and self._prepare_sums():
+            buffer_sums.search_sums(self._params, self.tree, self._stop, local_search, self._workers, self._report)
+        self._search_master()
+
+    def _simulate_first_schedules(self) -> None:
+        instance, scope = self._params.instance, self._params.scope
+        simulator = Simulator(instance)
+        for vessels in reversed(self._fleet_sizes):
+            self.tree.update_incumbents(*map(simulator.point, first_schedules(instance, scope, vessels)))
+            self._stop.check()
+
+    def _search_locally(self) -> LocalSearch:
+        self._stop.check()
+        self._report(self._sweep_step())
+        with self._stop.clock_stopped():  # The simulator is compiled at its first use.
+            local_search = LocalSearch(self._params)
+            local_search.search(1, self._stop)
+        for _ in range(_LOCAL_PARTS):
+            local_search.search(_LOCAL_ROUNDS_A_PART, self._stop)
+            local_search.exchange(self.tree)
+            self._stop.check()
+        return local_search
+
+    def _prepare_sums(self) -> bool:
+        """Load or compile the search on sums. False if the proof has ended without it."""
+        if not buffer_sums.load_search():
+            with self._stop.clock_stopped():
+                self._search_master(_SECONDS_BEFORE_COMPILING)
+                if len(self.tree):
+                    buffer_sums.compile_search(self._stop)
+        return bool(len(self.tree))
+
+    def _search_master(self, seconds: float = math.inf) -> None:
+        """Work on the open nodes with HiGHS and Ipopt, for about this long at most."""
+        tree = self.tree
+        if not len(tree):
+            return
+        until = time.monotonic() + seconds
+        search = self._master_search or outer_approximation.BranchAndBound(self._params, self._stop)
+        self._master_search = search
+        with contextlib.closing(outer_approximation.Workers(self._params, tree)) as workers:
+            while (len(tree) or workers.busy) and time.monotonic() < until:
+                self._stop.check()
+                if self._progress and len(tree):
+                    self._report(self._sweep_step())
+                if len(workers) < min(self._workers - 1, len(tree) // _OPEN_NODES_A_WORKER):
+                    workers.start_one()
+                try:
+                    if len(tree):
+                        search.dive(tree)
+                except (StoppedError, InputError):
+                    raise
+                except Exception as error:
+                    raise SolverError(str(error) or type(error).__name__) from error
+                workers.exchange(0 if len(tree) else _PROGRESS_SECONDS)
+
+    def _sweep_step(self) -> Step:
+        """The least open bound has proven the steps with more late calls than this one."""
+        tree, node = self.tree, self.tree.lowest
+        still_open = tree.cutoffs(node.vessels).first_at_or_below(node.bound_tonnes) - 1
+        late_calls = max(0, int(min(still_open, tree.most_late)))
+        gap = tree.gap(node.vessels, late_calls, node.bound_tonnes)
+        return Step(node.vessels, late_calls, gap, tree.most_late - late_calls, tree.most_late + 1)
+
+    def _report(self, step: Step) -> None:
+        if self._progress and time.monotonic() > self._reported + _PROGRESS_SECONDS:
+            self._progress(step)
+            self._reported = time.monotonic()
