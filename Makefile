@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint test-wheel test-oldest
+.PHONY: demo test lint docs test-wheel test-oldest
 
 demo: .venv/.product
 	$(BIN)/shipfront compare demo --runs 8 --generations 500 --out results/demo
@@ -13,6 +13,9 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright
+
+docs: .venv/.docs
+	$(BIN)/mkdocs build --strict
 
 test-wheel:
 	PYTHON=$(PYTHON) bash .ci/wheel
@@ -29,4 +32,8 @@ $(BIN)/python:
 
 .venv/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@ .venv/.product
+
+.venv/.docs: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[docs]"
 	touch $@ .venv/.product
