@@ -55,6 +55,11 @@ class Legs:
         """Return the buffer `τ − d / s_v` of a call whose transit is on its floor. It never rises with `pace`."""
         return self.handling_hours[call] + self.distance_nm[call] * (self.floor_pace(pace) - pace)
 
+    def least_buffers_hours(self, pace: float) -> list[float]:
+        """Return `least_buffer_hours` at `pace` for every call."""
+        saved = self.floor_pace(pace) - pace
+        return [hours + miles * saved for hours, miles in zip(self.handling_hours, self.distance_nm, strict=True)]
+
     def schedule(self, vessels: float, pace: float, transit_hours: ArrayLike) -> Schedule:
         """Make a schedule of a solver's decisions, moving them by their rounding so that they keep Eqs. 23 to 25.
 

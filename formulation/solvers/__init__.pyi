@@ -1,5 +1,6 @@
 from .highs import Indices as Indices
 from .highs import LinearProgram as LinearProgram
+from .highs import Relaxation as Relaxation
 from .highs import sparse_product as sparse_product
 from .ipopt import import_cyipopt as import_cyipopt
 from .scip import Status as Status

@@ -18,6 +18,8 @@ _OPTIONS = {
     "output_flag": False,
     "presolve": "off",  # It would discard the basis, and gives no ray.
     "solver": "simplex",
+    # Devex pricing. The default's weights cost more to set up than the dozen steps that a master takes.
+    "simplex_dual_edge_weight_strategy": 1,
 }
 # The simulator's margin of 1e-6 hours has to absorb the tolerance, added up along a voyage.
 _TOLERANCE = 1e-9
@@ -116,11 +118,13 @@ class LinearProgram:
         self.low, self.high = low, high
         self._accept(self._highs.changeColsBounds(len(changed), changed, low[changed], high[changed]))
 
-    def set_row_bounds(self, row: int, low: float, high: float) -> None:
-        """Set the two sides of one row."""
-        if self.row_low[row] != low or self.row_high[row] != high:
-            self.row_low[row], self.row_high[row] = low, high
-            self._accept(self._highs.changeRowBounds(row, low, high))
+    def set_row_bounds(self, first: int, low: Floats, high: Floats) -> None:
+        """Set the lower and upper sides of consecutive rows, from row `first` on."""
+        rows = slice(first, first + len(low))
+        changed = first + np.flatnonzero((low != self.row_low[rows]) | (high != self.row_high[rows]))
+        self.row_low[rows], self.row_high[rows] = low, high
+        for row in changed.tolist():
+            self._accept(self._highs.changeRowBounds(row, self.row_low[row], self.row_high[row]))
 
     def set_entry(self, position: int, value: float) -> None:
         """Set the entry of the matrix that stands at `position` in `entries`."""

@@ -1,28 +1,40 @@
-"""Importing cyipopt."""
+"""Ipopt, through cyipopt. It is optional, and slow to import because it loads most of scipy."""
 
-import functools
+import importlib
+import importlib.util
+import re
 import sys
+from importlib import metadata
 from typing import Any
 
-from ...common import require
-
-_PACKAGE = "cyipopt-wheels==1.7.0.dev0" if sys.version_info < (3, 14) else "cyipopt"
+_LIBRARY_NAME = re.compile(r"libipopt[-\w]*\.so\.(\d+\.\d+\.\d+)")
 
 
-@functools.cache
 def import_cyipopt() -> Any:
-    """Without scipy, which it treats as optional, unless that is loaded already.
-
-    We use none of its scipy interface, and Pyomo answers an import of scipy by importing most of the rest of it.
-    That takes longer than many a whole proof.
-    """
-    modules: dict[str, Any] = sys.modules
-    hidden = "scipy" not in modules and "cyipopt" not in modules
-    if hidden:
-        modules["scipy"] = None
+    """Return the module `cyipopt`, or `None` if it cannot be imported."""
     try:
-        return require("cyipopt", purpose="Proving a front", package=_PACKAGE)
-    finally:
-        # Whoever imports cyipopt next gets the whole of it.
-        for name in ("scipy", "cyipopt", "cyipopt.ipopt_wrapper", "cyipopt.scipy_interface") if hidden else ():
-            modules.pop(name, None)
+        return importlib.import_module("cyipopt")
+    except ImportError:
+        return None
+
+
+def ipopt_version() -> str | None:
+    """Return the version of Ipopt, or `None` if it is not installed. cyipopt is imported only if it has to be."""
+    if "cyipopt" not in sys.modules and (version := _version_in_the_wheel()):
+        return version
+    cyipopt = import_cyipopt()
+    return ".".join(map(str, cyipopt.IPOPT_VERSION)) if cyipopt else None
+
+
+def _version_in_the_wheel() -> str | None:
+    """The Linux wheels bundle Ipopt as a library whose file name has the version."""
+    try:
+        wheel = metadata.distribution("cyipopt-wheels")
+    except metadata.PackageNotFoundError:
+        return None
+    module = importlib.util.find_spec("cyipopt")
+    # Another cyipopt may come first on the path, and that one has its own Ipopt.
+    if module is None or module.origin != str(wheel.locate_file("cyipopt/__init__.py")):
+        return None
+    found = _LIBRARY_NAME.search(wheel.read_text("RECORD") or "")
+    return found[1] if found else None

@@ -4,33 +4,30 @@ import contextlib
 import importlib
 from importlib import metadata
 
-from ...common import MissingDependencyError
-from .ipopt import import_cyipopt
+from .ipopt import ipopt_version
 
 _PACKAGES = ("shipfront", "pyomo", "highspy", "cyipopt", "cyipopt-wheels")
 
 
-def _package_versions(*more: str) -> dict[str, str]:
-    """Of those that are installed. Nothing is imported."""
+def solver_versions(*, scip: bool = False) -> dict[str, str]:
+    """List the versions of the installed packages, and of the solvers inside them. Pyomo is not imported.
+
+    Args:
+        scip: Whether to include SCIP, which `solve` does not use.
+
+    Returns:
+        Each version by name. A missing package is left out, and a missing solver is "not installed".
+    """
     found = {}
-    for package in (*_PACKAGES, *more):
+    for package in (*_PACKAGES, "pyscipopt") if scip else _PACKAGES:
         with contextlib.suppress(metadata.PackageNotFoundError):
             found[package] = metadata.version(package)
-    return found
-
-
-def solver_versions(*, scip: bool = False) -> dict[str, str]:
-    """The packages' versions, and those of the solvers inside them."""
-    found = _package_versions(*["pyscipopt"] * scip)
-    readers = {
-        "HiGHS": lambda: importlib.import_module("highspy").Highs().version(),
-        "Ipopt": lambda: ".".join(map(str, import_cyipopt().IPOPT_VERSION)),
-    }
+    readers = {"HiGHS": lambda: importlib.import_module("highspy").Highs().version(), "Ipopt": ipopt_version}
     if scip:
         readers["SCIP"] = lambda: str(importlib.import_module("pyscipopt").Model().version())
     for solver, read in readers.items():
         try:
-            found[solver] = read()
-        except (ImportError, MissingDependencyError):
+            found[solver] = read() or "not installed"
+        except ImportError:
             found[solver] = "not installed"
     return found

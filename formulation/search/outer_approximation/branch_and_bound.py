@@ -1,16 +1,18 @@
 """Outer approximation in one search tree (Quesada and Grossmann, 1992), which all steps of the sweep share.
 
-HiGHS bounds a node's fuel from below with tangents. Where its solution is a real schedule, Ipopt finds the best one
-with the same binaries, and the tangents there lift the bound to meet it. Anywhere else, the search branches.
+HiGHS bounds a node's fuel from below with tangents. Where its solution is a real schedule, more tangents lift the bound
+until it meets the best such schedule. If that is slow, Ipopt finds that schedule, and the tangents there do it at once.
+Anywhere else, the search branches.
 It needs a fuel curve that is convex and does not fall, and its time grows exponentially with the binaries that matter.
 """
 
 from ....common import Floats
 from ...minlp import Legs
 from ...simulation import Simulator, final_delay_violation, violations
-from ...solvers import StoppingCriterion
+from ...solvers import Relaxation, StoppingCriterion
 from ..tree import SearchTree, SolveParams
 from .branching import Branching, Children
+from .fuel_cutoff import FuelCutoff
 from .master import Master
 from .node import Node
 from .propagation import propagate
@@ -18,6 +20,19 @@ from .subproblem import solve_subproblem
 
 # One dive in this many takes the punctual children, so that a search that is stopped early has points there too.
 _PUNCTUAL_DIVE_EVERY = 16
+# Tangents prove most schedules in a few rounds, sooner than Ipopt can. One that takes this many goes to Ipopt.
+_ROUNDS_BEFORE_IPOPT = 10
+# Importing Ipopt takes longer than a short proof. So in its first dives, a search gives the tangents more rounds.
+_SHORT_PROOF_DIVES = 1000
+_SHORT_PROOF_ROUNDS_BEFORE_IPOPT = 25
+# A proven schedule is refined until its fuel is within this share of the bound, so that its printed digits are right.
+_POINT_PRECISION = 1e-11
+# Rounding can keep the bound from getting that close, so refining ends after this many rounds.
+_MOST_REFINING_ROUNDS = 30
+# Limiting the speed and propagating feed each other. After this many turns, the master gets further in the same time.
+_MOST_SPEED_CUTS = 3
+# A limit that lowers the speed by less than this share is not worth another propagation.
+_LEAST_SPEED_CUT = 1e-4
 
 
 def _most_rounds(legs: Legs) -> int:
@@ -43,6 +58,7 @@ class BranchAndBound:
         self._master = Master(self._legs, stop.check)
         self._branching = Branching(self._master)
         self._simulator = Simulator(params.instance)
+        self._fuel_cutoff = FuelCutoff(self._legs)
         self._dives = 0
 
     def dive(self, tree: SearchTree) -> None:
@@ -64,7 +80,8 @@ class BranchAndBound:
         try:
             while True:
                 children = self._examine(node, tree)
-                self._branching.pseudocosts.learn(node, tree.cutoffs(node.vessels), branched=bool(children))
+                if not self._legs.folded:  # Branching on two voyages uses no pseudocosts.
+                    self._branching.pseudocosts.learn(node, tree.cutoffs(node.vessels), branched=bool(children))
                 if not children:
                     return
                 tree.push(children[1 - side])
@@ -80,14 +97,17 @@ class BranchAndBound:
         if not self._propagate(node, tree):
             return None
         master.restrict(node)
-        polished = False
         most_rounds = _most_rounds(self._legs)
+        rounds_at_a_schedule = 0
+        ipopt_round = _ROUNDS_BEFORE_IPOPT if self._dives > _SHORT_PROOF_DIVES else _SHORT_PROOF_ROUNDS_BEFORE_IPOPT
         for rounds in range(1, most_rounds + 1):
             # Phase 3: bound, and prune if the bound meets the cutoff.
             relaxation = master.program.solve()
             node.bound_tonnes = max(node.bound_tonnes, relaxation.bound)
             cutoff = tree.cutoffs(node.vessels).at(node.fewest_late)
             if node.bound_tonnes >= cutoff:
+                if rounds_at_a_schedule:
+                    self._refine(node, relaxation, tree)
                 break
             # Phase 4: branch, unless more tangents may yet lift the bound to the cutoff.
             values = relaxation.values
@@ -96,14 +116,15 @@ class BranchAndBound:
             if children and (promising or rounds == most_rounds):
                 return children
             # Phase 5: a solution that needs no branching is a schedule, so update the incumbents.
-            if not children and promising:
-                self._offer(values, tree)
-            if not children and not polished:
-                if len(tree) and tree.lowest.bound_tonnes < node.bound_tonnes:
-                    tree.push(node)  # It may yet be beaten, which would save the subproblem.
+            if not children:
+                rounds_at_a_schedule += 1
+                if promising:
+                    self._offer(values, tree)
+                if rounds_at_a_schedule == 1 and len(tree) and tree.lowest.bound_tonnes < node.bound_tonnes:
+                    tree.push(node)  # A lower node may yet beat it, which would save the other rounds.
                     return None
-                polished = True
-                self._polish(node, values, tree)
+                if rounds_at_a_schedule == ipopt_round:
+                    self._polish(node, values, tree)
             # Phase 6: add cuts, and bound again.
             if rounds == 1:  # Later, a master with many optima would need the same tangents again.
                 master.drop_slack_tangents(values)
@@ -112,15 +133,49 @@ class BranchAndBound:
         return None
 
     def _propagate(self, node: Node, tree: SearchTree) -> bool:
-        """Prune the counts of late calls where the bound meets the cutoff, and propagate. False if none is left."""
-        too_many = tree.cutoffs(node.vessels).first_at_or_below(node.bound_tonnes)
-        too_many = int(min(too_many, tree.most_late + 1))
+        """Prune the late calls and speeds that cannot beat the incumbents, and propagate. False if nothing is left."""
+        cutoffs = tree.cutoffs(node.vessels)
+        too_many = int(min(cutoffs.first_at_or_below(node.bound_tonnes), tree.most_late + 1))
         tree.prune(node.vessels, max(too_many, node.fewest_late), node.bound_tonnes)
         if too_many <= node.fewest_late:
             return False
-        return propagate(node, self._legs, too_many - 1, reductions=self._params.reductions)
+        if not self._params.reductions:
+            return propagate(node, self._legs, too_many - 1, reductions=False)
+        for attempt in range(_MOST_SPEED_CUTS):
+            cutoff = cutoffs.at(node.fewest_late)
+            pace = self._fuel_cutoff.least_pace(node, cutoff)
+            if pace > node.pace_low * (1 + _LEAST_SPEED_CUT):
+                tree.prune(node.vessels, node.fewest_late, cutoff)  # The faster schedules all burn at least this.
+                if pace > node.pace_high:
+                    return False
+                node.pace_low = pace
+            elif attempt:
+                break
+            if not propagate(node, self._legs, too_many - 1, reductions=True):
+                return False
+        return True
+
+    def _refine(self, node: Node, relaxation: Relaxation, tree: SearchTree) -> None:
+        """Add tangents past what the proof needs, so that a point's accuracy does not depend on the gap."""
+        master = self._master
+        # A cutoff lies the proof's precision below the fuel that it stands for.
+        best_tonnes = tree.cutoffs(node.vessels).at(node.fewest_late) / (1 - self._params.precision)
+        best = None
+        for _ in range(_MOST_REFINING_ROUNDS):
+            if relaxation.bound >= best_tonnes:
+                break
+            values = relaxation.values
+            if (tonnes := master.fuel_tonnes(values)) < best_tonnes and not self._branching.branch(node, values):
+                best, best_tonnes = values, tonnes
+            if relaxation.bound >= best_tonnes * (1 - _POINT_PRECISION):
+                break
+            master.add_cuts(values)
+            relaxation = master.program.solve()
+        if best is not None:
+            self._offer(best, tree)
 
     def _polish(self, node: Node, values: Floats, tree: SearchTree) -> None:
+        """Have Ipopt find the best schedule with the binaries of a solution, and add the tangents there."""
         pattern = self._branching.pattern(node, values)
         if propagate(pattern, self._legs, node.fewest_late, reductions=False):
             self._master.restrict(pattern)

@@ -116,9 +116,8 @@ class Master:
         high[self.delay[behind == ON_TIME]] = 0
         earliest = low[self.delay[:-1]] + self._queue * low[self.behind[:-1]] + self._port
         high[self.spare] = np.maximum(high[self.buffer][self._call] - earliest, 0) * (behind[1:] != BEHIND)
-        for call, on_floor in enumerate(node.on_floor):
-            floor = program.row_low[call]
-            program.set_row_bounds(call, floor, floor if on_floor else math.inf)
+        floors = program.row_low[: self.legs.calls]
+        program.set_row_bounds(0, floors, np.where(node.on_floor, floors, math.inf))
         if self.drift is not None:
             low[self.drift], high[self.drift] = node.drift_low, min(node.drift_high, high[self.drift])
             self._restrict_windows(node)
@@ -127,20 +126,22 @@ class Master:
 
     def _restrict_windows(self, node: Node) -> None:
         legs = self.legs
-        for call in range(legs.calls):
-            j = legs.calls + call
-            window = legs.window_hours[call]
-            fewest, most = node.punctual_low[j], node.punctual_high[j]
-            drifts = node.drift_high > 0
-            # The first voyage of the stretch is bounded by its delay alone.
-            rows = (
-                (fewest - 1, -math.inf, window) if drifts and fewest > 1 else None,
-                (most, window, math.inf) if drifts and 0 < most < legs.repeats[j] else None,
-            )
-            for slot, row in enumerate(rows, 2 * call):
-                if row:
-                    self.program.set_entry(self._first_window_entry + 2 * slot + 1, row[0])
-                self.program.set_row_bounds(self._first_window_row + slot, *(row[1:] if row else (-math.inf, math.inf)))
+        low, high = np.full(2 * legs.calls, -math.inf), np.full(2 * legs.calls, math.inf)
+        # Without a drift, or in voyage 2 itself, a window is a plain bound on the delay and needs no row.
+        for call, most in enumerate(node.punctual_high[legs.calls :] if node.drift_high > 0 else ()):
+            if not most:
+                continue
+            last_punctual, first_late = 2 * call, 2 * call + 1
+            if (fewest := node.punctual_low[legs.calls + call]) > 1:
+                high[last_punctual] = legs.window_hours[call]
+                self._set_drifts(last_punctual, fewest - 1)
+            if most < legs.repeats[-1]:
+                low[first_late] = legs.window_hours[call]
+                self._set_drifts(first_late, most)
+        self.program.set_row_bounds(self._first_window_row, low, high)
+
+    def _set_drifts(self, window_row: int, drifts: int) -> None:
+        self.program.set_entry(self._first_window_entry + 2 * window_row + 1, drifts)
 
     def fuel_tonnes(self, values: Floats) -> float:
         """Return the true fuel at the sailing times in `values`, which the tangents understate."""

@@ -1,6 +1,7 @@
 """Propagation: tighten a node's ranges to what they imply. This settles most binaries without the master.
 
 Every rule is an inference from Eqs. 16 to 25, or one of the reductions argued in docs/exact-method.md.
+The inner loops compare with `if` rather than call `min` and `max`, which are slower.
 """
 
 from ....common import WEEK_HOURS
@@ -37,6 +38,7 @@ def propagate(node: Node, legs: Legs, most_late: int, *, reductions: bool) -> bo
             _limit_final_delay(node, legs)
             _share_the_loop(node, legs)
             _sail_forward(node, legs)
+            _sail_round_trips(node, legs)
             if legs.folded:
                 _relate_the_two_voyages(node, legs)
             _count_late_calls(node, legs, most_late)
@@ -61,7 +63,8 @@ def _limit_final_delay(node: Node, legs: Legs) -> None:
     limit = legs.instance.max_final_delay_hours
     if limit is None:
         return
-    low, high, later = node.delay_low, node.delay_high, legs.later_voyages
+    low, high = node.delay_low, node.delay_high
+    later = legs.later_voyages
     high[-1] = min(high[-1], limit - later * node.drift_low)
     if legs.folded:
         # The return from voyage 1 comes one drift earlier than that from voyage 2, so either one bounds the drift.
@@ -73,30 +76,41 @@ def _limit_final_delay(node: Node, legs: Legs) -> None:
 
 def _share_the_loop(node: Node, legs: Legs) -> None:
     """Eqs. 23 and 25: the buffers and the loop at the planned pace add up to the round trip."""
-    low, high, miles, hours = node.buffer_low, node.buffer_high, sum(legs.distance_nm), WEEK_HOURS * node.vessels
+    low, high = node.buffer_low, node.buffer_high
+    miles = sum(legs.distance_nm)
+    hours = WEEK_HOURS * node.vessels
     node.pace_low = max(node.pace_low, (hours - sum(high)) / miles)
     node.pace_high = min(node.pace_high, (hours - sum(low)) / miles)
     if (node.pace_low - node.pace_high) * miles > FEASIBILITY_TOLERANCE_HOURS:
         raise _EmptyError
-    for call in range(legs.calls):
-        low[call] = max(low[call], legs.least_buffer_hours(call, node.pace_high))
-        if node.on_floor[call]:
-            high[call] = min(high[call], legs.least_buffer_hours(call, node.pace_low))
-    room_above, room_below = hours - miles * node.pace_low - sum(low), sum(high) - hours + miles * node.pace_high
+    floors = zip(legs.least_buffers_hours(node.pace_high), legs.least_buffers_hours(node.pace_low), strict=True)
+    for call, (least, most) in enumerate(floors):
+        if least > low[call]:
+            low[call] = least
+        if most < high[call] and node.on_floor[call]:
+            high[call] = most
+    # Rounding may leave no room. Taking that as negative would let the ranges cross, and further on each pass.
+    room_above = max(hours - miles * node.pace_low - sum(low), 0)
+    room_below = max(sum(high) - hours + miles * node.pace_high, 0)
     for call in range(legs.calls):
         least, most = low[call], high[call]
         if least > most + FEASIBILITY_TOLERANCE_HOURS:
             raise _EmptyError
-        # Rounding may leave no room. Taking that as negative would let the ranges cross, and further on each pass.
-        high[call], low[call] = min(most, least + max(room_above, 0)), max(least, most - max(room_below, 0))
+        if least + room_above < most:
+            high[call] = least + room_above
+        if most - room_below > least:
+            low[call] = most - room_below
 
 
 def _sail_forward(node: Node, legs: Legs) -> None:
     """Eqs. 20 and 22: the delay at one arrival bounds that at the next."""
-    behind, low, high, calls = node.behind, node.delay_low, node.delay_high, legs.calls
+    behind = node.behind
+    low, high = node.delay_low, node.delay_high
+    calls = legs.calls
     buffer_low, buffer_high = node.buffer_low, node.buffer_high
     for j, (queue, in_port) in enumerate(zip(legs.queue_hours, legs.port_hours, strict=True)):
-        state, after = behind[j], j + 1
+        state = behind[j]
+        after = j + 1
         least = (low[j] + queue if state == BEHIND else 0.0) + in_port - buffer_high[j % calls]
         most = (high[j] + queue if state != ON_TIME else 0.0) + in_port - buffer_low[j % calls]
         if least > low[after]:
@@ -113,12 +127,45 @@ def _sail_forward(node: Node, legs: Legs) -> None:
             behind[after] = BEHIND
 
 
+def _sail_round_trips(node: Node, legs: Legs) -> None:
+    """Eq. 23: over one round trip from any arrival, the buffers have a known sum however loose each one's range is."""
+    behind = node.behind
+    low, high = node.delay_low, node.delay_high
+    calls = legs.calls
+    miles = sum(legs.distance_nm)
+    # The least hours that each call takes, and what the calls of one round trip take beyond the time allowed for it.
+    stays: list[float] = []
+    excess = -float(WEEK_HOURS * node.vessels)
+    for j, (queue, in_port) in enumerate(zip(legs.queue_hours, legs.port_hours, strict=True)):
+        stays.append(in_port + queue if behind[j] == BEHIND else in_port)
+        excess += stays[j]
+        after = j + 1
+        if after < calls:
+            continue
+        least_without_sailing = low[after - calls] + excess
+        least = least_without_sailing + miles * node.pace_low
+        if least > low[after]:
+            if least > high[after] + FEASIBILITY_TOLERANCE_HOURS:
+                raise _EmptyError
+            if least > FEASIBILITY_TOLERANCE_HOURS:
+                _decide(node, after, BEHIND)
+                low[after] = min(least, high[after])
+        pace = (high[after] - least_without_sailing) / miles
+        if pace < node.pace_high:
+            node.pace_high = max(pace, node.pace_low)
+        excess -= stays[after - calls]
+
+
 def _sail_backward(node: Node, legs: Legs) -> None:
     """Eqs. 20 and 22 again: the delay at an arrival bounds the one before, and the buffer between them."""
-    behind, low, high, calls = node.behind, node.delay_low, node.delay_high, legs.calls
+    behind = node.behind
+    low, high = node.delay_low, node.delay_high
+    calls = legs.calls
     buffer_low, buffer_high = node.buffer_low, node.buffer_high
     for j in reversed(range(legs.count)):
-        queue, in_port, call, after = legs.queue_hours[j], legs.port_hours[j], j % calls, j + 1
+        queue, in_port = legs.queue_hours[j], legs.port_hours[j]
+        call = j % calls
+        after = j + 1
         if behind[j] != ON_TIME:
             most = high[after] - in_port + buffer_high[call] - queue
             if most <= TIE_TOLERANCE_HOURS:
@@ -129,7 +176,8 @@ def _sail_backward(node: Node, legs: Legs) -> None:
         if behind[after] == BEHIND:
             least_start = low[after] - in_port + buffer_low[call]
             if least_start > FEASIBILITY_TOLERANCE_HOURS:
-                _decide(node, j, BEHIND)
+                if behind[j] != BEHIND:
+                    _decide(node, j, BEHIND)
                 if least_start - queue > low[j]:
                     low[j] = least_start - queue
             most = (high[j] + queue if behind[j] != ON_TIME else 0.0) + in_port - low[after]
@@ -142,9 +190,12 @@ def _sail_backward(node: Node, legs: Legs) -> None:
 
 def _count_late_calls(node: Node, legs: Legs, most_late: int) -> None:
     """Eq. 16, and the epsilon constraint on its sum."""
-    behind, low, high = node.behind, node.delay_low, node.delay_high
-    fewest, most, slow, fast = node.punctual_low, node.punctual_high, node.drift_low, node.drift_high
-    for j, (window, repeats) in enumerate(zip(legs.window_hours, legs.repeats, strict=True)):
+    behind = node.behind
+    low, high = node.delay_low, node.delay_high
+    fewest, most = node.punctual_low, node.punctual_high
+    slow, fast = node.drift_low, node.drift_high
+    windows = list(enumerate(zip(legs.window_hours, legs.repeats, strict=True)))
+    for j, (window, repeats) in windows:
         if low[j] > window + FEASIBILITY_TOLERANCE_HOURS or (window == 0 and behind[j] == BEHIND):
             most[j] = 0
         elif repeats > 1 and slow > 0:
@@ -158,24 +209,29 @@ def _count_late_calls(node: Node, legs: Legs, most_late: int) -> None:
     allowance = most_late - node.fewest_late
     if allowance < 0:
         raise _EmptyError
-    for j, (window, repeats) in enumerate(zip(legs.window_hours, legs.repeats, strict=True)):
+    for j, (window, repeats) in windows:
         if most[j] - allowance > fewest[j]:
             fewest[j] = most[j] - allowance
         if fewest[j] > most[j]:
             raise _EmptyError
         if fewest[j]:
-            high[j] = min(high[j], window - (fewest[j] - 1) * slow)
+            if (latest := window - (fewest[j] - 1) * slow) < high[j]:
+                high[j] = latest
             if fewest[j] > 1:
                 node.drift_high = min(node.drift_high, max(window - low[j], 0) / (fewest[j] - 1))
         if most[j] < repeats:
-            _decide(node, j, BEHIND)
-            low[j] = max(low[j], window - most[j] * fast)
+            if behind[j] != BEHIND:
+                _decide(node, j, BEHIND)
+            if (earliest := window - most[j] * fast) > low[j]:
+                low[j] = earliest
 
 
 def _put_transits_on_their_floor(node: Node, legs: Legs) -> None:
     """A call at which the ship is always behind loses nothing by being planned as late as Eq. 25 allows."""
     behind = node.behind
     for call in reversed(range(1, legs.calls)):
+        if node.on_floor[call]:
+            continue
         if behind[call] == BEHIND and behind[call : legs.count : legs.calls].count(BEHIND) == legs.voyages:
             node.on_floor[call] = True
         # Steady and behind in the first voyage is always behind, and on the floor there is no catching up.
@@ -186,7 +242,9 @@ def _put_transits_on_their_floor(node: Node, legs: Legs) -> None:
 
 def _relate_the_two_voyages(node: Node, legs: Legs) -> None:
     """On a steady instance delay never falls from one voyage to the next, and the ship is periodic or drifts."""
-    behind, low, high, calls = node.behind, node.delay_low, node.delay_high, legs.calls
+    behind = node.behind
+    low, high = node.delay_low, node.delay_high
+    calls = legs.calls
     second = behind[calls:-1]
     merged_from = second.index(ON_TIME) if ON_TIME in second else calls
     if merged_from < calls:
@@ -206,14 +264,22 @@ def _relate_the_two_voyages(node: Node, legs: Legs) -> None:
     # From the end back to the last call where it may be on time, the voyages differ by the drift alone.
     parallel = True
     for first in reversed(range(calls + 1)):
-        later, same = first + calls, first >= merged_from
+        later = first + calls
+        same = first >= merged_from
         parallel = parallel and (first == calls or behind[first] == BEHIND)
-        if behind[first] == BEHIND or (same and behind[first] == ON_TIME):
-            _decide(node, later, behind[first])
-        if behind[later] == ON_TIME or (same and behind[later] == BEHIND):
-            _decide(node, first, behind[later])
+        if behind[first] != behind[later]:
+            if behind[first] == BEHIND or (same and behind[first] == ON_TIME):
+                _decide(node, later, behind[first])
+            if behind[later] == ON_TIME or (same and behind[later] == BEHIND):
+                _decide(node, first, behind[later])
         least = node.drift_low if parallel else 0.0
-        low[later], high[first] = max(low[later], low[first] + least), min(high[first], high[later] - least)
+        if low[first] + least > low[later]:
+            low[later] = low[first] + least
+        if high[later] - least < high[first]:
+            high[first] = high[later] - least
         if parallel or same:
             most = node.drift_high
-            high[later], low[first] = min(high[later], high[first] + most), max(low[first], low[later] - most)
+            if high[first] + most < high[later]:
+                high[later] = high[first] + most
+            if low[later] - most > low[first]:
+                low[first] = low[later] - most

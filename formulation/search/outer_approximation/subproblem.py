@@ -1,5 +1,6 @@
 """The convex subproblem with all binaries fixed, for Ipopt: the master's rows, and the true fuel curve."""
 
+import contextlib
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,8 @@ _OPTIONS = {
     "jac_d_constant": "yes",
     "max_iter": 60,
 }
+# Fixing columns can leave equality rows that repeat each other, on which Ipopt fails unless it looks for them.
+_DEPENDENCY_DETECTOR = ("dependency_detector", "mumps")
 _SOLVED, _SOLVED_ACCEPTABLY = 0, 1
 # A column whose range is narrower than this is fixed: an interior-point method has no room in it.
 _FIXED_TOLERANCE = 1e-10
@@ -34,14 +37,17 @@ def solve_subproblem(master: Master, start: Floats, stop: StoppingCriterion) -> 
         stop: Ends the solve early.
 
     Returns:
-        The best columns. `None` if Ipopt has no answer, which proves nothing.
+        The best columns. `None` if Ipopt is not installed or has no answer, which proves nothing.
     """
     problem = _Subproblem(master, start, stop)
-    if not problem.has_freedom:
+    cyipopt = import_cyipopt() if problem.has_freedom else None
+    if cyipopt is None:
         return None
-    solver = import_cyipopt().Problem(len(problem.free), len(problem.row_low), problem, *problem.bounds)
+    solver = cyipopt.Problem(len(problem.free), len(problem.row_low), problem, *problem.bounds)
     for name, value in _OPTIONS.items():
         solver.add_option(name, value)
+    with contextlib.suppress(TypeError):  # cyipopt's error for a value that its build of Ipopt does not know.
+        solver.add_option(*_DEPENDENCY_DETECTOR)
     solution, report = solver.solve(start[problem.free])
     return problem.values(solution) if report["status"] in (_SOLVED, _SOLVED_ACCEPTABLY) else None
 

@@ -23,6 +23,12 @@ def fail_after(monkeypatch, owner, name, calls, failure):
     monkeypatch.setattr(owner, name, lambda *given: real(*given) if next(count) < calls else failure(real, *given))
 
 
+@pytest.fixture
+def early_ipopt(monkeypatch):
+    """Tangents alone would prove so small an instance before Ipopt's turn."""
+    monkeypatch.setattr(outer_approximation, "_SHORT_PROOF_ROUNDS_BEFORE_IPOPT", 2)
+
+
 def erring(*_):
     raise RuntimeError("out of memory")
 
@@ -65,7 +71,7 @@ def test_a_master_that_misses_the_tight_tolerance_is_solved_at_a_looser_one(monk
     ("owner", "name", "calls"),
     [(highspy.Highs, "run", 0), (highspy.Highs, "run", 60), (outer_approximation, "solve_subproblem", 3)],
 )
-def test_a_solver_that_errs_leaves_the_front_uncertified(monkeypatch, owner, name, calls):
+def test_a_solver_that_errs_leaves_the_front_uncertified(monkeypatch, early_ipopt, owner, name, calls):
     fail_after(monkeypatch, owner, name, calls, erring)
     front = solve(known_instance(NAME))
     assert front.stopped == "solver_failed: out of memory"
@@ -82,7 +88,7 @@ def test_wrong_multipliers_cannot_certify_a_front(monkeypatch):
     assert_honest(solve(known_instance("three-calls"), time_limit=3), "three-calls")
 
 
-def test_tangents_alone_close_the_bounds_when_ipopt_has_no_answer(monkeypatch):
+def test_tangents_alone_close_the_bounds_when_ipopt_has_no_answer(monkeypatch, early_ipopt):
     monkeypatch.setattr(outer_approximation, "solve_subproblem", lambda *_: None)
     front = solve(known_instance(NAME))
     assert front.certified
