@@ -41,7 +41,7 @@ def import_route(
     charter_usd_per_day: Annotated[float, _option("The hire of one ship.")] = RouteSettings.charter_usd_per_day,
     speed_knots: Annotated[str, _option("The ship's least and greatest speed.", "MIN,MAX")] = _SPEED_KNOTS,
     fuel_tonnes_per_nm: Annotated[
-        str | None, _option(f"The fuel curve a s² + b s + c, at s knots. Default: {_PAPER_FUEL}.", "A,B,C")
+        str | None, _option(f"The fuel curve a s^2 + b s + c, at s knots. Default: {_PAPER_FUEL}.", "A,B,C")
     ] = None,
     design_knots: Annotated[
         float | None, _option("The design speed. With --design-tonnes-per-day, it gives fuel by the cubic law.")
