@@ -4,6 +4,5 @@ from .legs import Legs as Legs
 from .model import build_model as build_model
 from .model import fix_schedule as fix_schedule
 from .model import sailing_model as sailing_model
-from .rows import Terms as Terms
 from .rows import linear_row as linear_row
 from .rows import linear_terms as linear_terms

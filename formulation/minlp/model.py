@@ -18,13 +18,36 @@ from .legs import Legs
 pyo: Any = pyomo.core
 
 
-def build_model(instance: Instance, scope: Scope | None = None) -> Any:
-    """The MINLP over all voyages. Its objective is the sea fuel, with at most `max_late` late calls.
+def build_model(instance: Instance, scope: Scope | None = None, *, speed_variables: bool = True) -> Any:
+    """Build the MINLP over all voyages, for any solver.
 
-    `max_late` is a mutable parameter, and `cost_usd`, `co2_tonnes` and `unreliability` are expressions.
+    Args:
+        instance: The problem.
+        scope: The fleet size, planned speed and late calls to allow. `None` allows all.
+        speed_variables: Whether each leg has a variable for its speed. All constraints are then linear or quadratic,
+            and solvers see for themselves that the fuel is convex. `False` states the fuel as a function of the
+            sailing time, for solvers that take every constraint's function to be convex.
+
+    Returns:
+        A Pyomo `ConcreteModel` that minimises the sea fuel in tonnes. The mutable parameter `max_late` limits the late
+        calls, and `cost_usd`, `co2_tonnes` and `unreliability` are expressions.
+
+    Raises:
+        InputError: If the scope does not fit the instance.
+
+    Example:
+        >>> from shipfront.instances import load_instance
+        >>> model = build_model(load_instance("tiny-1"))
+        >>> model.max_late = 0
+        >>> model.weekly_service.doc
+        'Eq. 23: a ship calls every week'
     """
     legs = Legs(instance, scope or Scope(), fold=False)
     model = sailing_model(legs)
+    if speed_variables:
+        _add_fuel_by_speed(model, legs)
+    else:
+        _add_fuel_by_time(model, legs)
     _add_late_calls(model, legs)
     if why_not_convex(instance):
         _forbid_hurrying(model, legs)
@@ -59,14 +82,14 @@ def fix_schedule(model: Any, schedule: Schedule) -> None:
 
 
 def sailing_model(legs: Legs) -> Any:
-    """Return the Pyomo model without the count of late calls, on the voyages that `legs` spells out."""
+    """Return the Pyomo model on the voyages that `legs` spells out, without the late calls and the fuel curve."""
     model = pyo.ConcreteModel(name="shipfront")
     model.calls = pyo.RangeSet(legs.calls)
     model.legs = pyo.Set(initialize=[(j // legs.calls + 1, j % legs.calls + 1) for j in range(legs.count)])
     model.arrivals = pyo.Set(initialize=[*model.legs, (legs.voyages + 1, 1)], doc="With the last return")
     _add_timetable(model, legs)
     _add_delays(model, legs)
-    _add_fuel(model, legs)
+    _add_sailing(model, legs)
     if legs.folded:
         model.drift_hours = pyo.Var(bounds=(0, model.delay_hours[3, 1].ub))
         model.drift = pyo.Constraint(
@@ -159,7 +182,7 @@ def _add_final_delay(model: Any, legs: Legs) -> None:
         )
 
 
-def _add_fuel(model: Any, legs: Legs) -> None:
+def _add_sailing(model: Any, legs: Legs) -> None:
     instance = legs.instance
     distance = legs.distance_nm
     slowest, fastest = instance.ship.speed_knots[0], legs.scope.planned_range_knots(instance)[1]
@@ -175,17 +198,37 @@ def _add_fuel(model: Any, legs: Legs) -> None:
         rule=lambda m, k, i: m.sailing_hours[k, i] <= distance[i - 1] * m.pace + m.spare_hours[k, i],
         doc="Eqs. 20 and 21: a ship sails below the planned top speed only with time to spare",
     )
-    model.leg_fuel = pyo.Constraint(
-        model.legs,
-        rule=lambda m, k, i: (
-            m.leg_fuel_tonnes[k, i] >= LegFuel(instance, distance[i - 1]).tonnes(m.sailing_hours[k, i])
-        ),
-        doc="Eq. 26: the fuel of a leg",
-    )
     model.sea_fuel_tonnes = pyo.Expression(
         expr=sum(repeats * fuel for repeats, fuel in zip(legs.repeats, model.leg_fuel_tonnes.values(), strict=True))
     )
     model.least_sea_fuel = pyo.Objective(expr=model.sea_fuel_tonnes, doc="Eqs. 14 and 15 both rise with it")
+
+
+def _add_fuel_by_time(model: Any, legs: Legs) -> None:
+    def leg_fuel(m: Any, k: int, i: int) -> Any:
+        return m.leg_fuel_tonnes[k, i] >= LegFuel(legs.instance, legs.distance_nm[i - 1]).tonnes(m.sailing_hours[k, i])
+
+    model.leg_fuel = pyo.Constraint(model.legs, rule=leg_fuel, doc="Eq. 26: the fuel of a leg")
+
+
+def _add_fuel_by_speed(model: Any, legs: Legs) -> None:
+    instance = legs.instance
+    a, b, c = instance.ship.fuel_tonnes_per_nm
+    convex = why_not_convex(instance) is None
+
+    def leg_speed(m: Any, k: int, i: int) -> Any:
+        miles = m.sailing_knots[k, i] * m.sailing_hours[k, i]
+        # The inequality is convex, but is right only where a higher speed never saves fuel.
+        return miles >= legs.distance_nm[i - 1] if convex else miles == legs.distance_nm[i - 1]
+
+    def leg_fuel(m: Any, k: int, i: int) -> Any:
+        speed = m.sailing_knots[k, i]
+        return m.leg_fuel_tonnes[k, i] >= legs.distance_nm[i - 1] * (a * speed**2 + b * speed + c)
+
+    speeds = instance.ship.speed_knots[0], legs.scope.planned_range_knots(instance)[1]
+    model.sailing_knots = pyo.Var(model.legs, bounds=speeds, doc="s, Eq. 21")
+    model.leg_speed = pyo.Constraint(model.legs, rule=leg_speed, doc="Eq. 21: the speed covers the leg in its time")
+    model.leg_fuel = pyo.Constraint(model.legs, rule=leg_fuel, doc="Eq. 26: the fuel of a leg")
 
 
 def _add_late_calls(model: Any, legs: Legs) -> None:

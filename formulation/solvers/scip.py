@@ -6,15 +6,14 @@ from enum import Enum
 from typing import Any
 
 from pyomo.core import Constraint, Objective, Var
+from pyomo.repn.standard_repn import generate_standard_repn
 
 from ...common import require
 from ...instances import Instance
-from ..minlp import LegFuel, Legs, Terms, build_model, linear_row, linear_terms, require_convex
+from ..minlp import Legs, build_model, require_convex
 from ..simulation import Schedule, Scope
 
 _OPTIONS = {
-    # SCIP does not see that the fuel is convex, and would branch on sailing times. `require_convex` has checked it.
-    "constraints/nonlinear/assumeconvex": True,
     # At the default 1e-6, a big-M of 1,000 hours lets a ship be 0.001 hours behind and count as on time.
     "numerics/feastol": 1e-8,
     "limits/gap": 1e-7,
@@ -69,7 +68,7 @@ def solve_with_scip(
     """
     require_convex(instance)
     model = build_model(instance, scope)
-    solver, columns = load_into_scip(model, instance)
+    solver, columns = load_into_scip(model)
     solver.setParam("limits/time", min(max(seconds, 0), _NO_TIME_LIMIT_SECONDS))
     if math.isfinite(below_tonnes):
         solver.setObjlimit(below_tonnes)
@@ -84,25 +83,34 @@ def solve_with_scip(
     return ScipResult(outcomes.get(status, Status.UNKNOWN), status, solver.getDualbound(), schedule)
 
 
-def load_into_scip(model: Any, instance: Instance) -> tuple[Any, dict[int, Any]]:
+def load_into_scip(model: Any) -> tuple[Any, dict[int, Any]]:
     """Copy a Pyomo model into SCIP.
 
     Args:
-        model: What `build_model` returned.
-        instance: The problem that it was built from.
+        model: A model with linear and quadratic constraints, as `build_model` returns by default.
 
     Returns:
         SCIP's model, and its variables by the `id` of Pyomo's.
 
     Raises:
         MissingDependencyError: If SCIP is not installed.
+        ValueError: If a constraint is neither linear nor quadratic.
     """
     scip: Any = require("pyscipopt", purpose="A second proof", package="pyscipopt")
     solver = scip.Model()
     columns = {}
 
-    def total(terms: Terms) -> Any:
-        return scip.quicksum(entry * columns[id(variable)] for variable, entry in terms)
+    def translate(expression: Any) -> Any:
+        parts: Any = generate_standard_repn(expression, quadratic=True)
+        if parts.nonlinear_expr is not None:
+            raise ValueError(f"{expression} is neither linear nor quadratic")
+        linear = zip(parts.linear_coefs, parts.linear_vars, strict=True)
+        quadratic = zip(parts.quadratic_coefs, parts.quadratic_vars, strict=True)
+        return (
+            scip.quicksum(entry * columns[id(variable)] for entry, variable in linear)
+            + scip.quicksum(entry * columns[id(first)] * columns[id(second)] for entry, (first, second) in quadratic)
+            + parts.constant
+        )
 
     solver.hideOutput()
     solver.setParams(_OPTIONS)
@@ -110,15 +118,7 @@ def load_into_scip(model: Any, instance: Instance) -> tuple[Any, dict[int, Any]]
         low, high = (variable.value, variable.value) if variable.fixed else variable.bounds
         columns[id(variable)] = solver.addVar(lb=low, ub=high, vtype="I" if variable.is_integer() else "C")
     for constraint in model.component_data_objects(Constraint, active=True):
-        if constraint.parent_component() is model.leg_fuel:
-            leg = constraint.index()
-            curve = LegFuel(instance, instance.calls[leg[1] - 1].distance_nm)
-            fuel, hours = columns[id(model.leg_fuel_tonnes[leg])], columns[id(model.sailing_hours[leg])]
-            solver.addCons(fuel >= curve.tonnes(hours))
-        else:
-            row = linear_row(constraint)
-            sides = (side if math.isfinite(side) else None for side in (row.low, row.high))
-            solver.addCons(scip.ExprCons(total(row.terms), *sides))
+        solver.addCons(scip.ExprCons(translate(constraint.body), constraint.lb, constraint.ub))
     (objective,) = model.component_data_objects(Objective, active=True)
-    solver.setObjective(total(linear_terms(objective.expr)))
+    solver.setObjective(translate(objective.expr))
     return solver, columns
