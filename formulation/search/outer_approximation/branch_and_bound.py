@@ -23,7 +23,7 @@ _PUNCTUAL_DIVE_EVERY = 16
 # Tangents prove most schedules in a few rounds, sooner than Ipopt can. One that takes this many goes to Ipopt.
 _ROUNDS_BEFORE_IPOPT = 10
 # Importing Ipopt takes longer than a short proof. So in its first dives, a search gives the tangents more rounds.
-_SHORT_PROOF_DIVES = 1000
+_SHORT_PROOF_DIVES = 2000
 _SHORT_PROOF_ROUNDS_BEFORE_IPOPT = 25
 # A proven schedule is refined until its fuel is within this share of the bound, so that its printed digits are right.
 _POINT_PRECISION = 1e-11

@@ -134,14 +134,18 @@ def test_a_worker_that_dies_with_a_loan_loses_no_node(monkeypatch):
     assert [point.sea_fuel_tonnes for point in front.points] == pytest.approx(known, rel=1e-6)
 
 
-def test_a_proof_loads_neither_scipy_nor_numba_and_leaves_cyipopt_whole():
+def test_a_short_proof_loads_neither_scipy_nor_numba_and_one_with_ipopt_leaves_cyipopt_whole():
     script = f"""
 import sys
 from known import known_instance
 from shipfront.formulation import solve
 assert solve(known_instance({NAME!r})).certified
 assert not {{"scipy", "numba", "pymoo", "matplotlib"}} & set(sys.modules)
+from shipfront.formulation.search.outer_approximation import branch_and_bound
+branch_and_bound._SHORT_PROOF_ROUNDS_BEFORE_IPOPT = 2
+assert solve(known_instance({NAME!r})).certified and "cyipopt" in sys.modules
 import cyipopt
+assert cyipopt.exceptions and cyipopt.version
 assert abs(cyipopt.minimize_ipopt(lambda x: (x[0] - 2) ** 2, [0.0]).x[0] - 2) < 1e-5
 """
     support = sys.modules["known"].__file__.removesuffix("known.py")
