@@ -1,11 +1,14 @@
 """The command's entry point: its subcommands, and the exit status of each kind of error."""
 
+import inspect
+import io
 import os
 import sys
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from ..common import InputError, ShipfrontError
 from . import compare, evaluate, instances, queues, reproduce, score, solve
@@ -14,7 +17,23 @@ from .status import BAD_INPUT, FAILED, STOPPED
 
 _TYPER_CTRL_C_STATUS = 130
 
+
+class _Commands(TyperGroup):
+    """Lists each command with its whole summary. By default that is cut at the line's end, or at any full stop."""
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        _keep_whole_summaries(self)
+
+
+def _keep_whole_summaries(group: Any) -> None:
+    for command in getattr(group, "commands", {}).values():
+        command.short_help = " ".join(inspect.cleandoc(command.help or "").split("\n\n")[0].split())
+        _keep_whole_summaries(command)
+
+
 app = typer.Typer(
+    cls=_Commands,
     help="Proven Pareto fronts of liner schedules, and scores against them.",
     no_args_is_help=True,
     add_completion=False,
@@ -62,6 +81,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Our parallelism is by process. Threads of the linear algebra would only fight the workers.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A console may lack a character of the help or of a user's text. Print an escape for it, as standard error does.
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in ("strict", "surrogateescape"):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(args=arguments, prog_name="shipfront")
     except ShipfrontError as error:

@@ -4,20 +4,34 @@ import contextlib
 import multiprocessing
 import os
 import signal
+import sys
 from collections.abc import Callable, Iterator
 from multiprocessing import resource_tracker
 from typing import Any
 
 from .errors import InputError
 
+# On Windows, Python 3.11 waits on at most 63 handles at once. Its own process pools stop at 61 for that reason.
+_MOST_WINDOWS_WORKERS = 61
+
 
 def worker_count(workers: int | None) -> int:
-    """`None` means one for each core that this process may use."""
+    """Decide how many workers to use.
+
+    Args:
+        workers: The number that was asked for. `None` means one for each core that this process may use.
+
+    Returns:
+        That number, but at most 61 on Windows.
+
+    Raises:
+        InputError: If it is less than 1.
+    """
     if workers is None:
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        workers = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     if workers < 1:
         raise InputError(f"workers: must be 1 or more, got {workers}")
-    return workers
+    return min(workers, _MOST_WINDOWS_WORKERS) if sys.platform == "win32" else workers
 
 
 def spawn(serve: Callable[[Any], None]) -> tuple[Any, Any]:
