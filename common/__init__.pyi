@@ -1,5 +1,7 @@
 from .arrays import Floats as Floats
 from .compiling import compiled as compiled
+from .display import counted as counted
+from .display import notebook_table as notebook_table
 from .errors import InputError as InputError
 from .errors import MissingDependencyError as MissingDependencyError
 from .errors import ShipfrontError as ShipfrontError

@@ -8,7 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import AfterValidator, Discriminator, Field, StrictStr, Tag, model_validator
 
-from ..common import MAX_CALLS, MAX_HOURS, MAX_VESSELS, MAX_VOYAGES, Count, Number, Record
+from ..common import (
+    MAX_CALLS,
+    MAX_HOURS,
+    MAX_VESSELS,
+    MAX_VOYAGES,
+    Count,
+    Number,
+    Record,
+    counted,
+    notebook_table,
+    visible,
+)
 from .queues import Queue
 
 FORMAT = 1
@@ -217,3 +228,35 @@ class Instance(Record):
     def to_dict(self) -> dict[str, Any]:
         """Return the content of an instance file, without the keys that have their default."""
         return self.model_dump(mode="json", exclude_defaults=True)
+
+    def __repr__(self) -> str:
+        return f"<Instance {visible(self._summary())}>"
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        header = ["call", "port", "next leg (nm)", "handling (h)", "window (h)", "queue (h)", "overrun (h)"]
+        rows = []
+        for number, call in enumerate(self.calls, 1):
+            hours = (call.handling_hours, call.window_hours, call.wait_hours, call.overrun_hours)
+            rows.append([number, call.port, *map(_span, (call.distance_nm, *hours))])
+        return notebook_table(f"Instance {self._summary()}", header, rows)
+
+    def _summary(self) -> str:
+        fewest, most = self.fleet.vessels
+        facts = [
+            counted(len(self.calls), "call"),
+            f"{sum(call.distance_nm for call in self.calls):,.0f} nm",
+            counted(self.voyages, "voyage"),
+            (f"{fewest} to " if fewest < most else "") + counted(most, "ship"),
+            "steady" if self.steady else "not steady",
+        ]
+        if self.max_final_delay_hours is not None:
+            facts.append(f"final delay at most {self.max_final_delay_hours:g} h")
+        return f"{self.name}: {', '.join(facts)}"
+
+
+def _span(values: float | tuple[float, ...]) -> str:
+    """A number, or the range of a list with one for each voyage."""
+    least, most = (f"{round(float(end), 1):,g}" for end in (np.min(values), np.max(values)))
+    return least if least == most else f"{least} to {most}"

@@ -1,14 +1,17 @@
 """A front: its points, and the lower bounds that prove them."""
 
 import math
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, StrictBool
 
-from ...common import Count, Number, Record
-from ..simulation import Point, Scope, objective_rows
+from ...common import Count, Number, Record, counted, notebook_table, require, visible
+from ..simulation import Point, Scope, objective_rows, point_cells, point_columns
+
+if TYPE_CHECKING:
+    import pandas
 
 FORMAT = 1
 DEFAULT_GAP = 1e-6
@@ -132,3 +135,50 @@ class Front(Record):
     def to_dict(self) -> dict[str, Any]:
         """Return the content of `front.json`."""
         return self.model_dump(mode="json")
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """Put the points in a pandas table.
+
+        Returns:
+            A row for each point, in the order of `points`, with the columns of `front.csv`.
+
+        Raises:
+            MissingDependencyError: If pandas is not installed. It comes with the extra `pandas`.
+
+        Example:
+            >>> from shipfront.formulation import bundled_front
+            >>> from shipfront.instances import load_instance
+            >>> table = bundled_front(load_instance("demo")).to_frame()
+            >>> list(table.columns[:4])
+            ['cost_usd', 'co2_tonnes', 'unreliability', 'late_calls']
+        """
+        pandas = require("pandas", purpose="Front.to_frame", package="pandas")
+        calls = len(self.points[0].transit_hours) if self.points else 0
+        return pandas.DataFrame([point_cells(point) for point in self.points], columns=point_columns(calls))
+
+    def __repr__(self) -> str:
+        return f"<Front of {visible(self._summary())}>"
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        header = ["point", "ships", "late calls", "cost (USD)", "CO2 (t)", "unreliability", "final delay (h)"]
+        rows = [
+            [
+                index,
+                point.vessels,
+                point.late_calls,
+                f"{point.cost_usd:,.0f}",
+                f"{point.co2_tonnes:,.0f}",
+                f"{point.unreliability:.3f}",
+                f"{point.final_delay_hours:,.1f}",
+            ]
+            for index, point in enumerate(self.points)
+        ]
+        return notebook_table(f"Front of {self._summary()}", header, rows)
+
+    def _summary(self) -> str:
+        part = "" if self.scope == Scope() else f" ({self.scope})"
+        reason = f" ({self.stopped})" if self.stopped else ""
+        proof = f"certified to a gap of {self.gap:g}" if self.certified else f"not certified{reason}"
+        return f"{self.instance}{part}: {counted(len(self.points), 'point')}, {proof}"
