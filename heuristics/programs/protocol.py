@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic_core import from_json
 
 from ...common import Floats, InputError, ShipfrontError, visible
 from ..problem import BudgetSpent, ScheduleProblem
@@ -26,6 +27,7 @@ _SPARE_REQUESTS = 1000
 _QUOTED_CHARACTERS = 120
 # Fortran writes 1.0D-01.
 _EXPONENTS = bytes.maketrans(b"dD", b"ee")
+_NUMERALS = b"0123456789.+-eEdD \t\r"
 
 
 def run_program(
@@ -172,12 +174,8 @@ class _Dialogue:
 
     def _row(self, line: bytes) -> list[float] | None:
         """Return the variables on a line, or `None` if it does not hold a point of the box."""
-        try:
-            row = list(map(float, line.translate(_EXPONENTS).split()))
-        except ValueError:
-            return None
-        # `min` and `max` can pass over a NaN, but a sum cannot.
-        return row if len(row) == self._variables and min(row) >= 0 and max(row) <= 1 and sum(row) >= 0 else None
+        row = _numbers(line)
+        return row if len(row) == self._variables and min(row) >= 0 and max(row) <= 1 else None
 
     def _diagnose(self, line: bytes) -> str:
         """Say why a line of a block is not a row of variables."""
@@ -185,11 +183,9 @@ class _Dialogue:
             return f"came too early, {self._stage}"
         words = line.split()
         for number, word in enumerate(words, 1):
-            with contextlib.suppress(ValueError):
-                if 0 <= float(word.translate(_EXPONENTS)) <= 1:
-                    continue
-            hint = "; write decimal points, and spaces between numbers" if b"," in word else ""
-            return f"has {_shorten(word)} as variable {number}, which must be a number from 0 to 1{hint}"
+            if not any(0 <= value <= 1 for value in _numbers(word)):
+                hint = "; write decimal points, and spaces between numbers" if b"," in word else ""
+                return f"has {_shorten(word)} as variable {number}, which must be a number from 0 to 1{hint}"
         return f"has {len(words)} numbers, but the problem has {self._variables} variables"
 
     def _ended_early(self) -> ProgramFault:
@@ -199,6 +195,19 @@ class _Dialogue:
     def _quote(self, line: bytes) -> str:
         """Name the line that was read last."""
         return f'line {self._streams.line_number} ("{_shorten(line)}")'
+
+
+def _numbers(line: bytes) -> list[float]:
+    """Return the numbers on a line, or none if it holds anything else, such as NaN."""
+    if line.translate(None, _NUMERALS):
+        return []
+    try:
+        # This reads 17 digits several times as fast as `float` does, to the same bits.
+        return from_json(b"[%b]" % line.strip().replace(b" ", b","))
+    except ValueError:  # JSON does not have every form, such as .5, nor columns that are padded.
+        with contextlib.suppress(ValueError):
+            return list(map(float, line.translate(_EXPONENTS).split()))
+    return []
 
 
 def _shorten(data: bytes) -> str:

@@ -150,3 +150,11 @@ def test_a_program_is_found_and_run_in_its_folder_and_one_that_cannot_start_says
     script.write_text("#!/bin/sh\n" + script.read_text())
     assert not len(run_program(["./my search"], problem_of(), 4, 7, 30, folder=tmp_path))
     assert (tmp_path / "written").exists()
+
+
+def test_every_way_to_write_a_number_is_read_to_the_same_bits_as_python_reads_it():
+    numbers = (np.random.default_rng(0).random(150) ** 9).tolist()
+    words = [form % number for number in numbers for form in ("%r", "%.17g", "%.25E", "%.30f")]
+    words += ["0", "1", "-0", "1.", ".5", "+0.5", "00.5", "5e-324", "1e-999"]
+    result = run(f"print('result', {len(words)})\nfor word in {words}: print(*[word] * n)")
+    assert result[:, 0].tolist() == list(map(float, words))
