@@ -34,7 +34,8 @@ class Legs:
     """
 
     def __init__(self, instance: Instance, scope: Scope, *, fold: bool) -> None:
-        self.instance, self.scope = instance, scope
+        self.instance = instance
+        self.scope = scope
         self.folded = fold and instance.voyages > 1 and instance.steady
         self.voyages = 2 if self.folded else instance.voyages
         self.later_voyages = instance.voyages - self.voyages

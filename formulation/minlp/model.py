@@ -4,6 +4,7 @@ Times are relative to the timetable (Eqs. 17 and 18), and the planned top speed 
 That makes every constraint linear but the fuel of a leg. Voyages `k` and calls `i` count from 1.
 """
 
+import importlib
 from typing import Any
 
 import pyomo.core
@@ -42,6 +43,8 @@ def build_model(instance: Instance, scope: Scope | None = None, *, speed_variabl
         >>> model.weekly_service.doc
         'Eq. 23: a ship calls every week'
     """
+    # This registers Pyomo's file writers and solvers. `solve` needs none of them, and so does not wait for the import.
+    importlib.import_module("pyomo.environ")
     legs = Legs(instance, scope or Scope(), fold=False)
     model = sailing_model(legs)
     if speed_variables:
@@ -112,7 +115,8 @@ def _following(legs: Legs, k: int, i: int) -> tuple[int, int]:
 def _add_timetable(model: Any, legs: Legs) -> None:
     fleet = legs.scope.fleet_sizes(legs.instance)
     slowest, fastest = legs.scope.planned_range_knots(legs.instance)
-    distance, handling = legs.distance_nm, legs.handling_hours
+    distance = legs.distance_nm
+    handling = legs.handling_hours
     floors = [hours + miles * legs.floor_pace(1 / fastest) for hours, miles in zip(handling, distance, strict=True)]
     slack = max(0.0, WEEK_HOURS * fleet[-1] - sum(floors))
 
