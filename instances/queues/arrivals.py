@@ -153,5 +153,6 @@ def _pooled(observed: list[int], chances: list[float], least_days: float, open_t
         if ships == last or min(chance, beyond[ships + 1]) * days >= least_days:
             most = None if ships == last and open_tail else ships
             classes.append(ArrivalClass(first, most, sum(observed[first : ships + 1]), chance, chance * days))
-            first, chance = ships + 1, 0.0
+            first = ships + 1
+            chance = 0.0
     return tuple(classes)
