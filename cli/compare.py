@@ -26,7 +26,9 @@ _RESULTS_HELP = (
     "Add runs that were made elsewhere, a set a run. In the pattern, {instance} stands for each instance's name, and "
     "* is a wildcard. A table with the columns algorithm, instance and run needs no NAME=."
 )
-_AGAINST_HELP = "The algorithm that the journal tables test the others against. Default: the first one named."
+_AGAINST_HELP = (
+    "The algorithm that the journal tables test the others against. Default: the first that is not a built-in one."
+)
 # A log file gets a line for each tenth of the runs, in place of the bar.
 _LOGGED_PARTS = 10
 
