@@ -30,6 +30,32 @@ Decimal = Annotated[
     typer.Option("--decimal", metavar=".|,", help="The file's decimal mark, if its numbers leave that open."),
 ]
 SheetName = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="Read only this sheet of a workbook.")]
+Objectives = Annotated[
+    str | None,
+    typer.Option(
+        "--objectives",
+        metavar="A,B,C",
+        help="The columns of cost, CO2 and unreliability in result files, as titles or numbers from 1. "
+        "Default: found by their titles or their content.",
+    ),
+]
+Sets = Annotated[
+    str | None,
+    typer.Option(
+        "--sets",
+        metavar="A,B,...|none",
+        help="The columns that tell the sets of a result file apart, as titles or numbers from 1. "
+        "Default: found by their titles or their content.",
+    ),
+]
+SplitAtBlanks = Annotated[
+    bool | None,
+    typer.Option(
+        "--split-at-blanks/--no-split-at-blanks",
+        help="Whether blank lines part the sets of a result file. "
+        "Default: in bare columns, but not in a spreadsheet with a header.",
+    ),
+]
 
 
 def number_list(text: str, option: str, form: str, *counts: int) -> list[float]:
