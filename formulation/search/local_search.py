@@ -26,6 +26,8 @@ _MOST_SCHEDULES = 1024
 # A schedule within this share of its cutoff may become a point of the front, and is this much likelier to be moved.
 _PROMISING_SHARE = 0.005
 _PROMISING_WEIGHT = 8.0
+# A smaller share of the fuel is only polish, which the branch and bound does better.
+_REAL_GAIN = 2e-4
 # The schedules that break the limit on the final delay compete under this count of late calls, by their excess.
 _PAST_THE_LIMIT = -1
 # Every call keeps this much slack above its floor, so that the slack can always be scaled to fill the round trip.
@@ -50,6 +52,8 @@ class LocalSearch:
         self._fleet_sizes = scope.fleet_sizes(instance)
         self._speed_ranges = np.array([scope.speed_range_knots(instance, size) for size in self._fleet_sizes])
         self._size = min(max(_LEGS_A_ROUND // instance.arrivals, 1), _MOST_SCHEDULES)
+        least_tonnes_a_mile = instance.ship.tonnes_per_nm(instance.ship.speed_knots[0])
+        self._least_tonnes = instance.voyages * self._distance_nm.sum() * least_tonnes_a_mile
         self._promising_keys = np.empty(0, dtype=np.int64)
         starts = [schedule for size in self._fleet_sizes for schedule in first_schedules(instance, scope, size)]
         self._best, self._keys, self._values = self._best_of(self._simulate(starts))
@@ -61,14 +65,27 @@ class LocalSearch:
                 return
             self._keep_the_best(self._neighbours())
 
-    def exchange(self, tree: SearchTree) -> None:
-        """Hand the tree the schedules that beat its cutoffs, and take over its incumbents."""
-        better = np.flatnonzero(self._best.sea_fuel_tonnes < self._cutoffs(tree))
-        tree.update_incumbents(*map(self._best.point, better.tolist()))
+    def exchange(self, tree: SearchTree) -> bool:
+        """Hand the tree the schedules that beat its cutoffs, and take over its incumbents. True if the gain is real."""
+        fuel, cutoffs = self._best.sea_fuel_tonnes, self._cutoffs(tree)
+        better = self._steps() & (fuel < cutoffs)
+        gained = bool((fuel[better] < cutoffs[better] * (1 - _REAL_GAIN)).any())
+        tree.update_incumbents(*map(self._best.point, np.flatnonzero(better).tolist()))
         if tree.incumbents:
             self._keep_the_best(self._simulate(tree.incumbents.values()))
-        promising = self._best.sea_fuel_tonnes < self._cutoffs(tree) * (1 + _PROMISING_SHARE)
-        self._promising_keys = self._keys[promising]
+        fuel = self._best.sea_fuel_tonnes
+        near_cutoff = fuel < self._cutoffs(tree) * (1 + _PROMISING_SHARE)
+        # At the least speed throughout, only fewer late calls could be a gain.
+        could_gain = self._steps() | (fuel > self._least_tonnes * (1 + _REAL_GAIN))
+        self._promising_keys = self._keys[near_cutoff & could_gain]
+        return gained
+
+    def _steps(self) -> NDArray[np.bool_]:
+        """Which kept schedules are feasible, and burn less than all of their fleet size with fewer late calls."""
+        feasible = final_delay_excess_hours(self._instance, self._best.final_delay_hours) <= 0
+        fuel = np.where(feasible, self._best.sea_fuel_tonnes, np.inf)
+        fleets = np.split(fuel, np.flatnonzero(np.diff(self._best.vessels)) + 1)
+        return fuel < np.concatenate([np.minimum.accumulate([np.inf, *fleet[:-1]]) for fleet in fleets])
 
     def _simulate(self, schedules: Collection[Schedule | Point]) -> Outcomes:
         return self._simulator.population(

@@ -14,9 +14,11 @@ from .stack import Stack
 _WAIT_SECONDS = 0.05
 # Progress is shown in this many parts.
 _PARTS = 1000
-# After `n` slices of the first thread, the local search has had this many rounds times the root of `n`. So it helps
-# most at the start, and takes an ever smaller share of a long proof.
+# The local search gets this many rounds at a turn. The slices between its turns grow by the first factor if it has
+# found something, and else by the second. So it takes an ever smaller share of a long proof.
 _LOCAL_ROUNDS = 40
+_PAUSE_AFTER_GAIN, _PAUSE_AFTER_NONE = 1.1, 2.0
+_FIRST_PAUSE_SLICES = 3.0
 
 
 def search_sums(
@@ -84,15 +86,15 @@ class _Search:
         """Search as the other threads do, and between slices see to stopping, progress and the local search."""
         pool = self.pool
         closed_at_once = math.floor(pool.share_done)
-        slices = rounds = 0
+        slices_left = pause = _FIRST_PAUSE_SLICES
         while not self.halted and self._work_a_moment(self.stacks[0]):
             stop.check()
-            slices += 1
-            if (due := round(_LOCAL_ROUNDS * math.sqrt(slices)) - rounds) >= _LOCAL_ROUNDS:
-                rounds += due
-                local_search.search(due, stop)
+            slices_left -= 1
+            if slices_left <= 0:
+                local_search.search(_LOCAL_ROUNDS, stop)
                 with pool.changed:
-                    local_search.exchange(pool.tree)
+                    pause *= _PAUSE_AFTER_GAIN if local_search.exchange(pool.tree) else _PAUSE_AFTER_NONE
+                slices_left = pause
             with pool.changed:
                 step = self._step((pool.share_done - closed_at_once) / max(self._root_count - closed_at_once, 1))
             if step:

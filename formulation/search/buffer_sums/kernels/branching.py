@@ -3,16 +3,18 @@
 import math
 from typing import Any
 
-from .records import NO, OUTWARD_HOURS, UNDECIDED, YES, kernel
+from .decorators import kernel
+from .records import NO, OUTWARD_HOURS, UNDECIDED, YES
 
 # These weights gave the fewest nodes on generated instances. No bound depends on them.
-# A score grows with this power of the distance from the threshold to the nearer end of the delay's range.
-_DISTANCE_POWER = 0.2
+# An undecided late call adds this share of its worth to a loss.
+_LATE_WEIGHT = 0.6
 # A late call is worth at most this share of the fuel, also where there is no incumbent yet.
 _GREATEST_LATE_WORTH = 0.01
 # The lap is split while its range is wider than this, and the weight times its own score beats every arrival's.
+# The weight is for each voyage, since the lap's error adds up over them.
 _NARROW_LAP_HOURS = 10.0
-_LAP_WEIGHT = 0.25
+_LAP_WEIGHT = 0.028
 # Added to each factor of a score, so that a factor of 0 does not hide the others.
 _TIE_BREAK = 1e-6
 
@@ -21,9 +23,10 @@ _TIE_BREAK = 1e-6
 def choose_arrival(loop: Any, node: Any, work: Any) -> tuple[int, float]:
     """Find the best undecided arrival that has one possible anchor, and its score. It is 0 if all are decided.
 
-    Such an arrival heads a stretch of undecided ones. Its score grows with the fuel that the relaxation loses there.
+    Such an arrival heads a stretch of undecided ones. Its score grows with the fuel that the relaxation loses there,
+    with the width of its delay's range, and with the distance from its threshold to the nearer end of that range.
     """
-    late_worth = _late_worth(node, work)
+    late_worth = _LATE_WEIGHT * _late_worth(node, work)
     best, best_score = 0, -1.0
     loss = 0.0
     for arrival in range(loop.legs, 0, -1):
@@ -38,7 +41,7 @@ def choose_arrival(loop: Any, node: Any, work: Any) -> tuple[int, float]:
             threshold = _threshold_hours(loop, node, arrival)
             down, up = threshold - node.delay_low[arrival], node.delay_high[arrival] - threshold
             distance = max(min(down, up), 0.0) + _TIE_BREAK
-            score = loss * distance**_DISTANCE_POWER * math.sqrt(max(down + up, 0.0) + _TIE_BREAK)
+            score = loss * math.sqrt(math.sqrt(distance) * (max(down + up, 0.0) + _TIE_BREAK))
             if not score <= best_score:
                 best, best_score = arrival, score
             if behind == UNDECIDED:
@@ -72,7 +75,7 @@ def branch(loop: Any, work: Any, arrival: int, score: float, node: Any, child: A
     # The lap sets the pace, and so the worth of every hour. A wide range of it makes all cuts weak.
     low, high = node.sum_low[0, loop.calls], node.sum_high[0, loop.calls]
     lap_score = (high - low) ** 2 * node.bound_tonnes / loop.round_trip_hours
-    if high - low > _NARROW_LAP_HOURS and _LAP_WEIGHT * lap_score > score:
+    if high - low > _NARROW_LAP_HOURS and _LAP_WEIGHT * loop.legs / loop.calls * lap_score > score:
         child.sum_low[0, loop.calls] = node.sum_high[0, loop.calls] = (low + high) / 2
     elif work.delay_hours[arrival] > _threshold_hours(loop, node, arrival):
         _split_at_arrival(loop, work, arrival, child, node)

@@ -7,7 +7,8 @@ variable's range. Every test is written so that a value that is not a number pro
 import math
 from typing import Any
 
-from .records import TIE_TOLERANCE_HOURS, kernel
+from .decorators import kernel
+from .records import TIE_TOLERANCE_HOURS
 from .sums import narrow_sum, set_prefix_sums
 
 # Adding up a few dozen products loses far less than this share of their magnitudes.

@@ -7,12 +7,40 @@ the buffers, and holds for every schedule of the node that beats its cutoff.
 import math
 from typing import Any
 
-from .records import MAX_CUTS, UNDECIDED, YES, kernel
+from .decorators import kernel
+from .records import MAX_CUTS, UNDECIDED, YES
 
 # A cut on the late calls is made only if the solution misses it by this many calls,
 _LEAST_LATE_CALLS = 0.01
 # or by this share of the fuel between the solution and its cutoff.
 _LEAST_SHARE_OF_GAP = 0.02
+
+
+@kernel
+def prepare_cuts(loop: Any, node: Any, work: Any) -> None:
+    """Work out the convex underestimates of the node's jumps, which all cuts of a round share.
+
+    An undecided jump is spread over the delay's range: from nothing at its threshold to all at the greatest delay.
+    The delay at the start of a leg is then at least `max(growth * delay + certain queue, least start)`.
+    """
+    work.pace_low = (loop.round_trip_hours - node.sum_high[0, loop.calls]) / loop.loop_nm
+    work.pace_high = (loop.round_trip_hours - node.sum_low[0, loop.calls]) / loop.loop_nm
+    # Hours to spare beyond those that the least speed can use change nothing.
+    usable_hours_a_mile = 1 / loop.least_knots - work.pace_low
+    for arrival in range(1, loop.legs + 1):
+        high, queue = node.delay_high[arrival], loop.queue_hours[arrival]
+        may_be_late = node.late[arrival] == UNDECIDED
+        work.late_an_hour[arrival] = 1 / (high - loop.window_hours[arrival]) if may_be_late else 0.0
+        is_behind = node.behind[arrival] == YES
+        work.growth[arrival] = 1.0 if is_behind else 0.0
+        work.certain_queue_hours[arrival] = queue if is_behind else 0.0
+        work.least_start_hours[arrival] = -math.inf if is_behind else 0.0
+        if node.behind[arrival] == UNDECIDED:
+            usable_hours = loop.distance_nm[loop.call[arrival - 1]] * usable_hours_a_mile
+            low = min(max(node.delay_low[arrival], -usable_hours), 0.0)
+            work.growth[arrival] = 1 + queue / high
+            work.usable_low_hours[arrival] = low
+            work.inverse_span[arrival] = 1 / (high - low)
 
 
 @kernel
@@ -24,19 +52,14 @@ def set_schedule(loop: Any, work: Any, solution: Any) -> None:
 
 
 @kernel
-def delay_growth(loop: Any, node: Any, arrival: int) -> float:
-    """Spread an undecided arrival's queue over its range: each hour of delay there grows to at least this many."""
-    return 1 + loop.queue_hours[arrival] / node.delay_high[arrival]
-
-
-@kernel
 def sail_relaxed(loop: Any, node: Any, work: Any, tolerance_hours: float) -> int:
-    """Sail the schedule with a convex underestimate of each delay, into `work.delay_hours`.
+    """Sail the schedule with convex underestimates of each delay and of the late calls, which it leaves in `work`.
 
     Returns:
         The arrival at which even that exceeds the greatest delay by most, or 0 if none does by the tolerance.
     """
     start = 0.0
+    late_calls = float(node.fewest_late)
     worst, worst_arrival = tolerance_hours, 0
     for leg in range(loop.legs):
         arrival = leg + 1
@@ -44,12 +67,9 @@ def sail_relaxed(loop: Any, node: Any, work: Any, tolerance_hours: float) -> int
         work.delay_hours[arrival] = delay
         if delay - node.delay_high[arrival] > worst:
             worst, worst_arrival = delay - node.delay_high[arrival], arrival
-        if node.behind[arrival] == YES:
-            start = delay + loop.queue_hours[arrival]
-        elif node.behind[arrival] == UNDECIDED and delay > 0:
-            start = delay * delay_growth(loop, node, arrival)
-        else:
-            start = 0.0
+        late_calls += max(delay - loop.window_hours[arrival], 0.0) * work.late_an_hour[arrival]
+        start = max(delay * work.growth[arrival] + work.certain_queue_hours[arrival], work.least_start_hours[arrival])
+    work.late_calls = late_calls
     return worst_arrival
 
 
@@ -78,7 +98,7 @@ def add_delay_cut(loop: Any, node: Any, work: Any, arrival: int) -> None:
         if node.behind[leg] == YES:
             constant += worth * loop.queue_hours[leg]
         elif node.behind[leg] == UNDECIDED and work.delay_hours[leg] > 0:
-            worth *= delay_growth(loop, node, leg)
+            worth *= work.growth[leg]
         else:
             break
     # Scale it back to hours, which is the unit of the tolerances.
@@ -90,7 +110,7 @@ def add_delay_cut(loop: Any, node: Any, work: Any, arrival: int) -> None:
 @kernel
 def add_late_cut(loop: Any, node: Any, work: Any) -> bool:
     """Cut off a solution whose late calls are too many for its fuel. False if they are not."""
-    late_calls = _relaxed_late_calls(loop, node, work)
+    late_calls = work.late_calls
     if late_calls > node.most_late + _LEAST_LATE_CALLS:
         _limit_late_calls(loop, node, work, 0.0, 1.0, float(node.most_late))
         return True
@@ -102,17 +122,6 @@ def add_late_cut(loop: Any, node: Any, work: Any) -> bool:
         return False
     _limit_late_calls(loop, node, work, 1.0, tonnes_a_call, side)
     return True
-
-
-@kernel
-def _relaxed_late_calls(loop: Any, node: Any, work: Any) -> float:
-    """A convex underestimate: an undecided call counts from 0 at its window to 1 at its greatest delay."""
-    late_calls = float(node.fewest_late)
-    for arrival in range(1, loop.legs):
-        window = loop.window_hours[arrival]
-        if node.late[arrival] == UNDECIDED and work.delay_hours[arrival] > window:
-            late_calls += (work.delay_hours[arrival] - window) / (node.delay_high[arrival] - window)
-    return late_calls
 
 
 @kernel
@@ -145,11 +154,11 @@ def _limit_late_calls(loop: Any, node: Any, work: Any, on_fuel: float, on_late: 
         if node.behind[arrival] == YES:
             constant += worth * loop.queue_hours[arrival]
         elif node.behind[arrival] == UNDECIDED and delay > 0:
-            worth *= delay_growth(loop, node, arrival)
+            worth *= work.growth[arrival]
         else:
             worth = 0.0
         if node.late[arrival] == UNDECIDED and delay > window:
-            slope = on_late / (node.delay_high[arrival] - window)
+            slope = on_late * work.late_an_hour[arrival]
             worth += slope
             constant -= slope * window
         constant += worth * loop.port_hours[leg]

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .records import FEASIBILITY_TOLERANCE_HOURS, NO, OUTWARD_HOURS, TIE_TOLERANCE_HOURS, UNDECIDED, YES, kernel
+from .decorators import inlined, kernel
+from .records import FEASIBILITY_TOLERANCE_HOURS, NO, OUTWARD_HOURS, TIE_TOLERANCE_HOURS, UNDECIDED, YES
 
 # A range that moves by less than this is not worth another pass.
 _WORTH_A_PASS_HOURS = 0.01
@@ -32,7 +33,7 @@ def sail_forward(loop: Any, node: Any, work: Any, anchors: Any) -> bool:
     return node.fewest_late <= node.most_late
 
 
-@kernel
+@inlined
 def _extend_anchors(loop: Any, node: Any, anchors: Any, count: int, leg: int) -> int:
     """Carry the anchors over a leg. One from which the ship has surely caught up leaves; the leg's start may join."""
     kept = 0
@@ -55,7 +56,7 @@ def _extend_anchors(loop: Any, node: Any, anchors: Any, count: int, leg: int) ->
     return kept
 
 
-@kernel
+@inlined
 def _step_from_the_last_delay(loop: Any, node: Any, leg: int) -> None:
     """Eqs. 20 and 22: the delay at the start of a leg bounds the one at its end."""
     call = loop.call[leg]
@@ -66,7 +67,7 @@ def _step_from_the_last_delay(loop: Any, node: Any, leg: int) -> None:
     node.delay_high[leg + 1] = min(node.delay_high[leg + 1], most)
 
 
-@kernel
+@inlined
 def _sum_range(loop: Any, node: Any, anchor: Any, arrival: int) -> tuple[float, float]:
     """The buffers since an anchor: whole laps plus the rest, or one lap more less what the rest leaves out."""
     low, high = node.sum_low[anchor.first, anchor.rest], node.sum_high[anchor.first, anchor.rest]
@@ -81,7 +82,7 @@ def _sum_range(loop: Any, node: Any, anchor: Any, arrival: int) -> tuple[float, 
     return low, high
 
 
-@kernel
+@inlined
 def _bound_by_anchors(loop: Any, node: Any, work: Any, anchors: Any, count: int, arrival: int) -> int:
     """Narrow an arrival's delay to what its anchors allow, and drop those that contradict it. Return how many stay."""
     low, high = node.delay_low[arrival], node.delay_high[arrival]
@@ -107,7 +108,7 @@ def _bound_by_anchors(loop: Any, node: Any, work: Any, anchors: Any, count: int,
     return kept
 
 
-@kernel
+@inlined
 def _decide(loop: Any, node: Any, work: Any, arrival: int) -> bool:
     """Decide whether an arrival is behind, and late, if its range does. False if that contradicts what is known."""
     low, high = node.delay_low[arrival], node.delay_high[arrival]
@@ -131,7 +132,7 @@ def _decide(loop: Any, node: Any, work: Any, arrival: int) -> bool:
     return True
 
 
-@kernel
+@inlined
 def _bound_the_sums(loop: Any, node: Any, work: Any, anchors: Any, count: int, arrival: int) -> None:
     """Where more is known of a delay than its sums imply, pass that on to the sums."""
     low, high = node.delay_low[arrival], node.delay_high[arrival]

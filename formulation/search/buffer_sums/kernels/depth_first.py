@@ -4,11 +4,12 @@ from typing import Any
 
 from .branching import branch, choose_arrival
 from .certificates import narrow_to_cutoff, proven_bound
-from .cuts import add_delay_cut, add_late_cut, sail_relaxed, set_schedule
+from .cuts import add_delay_cut, add_late_cut, prepare_cuts, sail_relaxed, set_schedule
+from .decorators import kernel
 from .fuel_cuts import add_fuel_cut
 from .incumbents import try_schedule
 from .propagation import close_counts, propagate
-from .records import MAX_CUTS, kernel
+from .records import MAX_CUTS
 from .simplex import FAILED, INFEASIBLE, refresh_solution, reset_basis, solve_relaxation
 
 # Cutting and propagating feed each other. Beyond these counts, branching gets further in the same time.
@@ -76,6 +77,7 @@ def _bound(loop: Any, node: Any, work: Any, anchors: Any, best_buffers: Any) -> 
 def _cut(loop: Any, node: Any, work: Any, best_buffers: Any, most_cuts: int) -> bool:
     """Solve the relaxation and cut off its solution, in turn. False if the node can be pruned."""
     is_leaf = most_cuts > _MOST_CUTS_A_ROUND
+    prepare_cuts(loop, node, work)
     for cuts in range(most_cuts + 1):
         if cuts == 0 or is_leaf or not node.has_basis:
             if not node.has_basis:
@@ -106,8 +108,10 @@ def _separate(loop: Any, node: Any, work: Any, best_buffers: Any, is_leaf: bool)
     tonnes = add_fuel_cut(loop, node, work)
     if too_late or (not is_leaf and add_late_cut(loop, node, work)) or not tonnes < cutoff:
         return True
-    try_schedule(loop, work, best_buffers)
-    return is_leaf or tonnes - node.solution[0] >= _LEAST_SHARE_OF_GAP * (cutoff - node.solution[0])
+    is_near_optimum = tonnes - node.solution[0] < _LEAST_SHARE_OF_GAP * (cutoff - node.solution[0])
+    if is_leaf or is_near_optimum:
+        try_schedule(loop, work, best_buffers)
+    return is_leaf or not is_near_optimum
 
 
 @kernel

@@ -9,16 +9,19 @@ Its slope is the next `worth`.
 import math
 from typing import Any
 
-from .cuts import delay_growth, store_cut
-from .records import NO, YES, kernel
+from .cuts import store_cut
+from .decorators import inlined, kernel
+from .records import NO, YES
 
 # A leg's term: its constant, its saving and its slope.
 Term = tuple[float, float, float]
 # Added to a curvature, which is 0 where the fuel does not depend on the speed.
 _LEAST_CURVATURE = 1e-12
+# The loss that guides branching is what a term gives away at a delay of 0, plus this share of the queue's worth.
+_QUEUE_IN_LOSS = 0.5
 
 
-@kernel
+@inlined
 def leg_fuel(loop: Any, call: int, hours: float) -> tuple[float, float]:
     """Eq. 26: the tonnes of a leg that may take these hours, and the tonnes that one more hour saves."""
     distance = loop.distance_nm[call]
@@ -28,7 +31,7 @@ def leg_fuel(loop: Any, call: int, hours: float) -> tuple[float, float]:
     return distance * ((a * speed + b) * speed + c), max(saving, 0.0)
 
 
-@kernel
+@inlined
 def _tangent(loop: Any, call: int, hours: float) -> tuple[float, float]:
     """The tangent of a leg's fuel at these hours, as `constant` and `saving` of `constant - saving * hours`."""
     tonnes, saving = leg_fuel(loop, call, hours)
@@ -41,8 +44,6 @@ def add_fuel_cut(loop: Any, node: Any, work: Any) -> float:
     for call in range(loop.calls):
         work.buffer_worth[call] = 0.0
         work.top_constant[call], work.top_saving[call] = _tangent(loop, call, loop.distance_nm[call] * work.pace)
-    work.pace_low = (loop.round_trip_hours - node.sum_high[0, loop.calls]) / loop.loop_nm
-    work.pace_high = (loop.round_trip_hours - node.sum_low[0, loop.calls]) / loop.loop_nm
     tonnes = pace_worth = worth = 0.0
     for leg in range(loop.legs - 1, -1, -1):
         arrival = leg + 1
@@ -65,53 +66,53 @@ def add_fuel_cut(loop: Any, node: Any, work: Any) -> float:
     return tonnes - pace_worth * work.pace
 
 
-@kernel
+@inlined
 def _undecided_term(
     loop: Any, node: Any, work: Any, arrival: int, constant: float, saving: float, worth: float
 ) -> Term:
     """The term of a leg that may end on time or behind, given the tangent of its fuel. It also notes the loss."""
     delay = work.delay_hours[arrival]
-    slope_behind = worth * delay_growth(loop, node, arrival)
-    work.loss_tonnes[arrival] = worth * loop.queue_hours[arrival]
+    slope_behind = worth * work.growth[arrival]
+    work.loss_tonnes[arrival] = _QUEUE_IN_LOSS * worth * loop.queue_hours[arrival]
     if slope_behind >= saving:
         # The two sides make a convex function, so the one that holds the solution lies below both.
         return constant, saving, slope_behind if delay > 0 else saving
     call = loop.call[arrival - 1]
-    distance = loop.distance_nm[call]
-    hours = distance * work.pace
-    # Hours to spare beyond those that the least speed can use change nothing.
-    low = min(max(node.delay_low[arrival], distance * work.pace_low - distance / loop.least_knots), 0.0)
-    high = node.delay_high[arrival]
-    slope = (slope_behind * high - saving * low) / (high - low)
+    hours = loop.distance_nm[call] * work.pace
+    low, high = work.usable_low_hours[arrival], node.delay_high[arrival]
+    slope = (slope_behind * high - saving * low) * work.inverse_span[arrival]
     chord = constant + (saving - slope) * low, saving, slope
-    hull = _hull_term(loop, node, work, arrival, low, worth, slope_behind)
+    hull = _hull_term(loop, node, work, arrival, worth, slope_behind)
     term = hull if _value(hull, hours, delay) > _value(chord, hours, delay) else chord
     top_tonnes = work.top_constant[call] - work.top_saving[call] * hours
     work.loss_tonnes[arrival] += max(top_tonnes - _value(term, hours, 0.0), 0.0)
     return term
 
 
-@kernel
+@inlined
 def _value(term: Term, hours: float, delay: float) -> float:
     return term[0] - term[1] * hours + term[2] * delay
 
 
-@kernel
-def _hull_term(loop: Any, node: Any, work: Any, arrival: int, low: float, worth: float, slope_behind: float) -> Term:
+@inlined
+def _hull_term(loop: Any, node: Any, work: Any, arrival: int, worth: float, slope_behind: float) -> Term:
     """A term with its own tangent for each side, which is tighter than the chord where the fuel is strongly curved."""
     call = loop.call[arrival - 1]
     distance = loop.distance_nm[call]
     hours = distance * work.pace
-    delay, high = work.delay_hours[arrival], node.delay_high[arrival]
+    delay = work.delay_hours[arrival]
+    low, high = work.usable_low_hours[arrival], node.delay_high[arrival]
     behind, top_saving = work.top_constant[call], work.top_saving[call]
     # Any tangent is valid. The best one for the side on time passes through the far end of the side behind.
-    curvature = (6 * loop.fuel_curve[0] / work.pace + 2 * loop.fuel_curve[1]) / (work.pace * work.pace * hours)
-    spare = math.sqrt(high * high + 2 * (top_saving - slope_behind) * high / (curvature + _LEAST_CURVATURE)) - high
-    spare = max(min(spare, -low), -delay, 0.0)
+    # It moves little between the cuts of a node, so only the first cuts look for it.
+    if work.cuts <= 1:
+        curvature = (6 * loop.fuel_curve[0] / work.pace + 2 * loop.fuel_curve[1]) / (work.pace * work.pace * hours)
+        reach = 2 * (top_saving - slope_behind) * high / (curvature + _LEAST_CURVATURE)
+        work.touch_hours[arrival] = math.sqrt(high * high + reach) - high
+    spare = max(0.0, -delay, min(-low, work.touch_hours[arrival]))
     on_time, slow_saving = _tangent(loop, call, hours + spare)
     # Both sides need the same saving. One takes the other's, and gives up what that may be worth in the node.
-    share_behind = max(delay + spare, 0.0) / (high + spare)
-    if (1 - share_behind) * (work.pace - work.pace_low) < share_behind * (work.pace_high - work.pace):
+    if (high - delay) * (work.pace - work.pace_low) < (delay + spare) * (work.pace_high - work.pace):
         saving = top_saving
         on_time += (top_saving - slow_saving) * distance * work.pace_low
     else:
@@ -119,7 +120,7 @@ def _hull_term(loop: Any, node: Any, work: Any, arrival: int, low: float, worth:
         behind -= (top_saving - slow_saving) * distance * work.pace_high
     # Lay a line below both ends of both sides.
     far_end = behind + slope_behind * high
-    slope = max(min((far_end - on_time - slow_saving * low) / (high - low), slow_saving), 0.0)
+    slope = max(min((far_end - on_time - slow_saving * low) * work.inverse_span[arrival], slow_saving), 0.0)
     below_on_time = min(on_time, on_time + (slow_saving - slope) * low)
     below_behind = min(behind + worth * loop.queue_hours[arrival], far_end - slope * high)
     return min(below_on_time, below_behind), saving, slope

@@ -3,8 +3,8 @@
 from typing import Any
 
 from ....simulation import MARGIN_HOURS
+from .decorators import kernel
 from .fuel_cuts import leg_fuel
-from .records import kernel
 
 # Half the simulator's margin, so that the simulator, which has the last word, finds the schedule no worse.
 _MARGIN_HOURS = MARGIN_HOURS / 2

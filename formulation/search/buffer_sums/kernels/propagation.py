@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from .decorators import kernel
 from .delays import sail_forward
-from .records import NO, UNDECIDED, YES, kernel
+from .records import NO, UNDECIDED, YES
 from .sums import close_ranges
 
 # A third pass seldom decides anything.

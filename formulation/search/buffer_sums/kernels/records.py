@@ -1,4 +1,4 @@
-"""The data of the compiled search, as numpy records, and the decorator of its functions.
+"""The data of the compiled search, as numpy records.
 
 numba passes a record as one pointer and knows the shape of each array in it, which makes a call nearly free.
 So the arrays have a fixed greatest size, and only their first entries are used.
@@ -7,12 +7,10 @@ Arrivals of all voyages are numbered from 0, and leg `a` runs from arrival `a` t
 is the one with which the ship would make it at top speed: if that is negative, the leg before has hours to spare.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from .....common import compiled
 from ...tree import MAX_MODELLED_ARRIVALS
 from ..limits import MAX_CALLS
 
@@ -29,11 +27,6 @@ TIE_TOLERANCE_HOURS = 1e-9
 OUTWARD_HOURS = 1e-10
 
 _VARIABLES, _ARRIVALS = MAX_CALLS + 1, MAX_MODELLED_ARRIVALS + 1
-
-
-def kernel(function: Callable[..., Any]) -> Any:
-    """Compile a function that only other compiled functions call. None allocates, so none counts references."""
-    return compiled(function, cache=False, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 def _record(**fields: Any) -> np.dtype:
@@ -128,15 +121,24 @@ WORK = _record(
     cuts=np.int64,
     cut_rows=(float, (MAX_CUTS, _VARIABLES)),
     cut_sides=(float, MAX_CUTS),
+    # What the cuts need of the node's ranges. See `prepare_cuts`.
+    pace_low=float,
+    pace_high=float,
+    growth=(float, _ARRIVALS),
+    certain_queue_hours=(float, _ARRIVALS),
+    least_start_hours=(float, _ARRIVALS),
+    late_an_hour=(float, _ARRIVALS),
+    usable_low_hours=(float, _ARRIVALS),
+    inverse_span=(float, _ARRIVALS),
     # The schedule at which the next cut is made, and how the relaxation sails it.
     pace=float,
     buffer_hours=(float, MAX_CALLS),
     delay_hours=(float, _ARRIVALS),
-    # By undecided arrival: the fuel that the last cut gave away there.
+    late_calls=float,
+    # By undecided arrival: the hours to spare at which its tangent touches, and the fuel that the last cut gave away.
+    touch_hours=(float, _ARRIVALS),
     loss_tonnes=(float, _ARRIVALS),
     # Scratch space.
-    pace_low=float,
-    pace_high=float,
     top_constant=(float, MAX_CALLS),
     top_saving=(float, MAX_CALLS),
     buffer_worth=(float, MAX_CALLS),

@@ -10,7 +10,8 @@ Nothing that this module computes counts as a bound until `certificates.py` has 
 from typing import Any
 
 from .certificates import proves_infeasible
-from .records import FEASIBILITY_TOLERANCE_HOURS, kernel
+from .decorators import inlined, kernel
+from .records import FEASIBILITY_TOLERANCE_HOURS
 from .sums import set_prefix_sums
 
 SOLVED, INFEASIBLE, FAILED = 0, 1, 2
@@ -107,13 +108,7 @@ def _choose_sum(loop: Any, node: Any, work: Any) -> tuple[bool, float, int, int]
     prefix = work.prefix
     lap = node.solution[calls]
     set_prefix_sums(loop, node, work)
-    worst, best_first, best_length = FEASIBILITY_TOLERANCE_HOURS, 0, 0
-    for first in range(calls):
-        for length in range(1, calls + 1):
-            hours = prefix[first + length] - prefix[first]
-            below, above = node.sum_low[first, length] - hours, hours - node.sum_high[first, length]
-            if max(below, above) > worst:
-                worst, best_first, best_length = max(below, above), first, length if below > above else -length
+    worst, best_first, best_length = _most_violated_range(loop, node, work)
     long_row = floor_call = -1
     for row in range(work.long_rows):
         hours = prefix[work.long_end[row]] - prefix[work.long_first[row]] + work.long_laps[row] * lap
@@ -137,6 +132,28 @@ def _choose_sum(loop: Any, node: Any, work: Any) -> tuple[bool, float, int, int]
     _write_sum(loop, work, best_first, end % calls, float(end // calls), 1.0 if best_length > 0 else -1.0)
     side = node.sum_low[best_first, best_length] if best_length > 0 else -node.sum_high[best_first, -best_length]
     return True, side, best_first, best_length
+
+
+@inlined
+def _most_violated_range(loop: Any, node: Any, work: Any) -> tuple[float, int, int]:
+    """The hours by which a range is missed, its first call, and its length with the sign of `_choose_sum`."""
+    prefix = work.prefix
+    worst, best_first = FEASIBILITY_TOLERANCE_HOURS, 0
+    # Finding the call first and the length afterwards keeps the inner loop free of branches.
+    for first in range(loop.calls):
+        most = 0.0
+        for length in range(1, loop.calls + 1):
+            hours = prefix[first + length] - prefix[first]
+            most = max(most, max(node.sum_low[first, length] - hours, hours - node.sum_high[first, length]))
+        best_first = first if most > worst else best_first
+        worst = max(worst, most)
+    best_length = 0
+    if worst > FEASIBILITY_TOLERANCE_HOURS:
+        for length in range(1, loop.calls + 1):
+            hours = prefix[best_first + length] - prefix[best_first]
+            below, above = node.sum_low[best_first, length] - hours, hours - node.sum_high[best_first, length]
+            best_length = length if below == worst else -length if above == worst else best_length
+    return worst, best_first, best_length
 
 
 @kernel

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from .records import FEASIBILITY_TOLERANCE_HOURS, OUTWARD_HOURS, kernel
+from .decorators import inlined, kernel
+from .records import FEASIBILITY_TOLERANCE_HOURS, OUTWARD_HOURS
 
 
-@kernel
+@inlined
 def following_call(loop: Any, first: int, length: int) -> int:
     """The call that comes `length` legs after `first`, for a length of at most one lap."""
     end = first + length
@@ -33,7 +34,7 @@ def close_ranges(loop: Any, node: Any) -> bool:
     return True
 
 
-@kernel
+@inlined
 def narrow_sum(node: Any, first: int, length: int, low: float, high: float) -> None:
     """Intersect a sum's range with one that was derived for it."""
     node.sum_low[first, length] = max(node.sum_low[first, length], low - OUTWARD_HOURS)
