@@ -12,7 +12,6 @@ from .output import note, print_json, print_table, say
 from .status import FAILED
 
 if TYPE_CHECKING:
-    from ..common.tables import TableOptions
     from ..formulation import Schedule, Visit
     from ..instances import Instance
 
@@ -28,7 +27,8 @@ def evaluate(
         str | None, typer.Option(metavar="H,H,...", help="The hours from each call's planned arrival to the next.")
     ] = None,
     file: Annotated[
-        Path | None, typer.Option("--file", metavar="FILE", help="Many schedules. Values that it states are checked.")
+        Path | None,
+        typer.Option("--file", metavar="FILE", help="Many schedules or encoded points. Stated values are checked."),
     ] = None,
     decimal: Decimal = None,
     sheet: SheetName = None,
@@ -38,12 +38,11 @@ def evaluate(
 
     With --file, print the point of each row as CSV. Status 1 then says that a row is infeasible or its values differ.
     """
-    from ..common.tables import TableOptions
     from ..formulation import Schedule
     from ..instances import load_instance
 
     if file is not None and (vessels, speed, transit) == (None, None, None):
-        _evaluate_file(load_instance(name), file, TableOptions(decimal, sheet), as_json)
+        _evaluate_file(load_instance(name), file, decimal, sheet, as_json)
     elif file is None and vessels is not None and speed is not None and transit is not None:
         schedule = Schedule(vessels, speed, tuple(number_list(transit, "--transit", "H,H,...")))
         _evaluate_one(load_instance(name), schedule, as_json)
@@ -76,11 +75,11 @@ def _visit_row(visit: "Visit") -> list[object]:
     return [visit.voyage, visit.call, visit.port, *map("{:.2f}".format, before), state, *map("{:.2f}".format, after)]
 
 
-def _evaluate_file(instance: "Instance", path: Path, options: "TableOptions", as_json: bool) -> None:
-    from ..compare.external import read_results, simulate_again
+def _evaluate_file(instance: "Instance", path: Path, decimal: str | None, sheet: str | None, as_json: bool) -> None:
+    from ..compare.external import ResultOptions, read_results, simulate_again
     from ..formulation.simulation import point_cells, point_columns
 
-    tables = read_results(path, instance, options, split_at_blanks=False, need_schedules=True)
+    tables = read_results(path, instance, ResultOptions(decimal, sheet, sets="none"), need_schedules=True)
     checked = [(table, simulate_again(instance, table)) for table in tables]
     findings = [finding for _, simulated in checked for finding in simulated.findings]
     rows = (row for table, simulated in checked for row in simulated.rows(table.lines))

@@ -5,7 +5,18 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .options import AsJson, Decimal, InstanceName, Reference, SheetName, TimeLimit, Workers
+from .options import (
+    AsJson,
+    Decimal,
+    InstanceName,
+    Objectives,
+    Reference,
+    Sets,
+    SheetName,
+    SplitAtBlanks,
+    TimeLimit,
+    Workers,
+)
 from .output import note, print_json, print_table, progress_bar, say, step_display
 from .status import FAILED, status_of_fronts
 
@@ -18,15 +29,11 @@ app = typer.Typer()
 @app.command()
 def score(
     name: InstanceName,
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="CSV, xlsx or bare columns.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Text, xlsx, JSON, .npy, .npz or .mat.")],
     reference: Reference = None,
-    split_at_blanks: Annotated[
-        bool | None,
-        typer.Option(
-            "--split-at-blanks/--no-split-at-blanks",
-            help="Whether blank lines part sets. Default: in bare columns, but not in a spreadsheet with a header.",
-        ),
-    ] = None,
+    objectives: Objectives = None,
+    sets: Sets = None,
+    split_at_blanks: SplitAtBlanks = None,
     strict: Annotated[bool, typer.Option("--strict", help="Exit with status 1 if any row is flagged.")] = False,
     decimal: Decimal = None,
     sheet: SheetName = None,
@@ -36,39 +43,47 @@ def score(
 ) -> None:
     """Score the results of any other program against the proven front.
 
-    A file has cost_usd, co2_tonnes and unreliability, by name or bare in that order. Where it has the schedules too
-    (vessels, speed_knots, transit_hours_1 onwards), they are simulated again.
+    A file has cost_usd, co2_tonnes and unreliability, or schedules (vessels, speed_knots, transit_hours_1 onwards), or
+    the encoded variables of ScheduleProblem. Columns without these titles are found by their content. Schedules and
+    variables are simulated again.
+
+    If your values differ from ours, the usual causes are these. In our model a ship that cannot be on time sails at
+    exactly the planned top speed. It queues whenever it is behind at all. Delay carries over from one voyage to the
+    next. Times are compared with a margin of 1e-6 hours. Queue fuel is charged at every call. A schedule that breaks
+    max_final_delay_hours is infeasible. Cost is in US dollars a year, CO2 in tonnes a year, and unreliability from 0
+    to 1. `shipfront evaluate` prints one schedule's timetable, which shows where two models part.
     """
-    from ..common.tables import TableOptions
-    from ..compare.external import read_results, score_results
+    from ..compare.external import ResultOptions, read_results, score_results
     from ..compare.scoring import reference_front
     from ..instances import load_instance
 
-    instance, options = load_instance(name), TableOptions(decimal, sheet)
-    tables = [
-        table for path in files for table in read_results(path, instance, options, split_at_blanks=split_at_blanks)
-    ]
+    instance = load_instance(name)
+    options = ResultOptions(decimal, sheet, objectives, sets, split_at_blanks)
+    # Files are read before a front is solved, so that a mistake in one shows at once.
+    front = None if reference is None else reference_front(instance, reference)
+    scope = front.scope if front else None
+    aliases = [Path(name).stem]
+    tables = [table for path in files for table in read_results(path, instance, options, scope=scope, aliases=aliases)]
     with progress_bar() as bar:
-        front = reference_front(
+        front = front or reference_front(
             instance,
-            reference,
             time_limit=time_limit,
             workers=workers,
             progress=step_display(bar, "the reference front"),
         )
-    sets, findings = score_results(instance, tables, front)
-    notes = [text for table in tables for text in table.notes]
+    scored_sets, findings = score_results(instance, tables, front)
+    notes = list(dict.fromkeys(text for scored in scored_sets for text in scored.notes))
     if not front.certified:
         notes.append("the reference front is not certified, so these scores are not final")
     if as_json:
         described = front.model_dump(mode="json", include={"instance", "instance_hash", "certified", "gap", "scope"})
-        entries = [{**scored.to_dict(), "reference_certified": front.certified} for scored in sets]
+        entries = [{**scored.to_dict(), "reference_certified": front.certified} for scored in scored_sets]
         found = [finding.to_dict() for finding in findings]
         print_json({**described, "front_points": len(front.points), "sets": entries, "findings": found, "notes": notes})
     else:
         proof = "certified" if front.certified else "NOT certified"
         say(f"{instance.name}: the reference is {proof}, with {len(front.points)} points. Scope: {front.scope}.\n")
-        _print_sets(sets)
+        _print_sets(scored_sets)
     for text in notes:
         note(f"note: {text}")
     for finding in findings:

@@ -65,7 +65,7 @@ def parse_numbers(cells: Sequence[str], mark: str, *, percent: bool = False) -> 
     Raises:
         NotANumberError: For the first cell that holds no finite number.
     """
-    if mark == POINT:
+    if mark == POINT or not cells:
         try:
             return np.fromiter(_FLOATS.validate_python(cells), float, len(cells))
         except ValidationError:

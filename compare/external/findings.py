@@ -11,11 +11,14 @@ from .result_files import ResultTable
 
 Mask = NDArray[np.bool_]
 
-_CAUSES = 'see "When your figures differ from ours" in docs/result-files.md'
+_CAUSES = "`shipfront score --help` lists the usual causes"
 _DIGITS = "save numbers with twelve (12) significant digits or more"
 # For each kind: what is the matter with such rows, and what to do.
 KINDS = {
-    "infeasible": ("an infeasible schedule", "A schedule must meet Eqs. 23 to 25 to within 1e-6"),
+    "infeasible": (
+        "an infeasible schedule",
+        "A schedule must meet Eqs. 23 to 25, and any max_final_delay_hours, to within 1e-6",
+    ),
     "wrong_figures": ("figures that its schedule does not give", f"Your model seems to differ from ours: {_CAUSES}"),
     "rounding": (
         "a difference that rounding explains",

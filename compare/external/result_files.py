@@ -1,148 +1,222 @@
 """Result files of other programs: objectives, schedules or both, in one set or several."""
 
-import re
-from collections.abc import Mapping
+import dataclasses
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...common import MAX_CALLS, MAX_SETS, WEEK_HOURS, Floats, InputError
-from ...common.tables import SPACES, Rows, Table, TableOptions, open_tables, plain_title, spellings, split_line
-from ...formulation.simulation import OBJECTIVES, point_columns
+from ...common import WEEK_HOURS, Floats, InputError
+from ...common.tables import Rows, TableOptions
+from ...formulation import Scope
+from ...formulation.simulation import MARGIN_HOURS, OBJECTIVES
+from ...heuristics.encoding import Encoding
 from ...instances import Instance
-
-VALUES = tuple(point_columns(0)[:-2])
-_TRANSIT = "transit_hours_"
-_LABELS = ("instance", "algorithm", "run", "seed", "set")
-_NAMES = spellings(
-    cost_usd="cost total_cost total_cost_usd f1 obj1 objective1",
-    co2_tonnes="co2 co2_t co2_tons emissions co2_emissions f2 obj2 objective2",
-    unreliability="su su_percent unreliability_percent schedule_unreliability f3 obj3 objective3",
-    late_calls="",
-    sea_fuel_tonnes="",
-    final_delay_hours="",
-    vessels="ships fleet_size n_v",
-    speed_knots="speed planned_speed planned_speed_knots s_v s_v_knots",
-    instance="",
-    algorithm="",
-    run="run_id run_number run_no trial replicate",
-    seed="",
-    set="set_id",
-    **{f"{_TRANSIT}{call}": f"transit_{call} tau_{call} τ_{call}" for call in range(MAX_CALLS + 2)},
+from .content import (
+    GREATEST,
+    NAMES,
+    VALUES,
+    Columns,
+    Expected,
+    OtherInstancesError,
+    PointSet,
+    ResultOptions,
+    array_tables,
+    find_columns,
+    find_sets,
+    read_trials,
+    schedule_slack,
+    tables_of_this_instance,
+    variable_slack,
 )
-_WANTED = "the columns cost_usd, co2_tonnes and unreliability, or vessels, speed_knots and transit_hours_1 onwards"
-_GREATEST = 1e100
-_SHARE = re.compile(r"0?[.,].*|[01]([.,]0*)?([eE]\+?0+)?|.*([eE]-\d+|%)")
-_WHOLE = re.compile(r"\d+([.,]0*)?([eE]\+?\d+)?")
+from .formats import Grid, Variables, read_file
+
+# Variables that may be off by more than this have under nine digits or so, which can cost a good schedule its jump.
+_COARSE_VARIABLES = 1e-9
 
 
 @dataclass(frozen=True)
 class Schedules:
-    """Schedules as they were written, an entry or a row each. They may be infeasible."""
+    """Schedules as they were written. They may be infeasible.
+
+    Attributes:
+        vessels: The fleet sizes, of shape (rows,).
+        speed_knots: The planned speeds, of shape (rows,).
+        transit_hours: The transit times, of shape (rows, calls).
+        encoded: The encoding and the variables, of shape (rows, variables), if the schedules were decoded from them.
+    """
 
     vessels: Floats
     speed_knots: Floats
     transit_hours: Floats
+    encoded: tuple[Encoding, Floats] | None = None
 
     def __getitem__(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> "Schedules":
-        return Schedules(self.vessels[chosen], self.speed_knots[chosen], self.transit_hours[chosen])
+        encoded = self.encoded and (self.encoded[0], self.encoded[1][chosen])
+        return Schedules(self.vessels[chosen], self.speed_knots[chosen], self.transit_hours[chosen], encoded)
+
+    def slack(self) -> tuple[Floats, Floats]:
+        """How far rounding may have moved each speed, in knots, and each transit time, in hours."""
+        if self.encoded is None:
+            return schedule_slack(self.speed_knots, self.transit_hours)
+        encoding, variables = self.encoded
+        knots = np.zeros_like(self.speed_knots)
+        hours = np.zeros_like(self.transit_hours)
+        for place, step in enumerate(variable_slack(variables).T):
+            moved = variables.copy()
+            moved[:, place] += np.where(moved[:, place] < 0.5, step, -step)
+            vessels, speed, transit = encoding.decode(moved)
+            same_fleet = vessels == self.vessels
+            knots += np.abs(speed - self.speed_knots) * same_fleet
+            hours += np.abs(transit - self.transit_hours) * same_fleet[:, None]
+        return knots, hours
 
 
 @dataclass(frozen=True)
 class ResultTable:
-    """One table. `values` has those of a point's fields that it states, and `sets` the rows of each named set."""
+    """The points of one table, without its failed trials and the rows of other instances.
+
+    Attributes:
+        source: The file, with its sheet or variable.
+        variable: The name of that sheet or variable, or else empty.
+        lines: The line of each row.
+        values: Those fields of a point that the table states, each of shape (rows,).
+        unreliability_texts: The unreliabilities as written, which shows their precision.
+        schedules: The schedules, if it has them.
+        is_own_layout: Whether they have shipfront's titles or order.
+        breaks_the_limit: In a table without schedules, the rows that say that they break the limit on the final delay.
+        sets: Each set by its name.
+        names_instances: Whether a column, or its variable's name, says which instance the rows are for.
+        notes: How it was read.
+    """
 
     source: str
+    variable: str
     lines: list[int]
     values: Mapping[str, Floats]
     unreliability_texts: list[str]
     schedules: Schedules | None
-    sets: Mapping[str, NDArray[np.intp]]
+    is_own_layout: bool
+    breaks_the_limit: NDArray[np.bool_]
+    sets: Mapping[str, PointSet]
+    names_instances: bool
     notes: tuple[str, ...]
 
 
 def read_results(
     path: Path,
     instance: Instance,
-    options: TableOptions,
+    options: TableOptions | None = None,
     *,
     split_at_blanks: bool | None = None,
     need_schedules: bool = False,
+    scope: Scope | None = None,
+    aliases: Collection[str] = (),
+    by_name: bool = False,
 ) -> list[ResultTable]:
-    """The table of a file, or of each of its sheets. By default, blank lines part sets except in a spreadsheet."""
-    tables = open_tables(path, _NAMES, _WANTED, options)
-    return [_results(table, instance, split_at_blanks, need_schedules) for table in tables]
+    """Read a result file.
+
+    Args:
+        path: Text, an xlsx workbook, JSON, or a file of NumPy, MATLAB or Octave.
+        instance: The instance that the results are for. It tells what each column must look like.
+        options: What the file leaves open. `ResultOptions` can also name columns.
+        split_at_blanks: Whether blank lines part sets, in place of the option of that name.
+        need_schedules: Whether objectives alone are of no use.
+        scope: The scope that encoded variables may have been searched in, beside the whole front.
+        aliases: What else the file may call the instance.
+        by_name: Whether rows that name an unknown instance are left out even if no row names this one.
+
+    Returns:
+        The table of the file, or of each of its sheets or variables that holds points.
+
+    Raises:
+        InputError: If the file cannot be read, has no points of this instance, or its layout is unclear.
+    """
+    options = ResultOptions(**vars(options or ResultOptions()))
+    if split_at_blanks is not None:
+        options = dataclasses.replace(options, split_at_blanks=split_at_blanks)
+    expected = Expected(instance, scope, aliases, by_name)
+    content = read_file(path, NAMES, options)
+    notes: list[str] = []
+    if isinstance(content, Variables):
+        grids, all_hold_points = array_tables(content, expected, options.sheet)
+        notes += content.notes
+    else:
+        grids, all_hold_points = content, True
+    if not grids:
+        raise InputError("; ".join(notes) or f"{path}: holds no table; it needs cost, CO2 and unreliability")
+
+    tables: list[ResultTable] = []
+    refusals: list[InputError] = []
+    for grid, is_named in tables_of_this_instance(path, grids, expected, notes):
+        try:
+            grid, columns = _either_way_round(grid, expected, options, need_schedules)
+            table = _table(grid, columns, expected, options)
+            tables.append(dataclasses.replace(table, names_instances=table.names_instances or is_named))
+        except InputError as error:
+            # A workspace holds much else beside the results, but a sheet of numbers is meant to be read.
+            if all_hold_points and not isinstance(error, OtherInstancesError):
+                raise
+            refusals.append(error)
+    if not tables:
+        raise type(refusals[0])("; ".join([str(refusals[0]), *notes]))
+    if refusals:
+        notes.append(f"{path}: {len(refusals)} of its tables are left out, as they hold no points of {instance.name}")
+    return [dataclasses.replace(tables[0], notes=(*notes, *tables[0].notes)), *tables[1:]]
 
 
-def _results(table: Table, instance: Instance, split_at_blanks: bool | None, need_schedules: bool) -> ResultTable:
-    layout, transit = table.layout, point_columns(len(instance.calls))[-len(instance.calls) :]
-    places = layout.columns or _bare_places(table, transit, need_schedules)
-    _check_columns(table, places, transit, need_schedules)
-    has_schedules = transit[0] in places
-    used = [*VALUES, "vessels", "speed_knots", *transit] if has_schedules else OBJECTIVES
-    rows = table.read(
-        {name: places[name] for name in used if name in places},
-        {name: places[name] for name in (*_LABELS, "unreliability") if name in places},
-        shares=["unreliability"],
-    )
-    if "unreliability" in places:
-        _read_as_share(rows, layout.titles[places["unreliability"]] if layout.columns else "")
+def _either_way_round(
+    grid: Grid, expected: Expected, options: ResultOptions, need_schedules: bool
+) -> tuple[Grid, Columns]:
+    try:
+        return grid, find_columns(grid, expected, options, need_schedules)
+    except OtherInstancesError:
+        raise
+    except InputError as error:
+        refusal = InputError(grid.unreadable_cell() or str(error))
+    try:
+        turned = grid.transposed()
+        columns = turned and find_columns(turned, expected, options, need_schedules)
+    except InputError:
+        raise refusal from None
+    # As many rows as there are variables is no evidence: they may be points of another instance.
+    if not turned or not columns or (columns.encoding and "cost_usd" not in columns.named):
+        raise refusal
+    columns.notes.insert(0, f"{grid.source}: has a point in each column, so it is read with rows and columns exchanged")
+    return turned, columns
+
+
+def _table(grid: Grid, columns: Columns, expected: Expected, options: ResultOptions) -> ResultTable:
+    instance = expected.instance
+    trials = read_trials(grid, columns, expected, options)
+    sets = find_sets(grid, columns, trials, options)
+    rows = trials.good_rows()
+    if "unreliability" in rows.numbers:
+        _read_as_share(rows, grid.titles[columns.named["unreliability"]])
+    elif not columns.decisions:
+        late = rows.numbers["late_calls"]
+        rows.require("late_calls", np.isin(late, range(instance.arrivals + 1)), f"a count up to {instance.arrivals}")
+        rows.numbers["unreliability"] = late / instance.arrivals
+        rows.texts["unreliability"] = list(map(repr, rows.numbers["unreliability"].tolist()))
     for name, values in rows.numbers.items():
-        least = 0 if name in VALUES and name != "final_delay_hours" else -_GREATEST
-        rows.require(name, (values >= least) & (values <= _GREATEST), f"from {least:g} to {_GREATEST:g}")
-    if layout.columns and (unused := [title for title in layout.titles if title and plain_title(title) not in _NAMES]):
-        rows.notes.append(f"{rows.source}: these columns are not used: {', '.join(unused)}")
-    if layout.titles and not layout.columns:
-        title, order = " ".join(layout.titles), ", ".join(places)
-        rows.notes.append(f"{rows.source}: {title!r} is taken for a title, and the columns for {order}")
-    sets = _sets(table, rows, split_at_blanks)
+        least = 0 if name in VALUES and name != "final_delay_hours" else -GREATEST
+        rows.require(name, (values >= least) & (values <= GREATEST), f"from {least:g} to {GREATEST:g}")
+    schedules = _schedules(rows, columns, instance) if columns.decisions else None
     return ResultTable(
-        source=rows.source,
+        source=grid.source,
+        variable=grid.variable,
         lines=rows.lines,
-        values={name: rows.numbers[name] for name in VALUES if name in rows.numbers},
+        values={name: rows.numbers[name] for name in (VALUES if schedules else OBJECTIVES) if name in rows.numbers},
         unreliability_texts=rows.texts.get("unreliability", []),
-        schedules=_schedules(rows, instance, transit) if has_schedules else None,
+        schedules=schedules,
+        is_own_layout=columns.is_own_layout,
+        breaks_the_limit=_stated_breaches(rows, instance) & (schedules is None),
         sets=sets,
-        notes=tuple(rows.notes),
+        names_instances="instance" in columns.named,
+        notes=(*grid.notes, *columns.notes, *columns.account(grid), *rows.notes),
     )
-
-
-def _bare_places(table: Table, transit: list[str], need_schedules: bool) -> dict[str, int]:
-    layout, schedule = table.layout, ["vessels", "speed_knots", *transit]
-    width, titles = layout.width - layout.indent, [plain_title(title) for title in layout.titles]
-    if titles and (layout.separator != SPACES or any(_NAMES.get(title) in OBJECTIVES for title in titles)):
-        raise InputError(f"{table.sheet.source}: has the columns {', '.join(layout.titles)}, but needs {_WANTED}")
-    forms = [schedule, [*OBJECTIVES, *schedule], [*VALUES, *schedule]]
-    if not need_schedules:
-        forms = [list(OBJECTIVES), *forms]
-        # moocore's matrices end with the number of the set.
-        first = split_line(table.sheet.lines[layout.first_line], layout.separator)[layout.indent :]
-        if width == 4 and _SHARE.fullmatch(first[2]) and _WHOLE.fullmatch(first[3]):
-            forms.insert(0, [*OBJECTIVES, "set"])
-    for names in forms:
-        if len(names) == width:
-            return {name: place for place, name in enumerate(names, layout.indent)}
-    objectives = "" if need_schedules else "3 (cost, CO2, unreliability), or "
-    raise InputError(
-        f"{table.sheet.source}: line {layout.first_line + 1}: has {width} columns and no header, but needs "
-        f"{objectives}{len(schedule)} (vessels, speed and {len(transit)} transit times), or a header with {_WANTED}"
-    )
-
-
-def _check_columns(table: Table, places: Mapping[str, int], transit: list[str], need_schedules: bool) -> None:
-    header = f"{table.sheet.source}: line {table.layout.first_line}"
-    given = [name for name in places if name.startswith(_TRANSIT)]
-    if (given or need_schedules) and set(given) != set(transit):
-        raise InputError(
-            f"{header}: the instance has {len(transit)} calls, so a schedule needs the columns {transit[0]} to "
-            f"{transit[-1]}, but the header has {', '.join(given) or 'none of them'}"
-        )
-    if not given and (missing := [name for name in OBJECTIVES if name not in places]):
-        raise InputError(
-            f"{header}: has no column {' or '.join(missing)} among {', '.join(table.layout.titles)}; it needs {_WANTED}"
-        )
 
 
 def _read_as_share(rows: Rows, title: str) -> None:
@@ -160,42 +234,39 @@ def _read_as_share(rows: Rows, title: str) -> None:
     rows.require("unreliability", (shares >= 0) & (shares <= 1), "from 0 to 1, or a percentage such as 11%")
 
 
-def _schedules(rows: Rows, instance: Instance, transit: list[str]) -> Schedules:
-    hours = np.column_stack([rows.numbers.pop(name) for name in transit])
+def _schedules(rows: Rows, columns: Columns, instance: Instance) -> Schedules:
+    for name in columns.decisions if columns.encoding else ():
+        rows.require(name, (rows.numbers[name] >= 0) & (rows.numbers[name] <= 1), "from 0 to 1, as an encoded variable")
+    matrix = np.column_stack([rows.numbers.pop(name) for name in columns.decisions])
+    if columns.encoding:
+        if "cost_usd" not in rows.numbers and variable_slack(matrix[:100]).min(initial=1) > _COARSE_VARIABLES:
+            rows.notes.append(
+                f"{rows.source}: its variables are rounded, which can add late calls to good schedules; "
+                "save twelve (12) significant digits or more"
+            )
+        vessels, speed, transit = columns.encoding.decode(matrix)
+        return Schedules(vessels.astype(float), speed, transit, (columns.encoding, matrix))
     slowest, fastest = instance.ship.planned_range_knots
     if "speed_knots" not in rows.numbers and slowest < fastest:
         raise InputError(f"{rows.source}: has transit times, and so needs the column speed_knots too")
     return Schedules(
-        rows.numbers["vessels"] if "vessels" in rows.numbers else np.round(hours.sum(axis=1) / WEEK_HOURS),
-        rows.numbers.get("speed_knots", np.full(len(hours), fastest)),
-        hours,
+        rows.numbers["vessels"] if "vessels" in rows.numbers else np.round(matrix.sum(axis=1) / WEEK_HOURS),
+        rows.numbers.get("speed_knots", np.full(len(matrix), fastest)),
+        matrix,
     )
 
 
-def _sets(table: Table, rows: Rows, split_at_blanks: bool | None) -> dict[str, NDArray[np.intp]]:
-    """Columns such as `run` name the sets. Without them, a repeated header starts a new one, and a blank line may."""
-    layout, size = table.layout, len(rows.lines)
-    labels = {name: rows.texts[name] for name in _LABELS if name in rows.texts}
-    for name, cells in labels.items():
-        if "" in cells:
-            rows.refuse(cells.index(""), name, "is missing")
-    starts = set(rows.repeated_headers) if not labels.keys() & {"run", "seed", "set"} else set()
-    if gaps := {gap for gap in rows.gaps if 0 < gap < size} - starts:
-        plain = not layout.columns or layout.separator == SPACES or layout.commented_header
-        if split_at_blanks or (split_at_blanks is None and plain and not labels):
-            starts |= gaps
-            if split_at_blanks is None:
-                rows.notes.append(f"{rows.source}: its blank lines part sets; if they do not, say --no-split-at-blanks")
-        elif split_at_blanks is None and not labels:
-            rows.notes.append(f"{rows.source}: is read as one set; if its empty rows part sets, say --split-at-blanks")
-    if starts := sorted(start for start in starts if 0 < start < size):
-        labels["part" if "set" in labels else "set"] = np.searchsorted([0, *starts], np.arange(size), "right").tolist()
-    if not labels or not size:
-        return {rows.source: np.arange(size)}
-    codes: dict[tuple[object, ...], int] = {}
-    members = np.array([codes.setdefault(key, len(codes)) for key in zip(*labels.values(), strict=True)])
-    if len(codes) > MAX_SETS:
-        raise InputError(f"{rows.source}: has {len(codes):,} sets, more than the limit of {MAX_SETS:,}")
-    groups = np.split(np.argsort(members, kind="stable"), np.cumsum(np.bincount(members))[:-1])
-    names = (", ".join(f"{name} {value}" for name, value in zip(labels, key, strict=True)) for key in codes)
-    return {f"{rows.source}, {name}": group for name, group in zip(names, groups, strict=True)}
+def _stated_breaches(rows: Rows, instance: Instance) -> NDArray[np.bool_]:
+    """Which rows state a final delay past the limit, or a constraint that is broken."""
+    limit = instance.max_final_delay_hours
+    numbers = rows.numbers
+    if limit is not None and "final_delay_hours" in numbers:
+        return numbers["final_delay_hours"] - limit > MARGIN_HOURS
+    if limit is not None and "violation" in numbers:
+        return np.abs(numbers["violation"]) > MARGIN_HOURS
+    if limit is not None and "constraint" in numbers:
+        # Ours is never below minus the limit. jMetal's has the other sign: it is negative when it is broken.
+        excess = numbers["constraint"]
+        is_negated = excess.min(initial=0) < -limit - MARGIN_HOURS and excess.max(initial=0) <= limit + MARGIN_HOURS
+        return (-excess if is_negated else excess) > MARGIN_HOURS
+    return np.zeros(len(rows.lines), dtype=bool)

@@ -10,11 +10,18 @@ from numpy.typing import NDArray
 from ...common import WEEK_HOURS, Floats, InputError
 from ...formulation import Outcomes, Point, Schedule, Simulator
 from ...formulation.fronts import DEFAULT_GAP
-from ...formulation.simulation import MARGIN_HOURS, Accounts, transit_floor_hours, violations
+from ...formulation.simulation import (
+    MARGIN_HOURS,
+    Accounts,
+    final_delay_excess_hours,
+    final_delay_violation,
+    transit_floor_hours,
+    violations,
+)
 from ...instances import Instance
+from .content import read_shares, value_slack
 from .findings import Flag, Mask, findings
 from .result_files import ResultTable, Schedules
-from .rounding import read_shares, schedule_slack, value_slack
 
 # A rounded schedule is not flagged if its cost and CO2 are within this share of the stated ones.
 _NEGLIGIBLE = 1e-4
@@ -31,14 +38,16 @@ class Simulated:
 
     Attributes:
         outcomes: Our simulator's values. Those of an infeasible row mean nothing.
-        feasible: Whether the schedule meets Eqs. 23 to 25.
+        feasible: Whether the schedule meets Eqs. 23 to 25, and any limit on the final delay.
         confirmed: Whether the row has no fault.
+        excused: Whether the row has a fault that rounding explains, and is not flagged for it.
         findings: The faults.
     """
 
     outcomes: Outcomes
     feasible: Mask
     confirmed: Mask
+    excused: Mask
     findings: tuple[Flag, ...]
 
     def rows(self, lines: list[int]) -> Iterator[tuple[int, str, Point | None]]:
@@ -48,12 +57,13 @@ class Simulated:
             yield line, status, self.outcomes.point(index) if self.feasible[index] else None
 
 
-def simulate_again(instance: Instance, results: ResultTable) -> Simulated:
+def simulate_again(instance: Instance, results: ResultTable, *, excuse_rounding: bool = False) -> Simulated:
     """Simulate the schedules of a table, and compare the outcome with the values that it states.
 
     Args:
         instance: The instance that the schedules are for.
         results: The table.
+        excuse_rounding: Whether a fault that rounding explains goes unflagged. A broken limit never does.
 
     Returns:
         Our values, and the rows' faults.
@@ -65,8 +75,9 @@ def simulate_again(instance: Instance, results: ResultTable) -> Simulated:
     simulator = Simulator(instance)
     if schedules is None:
         raise InputError(f"{results.source}: has no schedules")
-    feasible = are_feasible(instance, schedules)
     outcomes = _simulate(simulator, schedules)
+    keeps_the_limit = final_delay_excess_hours(instance, outcomes.final_delay_hours) <= 0
+    feasible = are_feasible(instance, schedules) & keeps_the_limit
     stated = _stated_ranges(instance, results)
     size = len(feasible)
     ours = {name: (getattr(outcomes, name),) * 2 for name in stated}
@@ -84,18 +95,21 @@ def simulate_again(instance: Instance, results: ResultTable) -> Simulated:
 
     def reason(index: int) -> str:
         if not feasible[index]:
-            return "infeasible, as " + "; ".join(violations(instance, _schedule(schedules, index))[:3])
+            reasons = violations(instance, _schedule(schedules, index))[:3]
+            too_late = final_delay_violation(instance, outcomes.final_delay_hours[index])
+            return f"infeasible, as {'; '.join(reasons) or too_late}"
         return "; ".join(_differences(results, stated, outcomes, index))
 
     unexplained = ~confirmed & ~explained
+    excused = ~confirmed & explained & keeps_the_limit & excuse_rounding
     found = findings(
         results,
         reason,
         infeasible=unexplained & ~feasible,
         wrong_figures=unexplained & feasible,
-        rounding=~confirmed & explained,
+        rounding=~confirmed & explained & ~excused,
     )
-    return Simulated(outcomes, feasible, confirmed, tuple(found))
+    return Simulated(outcomes, feasible, confirmed, excused, tuple(found))
 
 
 def are_feasible(
@@ -157,7 +171,7 @@ def _rounding_explains(simulator: Simulator, schedules: Schedules, stated: Range
     the fuel too, but for what a higher top speed burns itself.
     """
     instance, speed, transit = simulator.instance, schedules.speed_knots, schedules.transit_hours
-    knots, hours = schedule_slack(speed, transit)
+    knots, hours = schedules.slack()
     best, worst = (
         _simulate(simulator, Schedules(schedules.vessels, speed + sign * knots, transit + sign * hours))
         for sign in (1, -1)
@@ -171,6 +185,7 @@ def _rounding_explains(simulator: Simulator, schedules: Schedules, stated: Range
         sea_fuel_tonnes=fuels, cost_usd=accounts.cost_usd(fuels, best.vessels), co2_tonnes=accounts.co2_tonnes(fuels)
     )
     reachable = _overlap(stated, {name: ends[name] for name in stated}, len(speed))
+    reachable &= final_delay_excess_hours(instance, best.final_delay_hours) <= 0
     return reachable & are_feasible(instance, schedules, knots, hours)
 
 

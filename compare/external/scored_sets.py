@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...common import Floats
-from ...formulation import Front
+from ...formulation import Front, Outcomes
 from ...formulation.fronts import DEFAULT_GAP
-from ...formulation.simulation import MARGIN_HOURS, Accounts
+from ...formulation.simulation import MARGIN_HOURS, OBJECTIVES, Accounts
 from ...instances import Instance
 from ..scoring import Scorer, Scores
+from .content import FLOAT_NOISE, read_shares, value_slack
 from .findings import KINDS, Flag, Mask, findings
 from .result_files import ResultTable
-from .rounding import FLOAT_NOISE, read_shares, value_slack
 from .schedules import simulate_again
 
 
@@ -31,6 +31,7 @@ class ScoredSet:
         simulated: Whether those count at our simulator's values.
         scores: The indicators.
         flagged: The number of its rows with each kind of fault.
+        notes: How its table was read and judged.
     """
 
     name: str
@@ -40,11 +41,40 @@ class ScoredSet:
     simulated: bool
     scores: Scores
     flagged: dict[str, int]
+    notes: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
         """The set as an entry of `sets` in JSON output."""
         facts = {"name": self.name, "file": self.file, "rows": self.rows, "scored": self.scored}
         return {**facts, **self.scores.to_dict(), "simulated": self.simulated, **self.flagged}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What the rows of a table count as. Each array has an entry for each row.
+
+    Attributes:
+        objectives: The values to score, of shape (rows, 3).
+        scored: Whether the row is scored.
+        simulated: Whether it counts at our simulator's values, and not at those that it states.
+        outcomes: Our simulator's values, if the table has schedules.
+        findings: The faults.
+        notes: How the table was read and judged.
+    """
+
+    objectives: Floats
+    scored: Mask
+    simulated: Mask
+    outcomes: Outcomes | None
+    findings: list[Flag]
+    notes: tuple[str, ...]
+
+    def flagged(self, rows: NDArray[np.intp]) -> dict[str, NDArray[np.intp]]:
+        """For each kind of fault, those of these rows that have it."""
+        found = dict.fromkeys(KINDS, rows[:0])
+        for flag in self.findings:
+            found[flag.kind] = np.union1d(found[flag.kind], rows[flag.rows[rows]])
+        return found
 
 
 def score_results(
@@ -64,20 +94,47 @@ def score_results(
     sets: list[ScoredSet] = []
     found: list[Flag] = []
     for results in tables:
-        judge = _judge_objectives if results.schedules is None else _judge_schedules
-        objectives, scored, own = judge(instance, results, front)
-        found += own
-        for name, rows in results.sets.items():
-            kept = rows[scored[rows]]
-            flagged = dict.fromkeys(KINDS, 0) | {finding.kind: int(finding.rows[rows].sum()) for finding in own}
-            simulated, scores = results.schedules is not None, scorer(objectives[kept])
-            sets.append(ScoredSet(name, results.source, len(rows), len(kept), simulated, scores, flagged))
+        verdict = judge(instance, results, front)
+        found += verdict.findings
+        for name, members in results.sets.items():
+            rows = members.rows
+            kept = rows[verdict.scored[rows]]
+            flagged = {kind: len(faulty) for kind, faulty in verdict.flagged(rows).items()}
+            simulated = verdict.outcomes is not None and bool(verdict.simulated[kept].all())
+            scores = scorer(verdict.objectives[kept])
+            sets.append(
+                ScoredSet(name, results.source, len(rows), len(kept), simulated, scores, flagged, verdict.notes)
+            )
     return sets, found
 
 
-def _judge_schedules(instance: Instance, results: ResultTable, front: Front) -> tuple[Floats, Mask, list[Flag]]:
-    simulated, scope = simulate_again(instance, results), front.scope
-    ours, scored = simulated.outcomes, simulated.confirmed
+def judge(instance: Instance, results: ResultTable, front: Front) -> Verdict:
+    """Check the rows of a table against the instance and the front's bounds.
+
+    Args:
+        instance: The instance that the results are for.
+        results: The table.
+        front: The reference front.
+
+    Returns:
+        Which rows are scored and at which values, and their faults.
+    """
+    if results.schedules is not None:
+        return _judge_schedules(instance, results, front)
+    scored = ~results.breaks_the_limit
+    limit = f"it states a final delay past the limit of {instance.max_final_delay_hours} hours (max_final_delay_hours)"
+    breaches = findings(results, lambda _: f"infeasible, as {limit}", infeasible=~scored)
+    objectives, own = _judge_objectives(instance, results, front, scored)
+    return Verdict(objectives, scored, np.zeros_like(scored), None, [*breaches, *own], results.notes)
+
+
+def _judge_schedules(instance: Instance, results: ResultTable, front: Front) -> Verdict:
+    # Another program's log was not written for us to simulate, so its rounded schedules do not cost it its points.
+    trusting = not results.is_own_layout and results.values.keys() >= set(OBJECTIVES)
+    simulated = simulate_again(instance, results, excuse_rounding=trusting)
+    scope = front.scope
+    ours = simulated.outcomes
+    scored = simulated.confirmed
     inside = ours.late_calls <= scope.most_late(instance)
     if scope.vessels is not None:
         inside &= ours.vessels == scope.vessels
@@ -93,11 +150,28 @@ def _judge_schedules(instance: Instance, results: ResultTable, front: Front) -> 
         )
 
     own = findings(results, reason, front_is_wrong=scored & inside & beats, outside_scope=scored & ~inside)
-    return ours.objectives, scored, [*simulated.findings, *own]
+    stated = simulated.excused
+    if not stated.any():
+        return Verdict(ours.objectives, scored, scored, ours, [*simulated.findings, *own], results.notes)
+    objectives, of_stated = _judge_objectives(instance, results, front, stated)
+    note = (
+        f"{results.source}: {stated.sum():,} of its schedules are rounded too far to simulate, so the values that they "
+        "state are scored; to have those checked, save twelve (12) significant digits or more"
+    )
+    return Verdict(
+        objectives=np.where(stated[:, None], objectives, ours.objectives),
+        scored=scored | stated,
+        simulated=scored,
+        outcomes=ours,
+        findings=[*simulated.findings, *own, *of_stated],
+        notes=(*results.notes, note),
+    )
 
 
-def _judge_objectives(instance: Instance, results: ResultTable, front: Front) -> tuple[Floats, Mask, list[Flag]]:
-    cost, co2, scope = results.values["cost_usd"], results.values["co2_tonnes"], front.scope
+def _judge_objectives(instance: Instance, results: ResultTable, front: Front, rows: Mask) -> tuple[Floats, list[Flag]]:
+    """The values that a table states, and the faults of some of its rows."""
+    cost, co2 = results.values["cost_usd"], results.values["co2_tonnes"]
+    scope = front.scope
     shares = read_shares(results.values["unreliability"], results.unreliability_texts, instance.arrivals)
     late = np.floor(shares.values * instance.arrivals + 1e-6).astype(np.int64)
     ahead = _below_the_bounds(instance, front, cost, co2, late)
@@ -117,16 +191,15 @@ def _judge_objectives(instance: Instance, results: ResultTable, front: Front) ->
         share = f"{results.unreliability_texts[index]}, or {shares.values[index] * instance.arrivals:.6g}"
         return f"cost {cost[index]:.12g}, CO2 {co2[index]:.12g}, unreliability {share} of {instance.arrivals} calls"
 
-    own = findings(
-        results,
-        reason,
-        beats_front=beats & (not restricted),
-        outside_scope=too_late | (beats & restricted),
-        rounded_past_front=ahead & ~beats,
-        coarse_unreliability=(shares.fewest < shares.most) & (shares.values != late / instance.arrivals),
-        impossible_unreliability=shares.fewest > shares.most,
-    )
-    return np.column_stack([cost, co2, shares.values]), np.ones(len(cost), dtype=bool), own
+    faults = {
+        "beats_front": beats & (not restricted),
+        "outside_scope": too_late | (beats & restricted),
+        "rounded_past_front": ahead & ~beats,
+        "coarse_unreliability": (shares.fewest < shares.most) & (shares.values != late / instance.arrivals),
+        "impossible_unreliability": shares.fewest > shares.most,
+    }
+    own = findings(results, reason, **{kind: faulty & rows for kind, faulty in faults.items()})
+    return np.column_stack([cost, co2, shares.values]), own
 
 
 def _below_the_bounds(instance: Instance, front: Front, cost: Floats, co2: Floats, late: NDArray[np.int64]) -> Mask:

@@ -6,8 +6,8 @@ import pytest
 from user_files import FORMS, known_reference, point_rows, save
 
 from shipfront.common.tables import TableOptions
+from shipfront.compare.external.content import read_shares
 from shipfront.compare.external.result_files import Schedules, read_results
-from shipfront.compare.external.rounding import read_shares
 from shipfront.compare.external.schedules import are_feasible
 from shipfront.compare.external.scored_sets import score_results
 from shipfront.formulation import Schedule, Scope, evaluate
@@ -101,7 +101,7 @@ def test_a_wrong_row_is_reported_with_its_line_and_not_scored(scored, column, ch
 def test_a_point_that_beats_the_front_is_flagged(scored, column, factor):
     row = 1 + min(range(SIZE), key=lambda index: FRONT.points[index].cost_usd)
     _, found = scored([cells[:3] for cells in changed(row, column, lambda value: value * factor)])
-    assert found["beats_front"].lines == (row + 1,) and "docs/result-files.md" in found["beats_front"].message
+    assert found["beats_front"].lines == (row + 1,) and "score --help" in found["beats_front"].message
 
 
 def test_a_point_within_the_gap_is_not_flagged(scored):

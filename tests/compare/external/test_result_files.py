@@ -20,7 +20,7 @@ def read(tmp_path):
     def sets(content, **settings):
         tables = read_results(save(tmp_path, content), INSTANCE, TableOptions(), **settings)
         columns = [(table, np.column_stack([table.values[name] for name in HEADER])) for table in tables]
-        return [objectives[rows].tolist() for table, objectives in columns for rows in table.sets.values()]
+        return [objectives[each.rows].tolist() for table, objectives in columns for each in table.sets.values()]
 
     return sets
 
@@ -59,7 +59,7 @@ def test_what_other_programs_save_gives_the_same_points(read, content):
 
 
 def test_sets_are_parted_as_moocore_parts_them(read, tmp_path):
-    sets = read("# first\n1 2 0.5\n3 4 0\n\n\n5 6 0.25\n# third\n7 8 1\n\n")
+    sets = read("# first\n5e7 2e5 0.5\n6e7 4e5 0\n\n\n7e7 3e5 0.25\n# third\n8e7 2e5 1\n\n")
     theirs = moocore.read_datasets(tmp_path / "table.csv")
     assert sets == [theirs[theirs[:, 3] == number, :3].tolist() for number in (1, 2, 3)]
     np.savetxt(tmp_path / "matrix.txt", theirs)
@@ -81,8 +81,15 @@ def test_blank_lines_part_sets_or_not_as_the_user_says(read):
 
 @pytest.mark.parametrize("line", ["carbon price late", "abc def 0.5"])
 def test_words_above_bare_columns_are_not_passed_over_in_silence(tmp_path, line):
-    (table,) = read_results(save(tmp_path, f"{line}\n1 1 0\n"), INSTANCE, TableOptions())
-    assert f"{line!r} is taken for a title, and the columns for cost_usd, co2_tonnes" in table.notes[0]
+    (table,) = read_results(save(tmp_path, f"{line}\n5e7 2e5 0\n"), INSTANCE, TableOptions())
+    assert f"{line!r} is taken for a title" in table.notes[0]
+
+
+@pytest.mark.parametrize(("content", "line"), [(NAMED + ROW + "NaN,1,0\n", 3), ("nan nan nan\n5e7 1.7e5 0.5\n", 1)])
+def test_a_failed_trial_is_left_out_with_a_note(tmp_path, content, line):
+    (table,) = read_results(save(tmp_path, content), INSTANCE)
+    assert table.values["cost_usd"].tolist() == [5e7]
+    assert table.notes[-1].endswith(f"1 failed trial is left out: line {line}")
 
 
 def test_a_header_alone_is_an_empty_set(read):
@@ -92,7 +99,6 @@ def test_a_header_alone_is_an_empty_set(read):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (NAMED + ROW + "NaN,1,0\n", "line 3: cost_usd: must be a finite number"),
         (NAMED + ROW + "#N/A,1,0\n", "line 3: cost_usd: must be a finite number"),
         (NAMED + ROW + "######,1,0\n", "line 3: cost_usd: must be a finite number"),
         (NAMED + ROW + "\n1,,0\n", "line 4: co2_tonnes: is missing"),
@@ -101,13 +107,12 @@ def test_a_header_alone_is_an_empty_set(read):
         (NAMED + ROW + "-1,1,0\n", "line 3: cost_usd: must be from 0"),
         (NAMED + ROW + "1,1\n", "line 3: has 2 cells, and the header has 3: a cell is missing"),
         (NAMED + "49,359,919,167701,0\n", "a number has a comma and no quotation marks"),
-        ("nan nan nan\n1 1 0\n", "line 1: cost_usd"),
-        ("abc,1,0\n" + ROW, "line 1: cost_usd"),
-        (",1,0\n" + ROW, "line 1: cost_usd: is missing"),
+        ("abc,2e5,0\n" + ROW, "line 1: cost_usd"),
+        (",2e5,0\n" + ROW, "line 1: cost_usd: is missing"),
         ("1 2\n3 4\n", "has 2 columns and no header"),
-        ("carbon,price,late\n" + ROW, "has the columns carbon, price, late"),
-        ("co2 price late\n1 1 0\n", "has the columns co2, price, late"),
-        ("cost (M$),co2,unreliability\n" + ROW, "has no column cost_usd"),
+        ("carbon,price,late\n1,1,0\n", "has the columns carbon, price, late"),
+        ("0.2 0.7 0.1\n0.6 0.1 0.4\n", "name the objectives with --objectives"),
+        ("cost (M$),co2,unreliability\n50,1.7e5,0.5\n", "none looks like cost_usd:"),
         ("cost,co2,unreliability (%)\n" + ROW, "says percent, but no value is above 1"),
         ("cost;co2;unreliability\n49359919;167.701;0\n", "line 2: co2_tonnes: '167.701' is ambiguous"),
         ("run," + NAMED + "1," + ROW + "," + ROW, "line 3: run: is missing"),
@@ -116,7 +121,7 @@ def test_a_header_alone_is_an_empty_set(read):
         ("", "is empty"),
         ("1," * 60_000, "longer than the limit"),
         ((ROW + "\n") * 10_001, "10,001 sets"),
-        (b"MATLAB 5.0 MAT-file\0", "writematrix"),
+        (b"MATLAB 5.0 MAT-file\0", "cannot be read as a MAT-file"),
         (workbook(Sheet=POINTS)[:900], "cannot be read as an xlsx workbook"),
         (workbook(Sheet=[HEADER, [], [1, None, 0]]), "sheet Sheet: line 3: co2_tonnes: is missing"),
     ],

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...common import Floats
-from ...common.tables import significant_digits
+from ....common import Floats
+from ....common.tables import significant_digits
 
 # Past these decimals, rounding is far below the simulator's margin.
 _MOST_DECIMALS = 10
 # A round value such as 50,000,000 is taken to have this many digits, not one.
 _LEAST_DIGITS = 3
+# Nobody rounds a share or a variable to fewer than two decimals.
+_COARSEST_SHARE = 0.005
 # A value that was added up in another order differs in its last digits.
 FLOAT_NOISE = 1e-12
 
@@ -52,6 +54,10 @@ def read_shares(values: Floats, texts: Sequence[str], arrivals: int) -> Shares:
         return np.ceil(np.maximum(low, 0)).astype(np.int64), np.floor(high).astype(np.int64)
 
     fewest, most = counts(half)
+    # Zeros may only pad a number that was rounded before it was saved: 0.583300 may stand for 14 / 24.
+    if (unmatched := fewest > most).any():
+        half = np.where(unmatched, np.maximum(half, share_slack(values)), half)
+        fewest, most = counts(half)
     # Many programs drop trailing zeros, so 0.3 may have the precision of the 0.22 below it.
     finer_fewest, finer_most = counts(np.minimum(half, half.min(initial=0.5)))
     exact = np.abs(values - np.round(values * arrivals) / arrivals) < FLOAT_NOISE
@@ -61,6 +67,16 @@ def read_shares(values: Floats, texts: Sequence[str], arrivals: int) -> Shares:
     meant = exact & (half.min(initial=0.5) > 0.01)
     fewest, most = (np.where(meant, np.round(values * arrivals).astype(np.int64), end) for end in (fewest, most))
     return Shares(np.where(fewest == most, fewest / arrivals, values), fewest, most)
+
+
+def share_slack(values: Floats) -> Floats:
+    """How far each of a column's shares may be off, by the digits that the column needs. Of shape (rows,)."""
+    return np.minimum(_shared_slack(values[None])[0], _COARSEST_SHARE) + FLOAT_NOISE
+
+
+def variable_slack(variables: Floats) -> Floats:
+    """How far each encoded variable may be off, by the digits that its row needs. Of shape (rows, variables)."""
+    return np.minimum(_shared_slack(variables), _COARSEST_SHARE)
 
 
 def value_slack(values: Floats) -> Floats:
@@ -82,12 +98,27 @@ def schedule_slack(speed_knots: Floats, transit_hours: Floats) -> tuple[Floats, 
     Returns:
         The slack in knots and in hours, in the same shapes.
     """
-    decimals, before = _decimals(transit_hours, 0), _digits_before_point(transit_hours)
-    most_decimals, most_digits = decimals.max(axis=1), (decimals + before).max(axis=1)
-    hours = 0.5 * 10.0 ** -np.minimum(most_decimals[:, None], most_digits[:, None] - before)
+    most_decimals = _decimals(transit_hours, 0).max(axis=1)
     own = _decimals(speed_knots, 0)
     # A whole speed was more likely chosen than rounded.
-    return 0.5 * 10.0 ** -np.where(own == 0, np.maximum(most_decimals, 1), own), hours
+    knots = 0.5 * 10.0 ** -np.where(own == 0, np.maximum(most_decimals, 1), own)
+    return np.maximum(knots, _single_slack(speed_knots[:, None])[:, 0]), _shared_slack(transit_hours)
+
+
+def _shared_slack(values: Floats) -> Floats:
+    """Half a last digit of each value, where each row was rounded to a fixed number of decimals or of digits."""
+    decimals = _decimals(values, 0)
+    before = np.where(values == 0, 0, _digits_before_point(values))
+    most_decimals = decimals.max(axis=1, keepdims=True, initial=0)
+    most_digits = (decimals + before).max(axis=1, keepdims=True, initial=0)
+    return np.maximum(0.5 * 10.0 ** -np.minimum(most_decimals, most_digits - before), _single_slack(values))
+
+
+def _single_slack(values: Floats) -> Floats:
+    """The precision of 32-bit floats in the rows that hold only such, and else 0."""
+    with np.errstate(over="ignore"):
+        is_single = (values.astype(np.float32) == values).all(axis=1, keepdims=True)
+    return is_single * np.abs(values) * float(np.finfo(np.float32).eps)
 
 
 def _digits_before_point(values: Floats) -> Floats:

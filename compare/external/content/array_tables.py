@@ -1,0 +1,150 @@
+"""Making tables of the arrays in a file of variables: which hold points, which way round, and which belong together."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from ....common import MAX_SETS, InputError
+from ....formulation.simulation import OBJECTIVES
+from ..formats import ArrayGrid, Variables, sampled
+from .expected import Expected
+from .objectives import FAR, NEAR, has_objectives
+from .titles import name_of
+
+Arrays = dict[str, np.ndarray]
+
+# No program keeps a point in more numbers than this: the most calls, as variables and as a schedule, and some more.
+_WIDEST = 1000
+
+
+def array_tables(variables: Variables, expected: Expected, only: str | None) -> tuple[list[ArrayGrid], bool]:
+    """Find the tables among a file's arrays.
+
+    Args:
+        variables: The arrays.
+        expected: What the instance allows.
+        only: The one variable to read, with its members. By default, all.
+
+    Returns:
+        The tables that have objectives, each with the arrays that go with it, and `True`. If there are none, all that
+        could be tables of another kind, and `False`.
+
+    Raises:
+        InputError: If there is no variable `only`, or an array holds too many sets.
+    """
+    names = [name for group in variables.groups for name in group]
+    chosen = {name for name in names if only is None or re.match(rf"{re.escape(only)}($|[.{{])", name)}
+    if only is not None and not chosen:
+        raise InputError(f"{variables.source}: has no variable {only!r}, but {', '.join(names[:20]) or 'none'}")
+    if found := [grid for group in variables.groups for grid in _with_objectives(variables, group, chosen, expected)]:
+        return found, True
+    return [grid for group in variables.groups for grid in _without_objectives(variables, group, chosen)], False
+
+
+def _with_objectives(variables: Variables, group: Arrays, chosen: set[str], expected: Expected) -> Iterator[ArrayGrid]:
+    axes = {name: axis for name, array in group.items() if (axis := _value_axis(array, expected)) is not None}
+    others = {name: array for name, array in group.items() if name not in axes}
+    for name, axis in axes.items():
+        if name not in chosen:
+            continue
+        # Among several matrices of objectives, `X2` goes with `F2`.
+        has_twin = any(other != name and _digits(other) == _digits(name) for other in axes)
+        is_alone = not any(other != name and group[other].shape == group[name].shape for other in axes)
+        mates = {
+            other: array
+            for other, array in others.items()
+            if len(axes) == 1 or (_digits(other) == _digits(name) and (is_alone or not has_twin))
+        }
+        yield from _tables(variables, name, group[name], axis, mates)
+    for size in dict.fromkeys(len(array) for array in others.values() if array.ndim == 1 and not axes):
+        vectors = {name: array for name, array in others.items() if array.shape == (size,) and _is_numeric(array)}
+        sample = [array[sampled(size)] for array in vectors.values()]
+        if chosen & vectors.keys() and has_objectives(np.column_stack(sample), expected):
+            parent = next(iter(vectors)).rpartition(".")[0]
+            yield _grid(variables.source, parent, np.empty((size, 0)), others)
+
+
+def _without_objectives(variables: Variables, group: Arrays, chosen: set[str]) -> Iterator[ArrayGrid]:
+    vectors = {name: array for name, array in group.items() if array.ndim <= 1}
+    for name, array in group.items():
+        if name in chosen and _is_numeric(array) and 1 <= array.ndim <= 3 and array.size:
+            axis = 1 if array.ndim == 3 and variables.column_major else array.ndim - 1
+            if array.shape[axis] <= _WIDEST:
+                yield from _tables(variables, name, array, axis, vectors if array.ndim == 2 else {})
+
+
+def _value_axis(array: np.ndarray, expected: Expected) -> int | None:
+    """The axis along which an array lists each point's values, if there are objectives among them."""
+    if not _is_numeric(array) or not 1 <= array.ndim <= 3:
+        return None
+    if not array.size:
+        return 1 if array.shape == (0, len(OBJECTIVES)) else None
+    # A vector of costs alone must not pass for one point.
+    for factor in (NEAR, FAR) if array.ndim > 1 else (NEAR,):
+        for axis in reversed(range(array.ndim)):
+            if len(OBJECTIVES) <= array.shape[axis] <= _WIDEST:
+                points = np.moveaxis(array, axis, -1).reshape(-1, array.shape[axis])
+                if has_objectives(points[sampled(len(points))].astype(float), expected, factor):
+                    return axis
+    return None
+
+
+def _tables(variables: Variables, name: str, array: np.ndarray, axis: int, mates: Arrays) -> Iterator[ArrayGrid]:
+    """The table of an array with a point's values along an axis. An array of three axes has one for each run."""
+    source = variables.source
+    if array.ndim == 1:
+        rows = {other: mate[None] if mate.ndim == 1 else mate for other, mate in mates.items() if mate.ndim <= 1}
+        yield _grid(source, name, array[None], rows)
+    elif array.ndim == 2:
+        turned = {other: mate.T for other, mate in mates.items()} if axis == 0 else mates
+        grid = _grid(source, name, array.T if axis == 0 else array, turned)
+        grid.notes = (f"{grid.source}: each column is taken for a point",) * (axis == 0)
+        yield grid
+    else:
+        run_axis = 2 if axis == 0 or (axis == 1 and variables.column_major) else 0
+        runs = array.shape[run_axis]
+        if runs > MAX_SETS:
+            raise InputError(f"{source}: {name or 'its array'} has {runs:,} sets, more than the limit of {MAX_SETS:,}")
+        alike = {other: mate for other, mate in mates.items() if mate.ndim == 3 and mate.shape[run_axis] == runs}
+        for run in range(runs):
+            own = {other: mate.take(run, run_axis) for other, mate in alike.items()}
+            page = array.take(run, run_axis)
+            (grid,) = _tables(variables, f"{name}{{{run + 1}}}", page, axis - (run_axis < axis), own)
+            if not run:
+                shape = " x ".join(map(str, array.shape))
+                grid.notes += (f"{source}: {name or 'its array'} is {shape}, and is taken for {runs} sets",)
+            yield grid
+
+
+def _grid(source: str, name: str, matrix: np.ndarray, mates: Arrays) -> ArrayGrid:
+    """A matrix, and beside it the arrays that have an entry for each of its rows."""
+    size = len(matrix)
+    titles = [""] * matrix.shape[1] if size else list(OBJECTIVES)
+    columns = list(matrix.T)
+    never_labels: set[int] = set()
+    for full_name, mate in mates.items() if size else ():
+        title = full_name.rpartition(".")[2]
+        if mate.ndim == 0 and name_of(title) in ("instance", "algorithm"):
+            mate = np.full(size, mate)
+        if mate.shape == (size,):
+            titles.append(title)
+            columns.append(mate)
+        elif mate.ndim == 2 and size in mate.shape:
+            block = mate.T if len(mate) == size else mate
+            if len(block) <= _WIDEST:
+                never_labels.update(range(len(titles), len(titles) + len(block)))
+                titles += [f"{title}_{number}" for number in range(1, len(block) + 1)]
+                columns += list(block)
+    grid = ArrayGrid(f"{source}, {name}" if name else source, titles, columns)
+    grid.variable = name
+    grid.never_labels = frozenset(never_labels)
+    return grid
+
+
+def _is_numeric(array: np.ndarray) -> bool:
+    return array.dtype.kind in "fiu"
+
+
+def _digits(name: str) -> list[str]:
+    return re.findall(r"\d+", name)

@@ -1,0 +1,171 @@
+"""The table of a text file, or of a workbook's sheet."""
+
+import contextlib
+import dataclasses
+import itertools
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from ....common import Floats
+from ....common.tables import (
+    COMMA,
+    POINT,
+    SPACES,
+    Layout,
+    NotANumberError,
+    Rows,
+    Sheet,
+    Table,
+    bare_separator,
+    decimal_mark,
+    is_number_like,
+    parse_numbers,
+    split_line,
+    unsaved_formula_problem,
+)
+from .grid import Grid, Sample, sampled
+from .headers import is_comment, is_numbered_header, result_layout
+
+# A table that has a column for each point has a line for each value of each set. Longer files are not turned.
+_MOST_TRANSPOSED_LINES = 5000
+
+
+class TextGrid(Grid):
+    """A table of text.
+
+    Args:
+        sheet: The lines that hold it.
+        layout: Where it stands in them, from `result_layout`.
+        names: The column's name for each known plain title.
+        decimal: The decimal mark, if the user gave it.
+    """
+
+    def __init__(self, sheet: Sheet, layout: Layout, names: Mapping[str, str], decimal: str | None) -> None:
+        self._names = names
+        rows = _sample_rows(sheet.lines[layout.first_line :], layout)
+        self.has_row_names = _has_row_names(layout, rows)
+        titles = ("", *layout.titles) if self.has_row_names else layout.titles
+        width = max(layout.width, len(titles))
+        self.source = sheet.source
+        self.variable = sheet.name or ""
+        self.has_merged_cells = bool(sheet.name)
+        self.titles = titles + ("",) * (width - len(titles))
+        self.sample = _sample(rows, width, decimal, layout.separator)
+        self.gaps_part_sets = not titles or layout.separator == SPACES or layout.commented_header
+        self.notes = _passed_over(sheet, layout)
+        self.empty_sets = _empty_entries(sheet, layout)
+        firsts = self.sample.texts[:, layout.indent]
+        numbered = bool(len(firsts)) and all(map(is_number_like, filter(None, firsts)))
+        layout = dataclasses.replace(layout, width=width, titles=titles, starts_with_numbers=numbered)
+        self._table = Table(sheet, layout, decimal)
+
+    def read(self, numbers: Mapping[str, int], texts: Mapping[str, int]) -> Rows:
+        """See `Grid.read`."""
+        return self._table.read(numbers, texts, shares=["unreliability"], log=True)
+
+    def sample_where(self, place: int, is_wanted: Callable[[str], bool]) -> Sample:
+        """See `Grid.sample_where`."""
+        layout = self._table.layout
+        lines = self._table.sheet.lines[layout.first_line :]
+        wanted = [line for line in lines if any(map(is_wanted, split_line(line, layout.separator)[place : place + 1]))]
+        return _sample(_sample_rows(wanted, layout), layout.width, self._table.decimal, layout.separator)
+
+    def transposed(self) -> "TextGrid | None":
+        """Each block of lines is turned by itself, so that blank lines still part sets."""
+        sheet = self._table.sheet
+        if len(sheet.lines) > _MOST_TRANSPOSED_LINES:
+            return None
+        lines = []
+        split = (split_line(line, "\t" if sheet.name else bare_separator(line)) for line in sheet.lines)
+        marked = ((row, _has_values(row) and not is_comment(row[0])) for row in split)
+        for has_values, pairs in itertools.groupby(marked, key=lambda pair: pair[1]):
+            block = [row for row, _ in pairs]
+            if has_values and len({len(row) for row in block}) > 1:
+                return None
+            if has_values:
+                lines += [*map("\t".join, zip(*block, strict=True)), ""]
+        turned = dataclasses.replace(sheet, name=sheet.name or "transposed", lines=lines)
+        layout = result_layout(turned, self._names)
+        grid = layout and TextGrid(turned, layout, self._names, self._table.decimal or self._decimal_of_separator())
+        if grid:
+            grid.gaps_part_sets = True
+            grid.variable = self.variable
+        return grid
+
+    def unreadable_cell(self) -> str | None:
+        """See `Grid.unreadable_cell`."""
+        unsaved = self._table.sheet.unsaved_formulas
+        return f"{self.source}: {unsaved_formula_problem(unsaved[0])}" if unsaved else None
+
+    def _decimal_of_separator(self) -> str | None:
+        cells = self.sample.texts.ravel()
+        return decimal_mark(cells) or (POINT if self._table.layout.separator in (COMMA, SPACES) else None)
+
+
+def _has_values(row: list[str]) -> bool:
+    numbers = sum(map(is_number_like, row))
+    counts_points = (
+        not row[0] and all(cell.isdigit() and int(cell[:9]) <= len(row) for cell in row[1:]) if row else False
+    )
+    return numbers >= max(1, sum(map(bool, row)) - 1) and not is_numbered_header(row) and not counts_points
+
+
+def _sample_rows(among: list[str], layout: Layout) -> list[list[str]]:
+    lines = (among[index] for index in sampled(len(among)))
+    rows = (split_line(line, layout.separator) for line in lines if not line.startswith(("# ", "% ", "//")))
+    least = min(2, layout.width)
+    return [
+        row
+        for row in rows
+        if sum(map(is_number_like, row)) >= least
+        and tuple(row) != layout.titles
+        and (len(row) == layout.width or not is_comment(row[0]))
+        and (layout.separator != SPACES or (len(row) >= layout.width and not is_comment(row[0])))
+    ]
+
+
+def _has_row_names(layout: Layout, rows: list[list[str]]) -> bool:
+    """Whether each row starts with a name or a counter that has no title, as R and pandas print them."""
+    if not layout.titles or not layout.titles[0] or {len(row) for row in rows} != {len(layout.titles) + 1}:
+        return False
+    # A cost may be a whole number too, but has more digits than a count of rows.
+    return all(not is_number_like(row[0]) or (row[0].isdigit() and len(row[0]) <= 7) for row in rows)
+
+
+def _sample(rows: list[list[str]], width: int, decimal: str | None, separator: str) -> Sample:
+    padded = [row + [""] * (width - len(row)) for row in rows if len(row) <= width]
+    texts = np.array(padded, dtype=object).reshape(-1, width)
+    mark = decimal or decimal_mark(texts.ravel())
+    # Where no cell shows the mark, either reading is tried here, and reading the table refuses what is ambiguous.
+    marks = [mark] if mark else [POINT] if separator in (COMMA, SPACES) else [COMMA, POINT]
+    numbers = np.full(texts.shape, np.nan)
+    for place, column in enumerate(texts.T):
+        numbers[:, place] = np.fmax.reduce([_numbers(column.tolist(), mark) for mark in marks])
+    return Sample(numbers, texts)
+
+
+def _numbers(cells: Sequence[str], mark: str) -> Floats:
+    with contextlib.suppress(NotANumberError):
+        return parse_numbers(cells, mark, percent=True)
+    values = dict.fromkeys(cells, np.nan)
+    for cell in filter(is_number_like, values):
+        with contextlib.suppress(NotANumberError):
+            values[cell] = parse_numbers([cell], mark, percent=True)[0]
+    return np.array([values[cell] for cell in cells])
+
+
+def _passed_over(sheet: Sheet, layout: Layout) -> tuple[str, ...]:
+    """A note on the line just above a table without a header, which may have been meant as one."""
+    above = [line.strip() for line in sheet.lines[: layout.first_line] if line.strip(" \t,;")]
+    if layout.titles or not above or is_comment(above[-1]) or above[-1].startswith("sep="):
+        return ()
+    return (f"{sheet.source}: {above[-1][:80]!r} is taken for a title, and not for a header or a row",)
+
+
+def _empty_entries(sheet: Sheet, layout: Layout) -> tuple[int, ...]:
+    """The MOEA Framework ends each set with `#`, and starts one without points with `//`."""
+    if layout.separator != SPACES or "#" not in sheet.lines:
+        return ()
+    pairs = enumerate(itertools.pairwise(sheet.lines), 2)
+    return tuple(number for number, (above, line) in pairs if line == "#" and above.startswith("//"))

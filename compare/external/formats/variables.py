@@ -1,0 +1,81 @@
+"""The arrays of a file of variables, taken out of its structures, cells and lists."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+# The number of objectives. A list of records with a field of this size is a list of points.
+_OBJECTIVES = 3
+# Objects may refer to each other in a circle, and no program keeps its results deeper than this.
+DEEPEST = 8
+
+
+@dataclass
+class Variables:
+    """The arrays of a file, in groups whose members may belong together, such as `F` and `X` of one structure.
+
+    Attributes:
+        source: The file.
+        groups: For each group, its arrays by their full names, such as `runs{2}.F`. None has an axis of length 1.
+        column_major: Whether the file is MATLAB's or Octave's, whose users count the runs along the last axis.
+        notes: What the user should know about the reading.
+    """
+
+    source: str
+    groups: list[dict[str, np.ndarray]]
+    column_major: bool = False
+    notes: list[str] = field(default_factory=list)
+
+
+def grouped(node: Any, name: str = "", depth: int = 0) -> Iterator[dict[str, np.ndarray]]:
+    """Collect the arrays of a tree.
+
+    Args:
+        node: An array, or a dict or a list of such trees. Anything else is passed over.
+        name: The node's name.
+        depth: How deep the node lies.
+
+    Yields:
+        The groups for `Variables`.
+    """
+    if isinstance(node, list):
+        node = _stacked(node)
+    if isinstance(node, np.ndarray):
+        yield {name: node.squeeze()}
+    elif isinstance(node, list) and depth < DEEPEST:
+        for number, child in enumerate(node, 1):
+            yield from grouped(child, f"{name}{{{number}}}", depth + 1)
+    elif isinstance(node, dict) and depth < DEEPEST:
+        children = {
+            f"{name}.{key}" if name else key: _stacked(child) if isinstance(child, list) else child
+            for key, child in node.items()
+        }
+        if arrays := {key: child.squeeze() for key, child in children.items() if isinstance(child, np.ndarray)}:
+            yield arrays
+        for key, child in children.items():
+            if key not in arrays:
+                yield from grouped(child, key, depth + 1)
+
+
+def _stacked(items: list[Any]) -> Any:
+    """A list of points as one matrix, or as a matrix for each of their fields. Any other list stays as it is."""
+    if not items or not all(isinstance(item, dict) for item in items):
+        matrix = _matrix(items)
+        return items if matrix is None else matrix
+    if any(isinstance(value, np.ndarray) and value.squeeze().ndim > 1 for item in items for value in item.values()):
+        return items
+    columns = {key: _matrix([item.get(key) for item in items]) for key in items[0]}
+    fields = {key: column for key, column in columns.items() if column is not None}
+    widths = [column.shape[1] for column in fields.values()]
+    are_points = _OBJECTIVES in widths or (widths.count(1) >= _OBJECTIVES and len(fields) == len(columns))
+    return fields if are_points else items
+
+
+def _matrix(items: list[Any]) -> np.ndarray | None:
+    if not items or not all(isinstance(item, np.ndarray) and item.squeeze().ndim <= 1 for item in items):
+        return None
+    if len({(item.size, item.dtype.kind == "U") for item in items}) > 1:
+        return None
+    return np.array([item.ravel() for item in items])
