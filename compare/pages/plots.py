@@ -237,7 +237,7 @@ def publish(figure: Figure, folder: Path, name: str, caption: str, *, replace: b
 
 
 def _legend_columns(names: Sequence[str], width_inches: float) -> int:
-    """The columns of the fewest rows that fit. matplotlib fills them one after the other, each as wide as its longest entry."""
+    """Enough columns for the fewest rows that fit. matplotlib fills each in turn, as wide as its longest entry."""
     lengths = np.array([len(label) + _LEGEND_ENTRY_CHARACTERS for label in labels(names)])
     for rows in range(1, len(names)):
         columns = -(-len(names) // rows)

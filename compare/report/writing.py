@@ -10,6 +10,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from ...common import InputError, ShipfrontError, refuse_existing, visible, write_file
+from ...heuristics.running import is_built_in
 from ..analysis import (
     HYPERVOLUME,
     IGD_PLUS,
@@ -103,7 +104,8 @@ def write_report(
             in place of the last one.
         workers: The processes that draw the instances, if there are five or more; `None` takes one for each core.
         progress: Called as each instance is drawn, with an object that has `done` and `total`.
-        against: The algorithm that the journal tables test the others against. By default it is the first one.
+        against: The algorithm that the journal tables test the others against. By default it is the first that is
+            not built in, or else the first.
 
     Returns:
         The report's path, answer and warnings.
@@ -131,7 +133,7 @@ def write_report(
         raise InputError(f"{study.folder}: nothing to report: no instance has both a run and a front with points")
     overview = Overview([section.findings for section in sections], study.algorithms)
     if chosen is None:
-        chosen = next(iter(overview.names))
+        chosen = min(overview.names, key=is_built_in)
     elif chosen not in overview.names:
         raise InputError(f"against: {against} has no runs yet; choose one of {', '.join(overview.names.values())}")
     profiles = runtime_profiles(overview.studied, study.algorithms) if len(sections) > 1 else None

@@ -22,13 +22,13 @@ from shipfront.instances import InputError
 SPEA2 = "pymoo.algorithms.moo.spea2:SPEA2"
 OUTSIDE = "MOEA/D-DE & 50% [PlatEMO]"
 FOUND = {
+    "local": [10] * 5 + [11] * 10,
     "Mine": [6, 7, 7, 8, 8, 8, 9, 9, 9],
     SPEA2: [5, 6, 7, 8, 8, 9, 9, 9, 10],
     "nsga2(mutation_rate=0.1, crossover_rate=0.9)": [2, 2, 3, 3, 3, 4, 4, 5, 5],
     "nsga2(mutation_rate=0.2, crossover_rate=0.9)": [1, 2, 2, 3, 3, 3, 4, 4, 4],
     "copier": [3] * 9,
     OUTSIDE: [1, 1, 2, 2, 3, 3, 4, 4],
-    "local": [10] * 5 + [11] * 10,
     "random": [1] * 10 + [2] * 5,
 }
 CASES = (known_case("nine-calls"), known_case("four-calls-light"), known_case("nine-calls-light"))
@@ -80,7 +80,7 @@ def test_the_journal_tables_hold_each_average_and_spread(report):
 
 
 @pytest.mark.parametrize("indicator", ["hypervolume-ratio", "igd-plus"])
-def test_the_signs_are_against_the_first_algorithm_and_their_totals_stand_beneath(report, indicator):
+def test_the_signs_are_against_the_users_algorithm_and_their_totals_stand_beneath(report, indicator):
     rows = table(report, f"journal-{indicator}-median")
     outcomes = {name: [row[f"outcome {name}"] for row in rows] for name in (SPEA2, "local", "copier", OUTSIDE)}
     assert outcomes == {
@@ -90,7 +90,7 @@ def test_the_signs_are_against_the_first_algorithm_and_their_totals_stand_beneat
         OUTSIDE: ["worse", "worse", ""],
     }
     latex = (report.path.parent / "tables" / f"journal-{indicator}-median.tex").read_text(encoding="utf-8")
-    totals = "0 / 0 / 3 & 0 / 3 / 0 & 0 / 3 / 0 & 0 / 0 / 0 & 0 / 2 / 0 & 3 / 0 / 0 & 0 / 3 / 0"
+    totals = "3 / 0 / 0 & 0 / 0 / 3 & 0 / 3 / 0 & 0 / 3 / 0 & 0 / 0 / 0 & 0 / 2 / 0 & 0 / 3 / 0"
     assert f"{totals} \\\\\n\\bottomrule" in latex and "copier: copies of one run" in latex
 
 
