@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 import numpy as np
-from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.nsga3 import NSGA3
 from pymoo.algorithms.moo.sms import SMSEMOA
 from pymoo.core.duplicate import DefaultDuplicateElimination
@@ -14,6 +13,7 @@ from pymoo.operators.selection.tournament import TournamentSelection
 from pymoo.util.ref_dirs import get_reference_directions
 
 from ...common import Floats, InputError
+from .array_nsga2 import NSGA2
 
 
 def nsga2(
@@ -26,6 +26,8 @@ def nsga2(
     eliminate_duplicates: bool = True,
 ) -> NSGA2:
     """Make pymoo's NSGA-II with the settings of Wen et al. (2024).
+
+    It gives pymoo's results to the bit, and is several times faster until `pop`, `off` or `opt` is first read.
 
     Args:
         pop_size: The size of the population.
