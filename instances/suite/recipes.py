@@ -27,6 +27,49 @@ def _paper(data: dict[str, Any], reading: str) -> dict[str, Any]:
     return data | {"description": f"The route of Wen et al. (2024), {reading}. {_REAL} {drawn}"}
 
 
+def _varying_queues(data: dict[str, Any], seed: int) -> dict[str, Any]:
+    """Give each call of each voyage its own wait, from nothing to twice the mean wait of its queue."""
+    draws, instance = random.Random(seed), instance_from_dict(data | {"name": "steady queues"})
+    calls = [
+        {key: value for key, value in call.items() if key != "queue"}
+        | {"queue_hours": [round(2 * mean * draws.random(), 1) for mean in waits.tolist()]}
+        for call, waits in zip(data["calls"], instance.queue_hours.T, strict=True)
+    ]
+    return data | {"calls": calls, "description": f"{data['description']} The waits vary by voyage."}
+
+
+def _limited(data: dict[str, Any], hours: float) -> dict[str, Any]:
+    return data | {"max_final_delay_hours": hours}
+
+
+def _core() -> dict[str, dict[str, Any]]:
+    """The suite `core`. Its recipes were fixed before any algorithm ran on them."""
+
+    def service(lane: str, seed: int) -> dict[str, Any]:
+        return _lane(lane, seed, voyages=10, overrun=0.4)
+
+    def loop(seed: int, calls: int = 9, voyages: int = 10) -> dict[str, Any]:
+        return _generated(seed, calls, voyages, overrun=0.4)
+
+    return {
+        "service-transpacific": service("wen2024", 21),
+        "service-transatlantic": _varying_queues(service("transatlantic", 22), 22),
+        "service-asia-oceania": service("asia-oceania", 23),
+        "service-europe-india": _varying_queues(service("europe-india", 24), 24),
+        "buffer-1": loop(31),
+        "buffer-2": _varying_queues(loop(32), 32),
+        "buffer-3": loop(33, calls=10),
+        "buffer-4": loop(34, voyages=13),
+        "recovery-asia-europe": _limited(service("asia-north-europe", 41), 24),
+        "recovery-asia-mediterranean": _limited(_varying_queues(service("asia-mediterranean", 42), 42), 48),
+        "recovery-south-america": _limited(service("europe-south-america", 43), 0),
+        "recovery-1": _limited(loop(44), 0),
+        "recovery-2": _limited(_varying_queues(loop(45), 45), 12),
+        "recovery-3": _limited(loop(46), 48),
+        **{f"scale-{calls}": _generated(1, calls, voyages=10) for calls in (10, 20, 30, 40, 60, 80)},
+    }
+
+
 def build_suite() -> list[Instance]:
     """Every bundled instance, made afresh. A name's first word is its family."""
     suite = {
@@ -63,5 +106,6 @@ def build_suite() -> list[Instance]:
         "lane-north-pacific": _lane("north-pacific", 6, voyages=4, occupancy=0.8, overrun=0.5),
         "lane-south-america": _lane("south-america", 7, voyages=6, occupancy=0.6),
         "lane-west-africa": _lane("west-africa", 8, voyages=4, occupancy=0.8, overrun=0.5),
+        **_core(),
     }
     return [instance_from_dict(data | {"name": name}, name) for name, data in suite.items()]
