@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..common import InputError
 from . import export, route_import
 from .new_instance import deliver_instance
 from .options import AsJson, InstanceName
@@ -22,11 +23,11 @@ def list_instances(as_json: AsJson = False) -> None:
     from ..instances import bundled_names, load_instance
     from ..instances.suite import bundled_instance_path
 
-    entries = [_summary(load_instance(bundled_instance_path(name))) for name in bundled_names()]
+    instances = [load_instance(bundled_instance_path(name)) for name in bundled_names()]
     if as_json:
-        print_json({"instances": entries})
+        print_json({"instances": [_summary(instance) | {"variables": _variables(instance)} for instance in instances]})
         return
-    header = ["name", "family", "calls", "voyages", "ships", "overruns", "points", "certified"]
+    header = ["name", "family", "calls", "voyages", "ships", "overruns", "points", "certified", "delay limit", "suites"]
     rows = [
         [
             *(entry[key] for key in header[:4]),
@@ -34,10 +35,12 @@ def list_instances(as_json: AsJson = False) -> None:
             "no" if entry["steady"] else "yes",
             entry["points"],
             "yes" if entry["certified"] else "no",
+            "" if entry["max_final_delay_hours"] is None else f"{entry['max_final_delay_hours']:g} h",
+            ", ".join(entry["suites"]),
         ]
-        for entry in entries
+        for entry in map(_summary, instances)
     ]
-    print_table(header, rows, text_columns=(0, 1))
+    print_table(header, rows, text_columns=(0, 1, header.index("suites")))
 
 
 @app.command()
@@ -51,7 +54,7 @@ def show(source: InstanceName, as_json: AsJson = False) -> None:
     if as_json:
         waits = instance.queue_hours.mean(axis=0).tolist()
         extras = {"mean_queue_hours": waits, "instance": instance.to_dict(), "front": front and front.to_dict()}
-        print_json(_summary(instance) | extras)
+        print_json(_summary(instance) | {"variables": _variables(instance)} | extras)
         return
     _describe(instance)
     say()
@@ -77,7 +80,13 @@ def generate(
     voyages: Annotated[int, typer.Option(help="Voyages that are simulated.")] = 10,
     occupancy: Annotated[float, typer.Option(help="A factor on each port's arrival rate: 1.5 is 150%.")] = 1.0,
     overrun: Annotated[float, typer.Option(help="The greatest overrun, as a share of the handling time.")] = 0.0,
-    name: Annotated[str | None, typer.Option(help="Default: generated-SEED.")] = None,
+    name: Annotated[str | None, typer.Option(help="The instance's name. Default: generated-SEED.")] = None,
+    max_final_delay: Annotated[
+        float | None,
+        typer.Option(
+            metavar="HOURS", help="The ship may end its last voyage at most this far behind. Default: no limit."
+        ),
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A new TOML or JSON file. Default: print it.")
     ] = None,
@@ -86,7 +95,15 @@ def generate(
     """Draw an instance by the distributions of the paper's Table 3."""
     from ..instances import generate_instance
 
-    instance = generate_instance(seed, calls=calls, voyages=voyages, occupancy=occupancy, overrun=overrun, name=name)
+    instance = generate_instance(
+        seed,
+        calls=calls,
+        voyages=voyages,
+        occupancy=occupancy,
+        overrun=overrun,
+        name=name,
+        max_final_delay_hours=max_final_delay,
+    )
     deliver_instance(instance, out, as_json=as_json, summary=f"Wrote {instance.name} to {out}")
 
 
@@ -96,7 +113,9 @@ app.add_typer(export.app)
 
 def _summary(instance: "Instance") -> dict[str, Any]:
     from ..formulation import bundled_front
+    from ..instances.suite import suite_members, suite_names
 
+    # Only a bundled instance that is unchanged has a front, and so a family and suites.
     front = bundled_front(instance)
     return {
         "name": instance.name,
@@ -109,7 +128,19 @@ def _summary(instance: "Instance") -> dict[str, Any]:
         "points": len(front.points) if front else None,
         "certified": bool(front and front.certified),
         "instance_hash": instance.content_hash,
+        "max_final_delay_hours": instance.max_final_delay_hours,
+        "suites": [suite for suite in suite_names() if front and instance.name in suite_members(suite)],
     }
+
+
+def _variables(instance: "Instance") -> int | None:
+    """The number of variables that an algorithm sees. `None` if no fleet size has a schedule to encode."""
+    from ..heuristics import ScheduleProblem
+
+    try:
+        return ScheduleProblem(instance).n_var
+    except InputError:
+        return None
 
 
 def _describe(instance: "Instance") -> None:
@@ -122,6 +153,8 @@ def _describe(instance: "Instance") -> None:
     say(f"Fleet: {_span(*fleet.vessels)} ships at {fleet.charter_usd_per_day:,.0f} dollars a day{billed}")
     say(f"Speed: {_span(*ship.speed_knots)} knots, planned {_span(*ship.planned_range_knots)}; Eq. 25 uses {floor}")
     say(f"Fuel: heavy {prices.heavy_usd_per_tonne:g} and diesel {prices.diesel_usd_per_tonne:g} dollars a tonne")
+    if instance.max_final_delay_hours is not None:
+        say(f"Final delay: at most {instance.max_final_delay_hours:g} hours")
     say()
     waits, rows = instance.queue_hours, []
     for index, call in enumerate(instance.calls):
