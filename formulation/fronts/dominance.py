@@ -27,7 +27,7 @@ class Staircase:
                 self.tonnes.append(tonnes)
 
     def at(self, late_calls: int) -> float:
-        """Return the fuel in tonnes at a count of late calls."""
+        """Return the fuel in tonnes that holds for `late_calls`."""
         return self.tonnes[bisect.bisect_right(self.late_calls, late_calls) - 1]
 
     def first_at_or_below(self, tonnes: float) -> float:
@@ -37,7 +37,11 @@ class Staircase:
 
 
 class Dominance:
-    """Compares points of one instance, across fleet sizes, by their sea fuel and late calls."""
+    """Compares points of one instance, across fleet sizes, by their sea fuel and late calls.
+
+    Args:
+        instance: Its prices and hire say how much fuel a ship more or less is worth.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self._accounts = Accounts(instance)
@@ -57,7 +61,7 @@ class Dominance:
         return Staircase((point.late_calls, self.cutoff_tonnes(point, vessels)) for point in points)
 
     def covers(self, point: Point, other: Point, tolerance: float = 0.0) -> bool:
-        """Tell whether `point` is as good as `other` in all objectives, up to a relative `tolerance` in fuel."""
+        """Return whether `point` is as good as `other` in all objectives, up to a relative `tolerance` in fuel."""
         if point.late_calls > other.late_calls:
             return False
         return other.sea_fuel_tonnes >= self.cutoff_tonnes(point, other.vessels) * (1 - tolerance)

@@ -53,7 +53,7 @@ class Legs:
         return pace if self.instance.transit_floor == "planned_speed" else 1 / self.instance.ship.speed_knots[1]
 
     def least_buffer_hours(self, call: int, pace: float) -> float:
-        """Return the buffer `τ − d / s_v` of a call whose transit is on its floor. It never rises with `pace`."""
+        """Return the buffer `τ − d / s_v` of `call` with its transit on the floor. It never rises with `pace`."""
         return self.handling_hours[call] + self.distance_nm[call] * (self.floor_pace(pace) - pace)
 
     def least_buffers_hours(self, pace: float) -> list[float]:

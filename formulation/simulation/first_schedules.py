@@ -9,7 +9,7 @@ from .scope import Scope
 
 
 def on_time_hours(instance: Instance, speed_knots: float) -> Floats:
-    """Return the least transit times with which a ship planned at `speed_knots` is never behind, of shape (calls,)."""
+    """Return the least transit hours of each call of `instance` at which a ship at `speed_knots` is never behind."""
     sailing = np.array([call.distance_nm for call in instance.calls]) / speed_knots
     return np.maximum(instance.port_hours.max(axis=0) + sailing, transit_floor_hours(instance, speed_knots))
 

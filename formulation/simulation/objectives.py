@@ -6,7 +6,11 @@ from ...instances import Instance
 
 
 class Accounts:
-    """The yearly cost and CO2 of an instance. The methods take numbers, arrays and Pyomo expressions alike."""
+    """The yearly cost and CO2 of an instance. The methods take numbers, arrays and Pyomo expressions alike.
+
+    Args:
+        instance: It has the prices, and the fuel that is burnt in port.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
@@ -30,7 +34,7 @@ class Accounts:
         return 365 * fleet.charter_usd_per_day * (vessels if fleet.billed_vessels is None else fleet.billed_vessels)
 
     def cost_usd(self, sea_fuel_tonnes: Any, vessels: Any) -> Any:
-        """Return the yearly cost (Eq. 14), given the sea fuel of all voyages and the fleet size."""
+        """Return the yearly cost (Eq. 14) of `vessels` ships, given the `sea_fuel_tonnes` of all voyages."""
         prices = self._instance.prices
         return (
             prices.heavy_usd_per_tonne * self._heavy_tonnes(sea_fuel_tonnes)
@@ -39,5 +43,5 @@ class Accounts:
         )
 
     def co2_tonnes(self, sea_fuel_tonnes: Any) -> Any:
-        """Return the yearly CO2 (Eq. 15), given the sea fuel of all voyages."""
+        """Return the yearly CO2 (Eq. 15), given the `sea_fuel_tonnes` of all voyages."""
         return self._instance.co2_per_fuel * (self._heavy_tonnes(sea_fuel_tonnes) + self._diesel_tonnes)

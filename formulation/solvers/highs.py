@@ -113,13 +113,13 @@ class LinearProgram:
         self.row_low, self.row_high = self.row_low[~dropped], self.row_high[~dropped]
 
     def set_column_bounds(self, low: Floats, high: Floats) -> None:
-        """Set the bounds of all columns. The arrays are kept, so the caller must not change them afterwards."""
+        """Bound all columns by `low` and `high`. These are kept, so the caller must not change them afterwards."""
         changed = np.flatnonzero((low != self.low) | (high != self.high))
         self.low, self.high = low, high
         self._accept(self._highs.changeColsBounds(len(changed), changed, low[changed], high[changed]))
 
     def set_row_bounds(self, first: int, low: Floats, high: Floats) -> None:
-        """Set the lower and upper sides of consecutive rows, from row `first` on."""
+        """Set the sides `low` and `high` of consecutive rows, from row `first` on."""
         rows = slice(first, first + len(low))
         changed = first + np.flatnonzero((low != self.row_low[rows]) | (high != self.row_high[rows]))
         self.row_low[rows], self.row_high[rows] = low, high
@@ -127,7 +127,7 @@ class LinearProgram:
             self._accept(self._highs.changeRowBounds(row, self.row_low[row], self.row_high[row]))
 
     def set_entry(self, position: int, value: float) -> None:
-        """Set the entry of the matrix that stands at `position` in `entries`."""
+        """Set the entry of the matrix that stands at `position` in `entries` to `value`."""
         if self.entries[position] != value:
             self.entries[position] = value
             self._accept(self._highs.changeCoeff(int(self.rows[position]), int(self.columns[position]), value))
