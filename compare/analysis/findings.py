@@ -62,6 +62,10 @@ class Findings:
         tests = [self.test(self.deciding.key, self.leader, other) for other in list(self.standings)[1:]]
         return max((test.p_holm if test.winner == self.leader else 1.0 for test in tests), default=1.0)
 
+    def is_withheld(self, column: str, one: str, other: str) -> bool:
+        """Whether copies or flagged sets allow no verdict on two algorithms, whatever their test says."""
+        return self.test(column, one, other).note in (Caveat.COPIES.value, Caveat.FLAGGED.value)
+
     def median(self, algorithm: str, column: str) -> float:
         """An algorithm's median in one column of scores."""
         return self.standings[algorithm].summaries[column].median

@@ -106,10 +106,20 @@ class Overview:
         return float(np.median(self._medians(algorithm, HYPERVOLUME.key)))
 
     def record(self, one: str, other: str) -> tuple[int, int, int]:
-        """The cases on which one algorithm beats another in hypervolume ratio, is not told apart, and loses."""
-        shared = [findings for findings in self.studied if {one, other} <= set(findings.standings)]
-        winners = Counter(findings.test(HYPERVOLUME.key, one, other).winner for findings in shared)
+        """The cases on which one algorithm beats another in hypervolume ratio, is not told apart, and loses.
+
+        A case whose verdict is withheld is in none of the three.
+        """
+        pair = (HYPERVOLUME.key, one, other)
+        winners = Counter(f.test(*pair).winner for f in self._shared(one, other) if not f.is_withheld(*pair))
         return winners[one], winners[None], winners[other]
+
+    def withheld(self, one: str, other: str) -> int:
+        """The cases on which copies or flagged sets allow no verdict on two algorithms."""
+        return sum(findings.is_withheld(HYPERVOLUME.key, one, other) for findings in self._shared(one, other))
+
+    def _shared(self, one: str, other: str) -> list[Findings]:
+        return [findings for findings in self.studied if {one, other} <= set(findings.standings)]
 
     def _medians(self, algorithm: str, column: str) -> list[float]:
         return [findings.median(algorithm, column) for findings in self.ranked]

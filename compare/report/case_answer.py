@@ -69,7 +69,7 @@ def _certainty(findings: Findings) -> list[str]:
         sentences.append(
             "There are too few runs for a rank-sum test to tell them apart, whatever their scores: add runs."
         )
-    elif test.note not in (Caveat.COPIES.value, Caveat.FLAGGED.value):
+    elif not findings.is_withheld(findings.deciding.key, leader, follower):
         verdict = {leader: "is significant", None: "could be chance", follower: f"is significant, but favours {second}"}
         sentences.append(
             f"The difference {verdict[test.winner]} (rank-sum test with Holm's correction, p = {p_value(test.p_holm)})."

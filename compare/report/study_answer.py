@@ -31,17 +31,27 @@ def _across_instances(overview: Overview) -> list[str]:
     if overview.winner:
         where = "over" if all(lead.is_clear for lead in overview.leads) else "on each of the"
         headline = f"{first} is ahead {where} {instances}{reservation(overview.tallies[leader])}"
-    wins, ties, losses = overview.record(leader, follower)
     return [
         headline,
         f"By hypervolume ratio {first} has a mean rank of {leader_rank:.2f}, against {follower_rank:.2f} for {second}. "
         f"Their medians over the instances are {ratio(overview.typical(leader))} and "
         f"{ratio(overview.typical(follower))}.",
-        f"Instance by instance, {first} beats {second} on {wins} and loses on {losses}; on {ties} the rank-sum test "
-        "does not tell them apart.",
+        _record(overview, leader, follower),
         *_certainty(overview, ranking, first),
         _found(overview),
     ]
+
+
+def _record(overview: Overview, leader: str, follower: str) -> str:
+    first, second = overview.names[leader], overview.names[follower]
+    wins, ties, losses = overview.record(leader, follower)
+    if not wins + ties + losses:
+        return f"On no instance is a verdict given between {first} and {second}."
+    withheld = overview.withheld(leader, follower)
+    return (
+        f"Instance by instance, {first} beats {second} on {wins} and loses on {losses}; on {ties} the rank-sum test "
+        f"does not tell them apart{f', and on {withheld} no verdict is given' if withheld else ''}."
+    )
 
 
 def _certainty(overview: Overview, ranking: Ranking, leader: str) -> list[str]:

@@ -1,5 +1,6 @@
 """The tables that set the algorithms side by side over all instances."""
 
+import itertools
 from collections.abc import Callable
 
 import numpy as np
@@ -152,6 +153,8 @@ def wins_table(overview: Overview, ranking: Ranking) -> ReportTable:
         *(Column(f"vs {overview.names[other]}", text(other)) for other in algorithms),
     ]
     caption = "Instances won / not told apart / lost, by rank-sum tests on the hypervolume ratio of the final sets."
+    if any(overview.withheld(*pair) for pair in itertools.combinations(algorithms, 2)):
+        caption += " Instances without a verdict are not counted."
     return ReportTable("wins", caption + run_notes(overview.studied), columns, rows)
 
 

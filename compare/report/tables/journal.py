@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Literal
 
-from ...analysis import HYPERVOLUME, Caveat, Findings, Indicator, Overview, count_variables
+from ...analysis import HYPERVOLUME, Findings, Indicator, Overview, count_variables
 from ...pages import MISSING, Column, ReportTable, TableRow, counted, distance, formatted, number, ratio
 from ...scoring import TOO_FEW_RUNS, Summary
 from .across import unbeaten
@@ -79,10 +79,10 @@ def _average_and_spread(summary: Summary, average: Average) -> tuple[float, floa
 def _outcome(findings: Findings, indicator: Indicator, algorithm: str, against: str) -> str | None:
     if algorithm not in findings.standings or against not in findings.standings:
         return None
-    test = findings.test(indicator.key, algorithm, against)
-    if test.note in (Caveat.COPIES.value, Caveat.FLAGGED.value):
+    if findings.is_withheld(indicator.key, algorithm, against):
         return "withheld"
-    return {algorithm: "better", against: "worse", None: "similar"}[test.winner]
+    winner = findings.test(indicator.key, algorithm, against).winner
+    return {algorithm: "better", against: "worse", None: "similar"}[winner]
 
 
 def _runs(overview: Overview) -> str:

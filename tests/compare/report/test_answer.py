@@ -150,6 +150,16 @@ def test_a_flagged_set_can_lose_but_not_win():
     assert answer(findings_of(changes={"weak": flagged}, strong=STRONG, weak=WEAK))[0].startswith("strong is ahead")
 
 
+def test_a_verdict_that_is_withheld_is_not_counted_as_a_tie(clear):
+    flagged = {"origin": Origin("outside", flags=("A point beats the bounds.",))}
+    withheld = findings_of(changes={"strong": flagged}, strong=STRONG, weak=WEAK)
+    overview = overview_of(clear, withheld, withheld)
+    assert "on 0 the rank-sum test does not tell them apart, and on 2 no verdict is given" in study_answer(overview)[2]
+    wins = wins_table(overview, overview.ranking)
+    assert wins.cells[0][2:] == ["–", "1 / 0 / 0"] and "without a verdict are not counted" in wins.caption
+    assert answer(withheld, withheld)[2] == "On no instance is a verdict given between strong and weak."
+
+
 @pytest.mark.parametrize(
     ("changes", "headline_end", "warning", "note"),
     [
