@@ -77,7 +77,7 @@ def twice_as_fast(results: ReproductionResults, draw: int, _: Pricing) -> Ruling
     mogwo, nsga2 = (results.median_cpu_seconds(Variant(draw), name) for name in NAMES)
     return Ruling(
         verdict(nsga2 >= 2 * mogwo),
-        f"A run of our MOGWO takes {mogwo:.2f} s of CPU time and one of pymoo's NSGA-II {nsga2:.2f} s, "
+        f"A run of our MOGWO takes {mogwo:.2f} s of CPU time and one of our NSGA-II {nsga2:.2f} s, "
         f"{nsga2 / mogwo:.1f} times as long. This compares implementations, not algorithms.",
     )
 
