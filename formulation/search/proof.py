@@ -17,7 +17,7 @@ from .tree import MAX_MODELLED_ARRIVALS, SearchTree, SolveParams, Step
 SMALL_ARRIVALS = 25
 # A proof that has taken this long on that tree, or half of its time limit, is a hard one.
 _HARD_AFTER_SECONDS = 10.0
-# A large instance may yet be easy, so that tree gets this long before the compile, which takes ten times as long.
+# A larger instance may yet be easy. That tree gets this long before a compile starts, and goes on beside it.
 _SECONDS_BEFORE_COMPILING = 2.0
 # The local search's rounds at the start of a hard proof, in a few parts so that it learns which schedules matter.
 _LOCAL_PARTS = 4
@@ -25,6 +25,14 @@ _LOCAL_ROUNDS_A_PART = 50
 # A process takes a second to start, so there is one for each so many open nodes.
 _OPEN_NODES_A_WORKER = 60
 _PROGRESS_SECONDS = 0.1
+
+
+def _starts_on_the_master(params: SolveParams) -> bool:
+    return params.instance.steady or params.instance.arrivals <= SMALL_ARRIVALS or not params.reductions
+
+
+def _sums_apply(params: SolveParams) -> bool:
+    return params.reductions and not params.instance.steady and len(params.instance.calls) <= buffer_sums.MAX_CALLS
 
 
 class Proof:
@@ -70,15 +78,13 @@ class Proof:
             StoppedError: At the time limit, or after Ctrl-C.
             SolverError: If a solver fails.
         """
-        instance = self._params.instance
-        sums_apply = self._params.reductions and not instance.steady and len(instance.calls) <= buffer_sums.MAX_CALLS
         self._simulate_first_schedules()
-        if instance.steady or instance.arrivals <= SMALL_ARRIVALS or not self._params.reductions:
+        if _starts_on_the_master(self._params):
             self._search_master(min(_HARD_AFTER_SECONDS, self._stop.seconds_left / 2))
         if not len(self.tree):
             return
         local_search = self._search_locally()
-        if sums_apply and self._prepare_sums():
+        if _sums_apply(self._params) and self._prepare_sums():
             buffer_sums.search_sums(self._params, self.tree, self._stop, local_search, self._workers, self._report)
         self._search_master()
 
@@ -107,7 +113,11 @@ class Proof:
             with self._stop.clock_stopped():
                 self._search_master(_SECONDS_BEFORE_COMPILING)
                 if len(self.tree):
-                    buffer_sums.compile_search(self._stop)
+                    buffer_sums.compile_search(self._stop, self._stays_open_on_the_master)
+        return bool(len(self.tree))
+
+    def _stays_open_on_the_master(self) -> bool:
+        self._search_master(_HARD_AFTER_SECONDS)
         return bool(len(self.tree))
 
     def _search_master(self, seconds: float = math.inf) -> None:

@@ -1,11 +1,12 @@
 """Getting the machine code of the search: from numba's cache, or by a compile that Ctrl-C can end."""
 
+import contextlib
 import hashlib
 import logging
 import os
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -67,44 +68,49 @@ def load_search() -> bool:
     return True
 
 
-def compile_search(stop: StoppingCriterion) -> None:
+def compile_search(stop: StoppingCriterion, meanwhile: Callable[[], bool] = lambda: True) -> None:
     """Compile the search, and say so with a warning of the logger `shipfront`.
 
     A compile cannot be interrupted, so another process does it, and leaves the result in the cache.
 
     Args:
         stop: Ends the compile early.
+        meanwhile: Work to do while the other process compiles. If it returns False, the compile is given up.
 
     Raises:
-        StoppedError: If it does.
+        StoppedError: If `stop` says so.
     """
     logging.getLogger("shipfront").warning(
-        "Compiling the search for instances whose voyages differ. This takes about half a minute, "
+        "Compiling the search for instances whose voyages differ. This takes up to a minute, "
         "is done only once, and does not count against a time limit."
     )
-    if compiled_search.stats.cache_path is not None and sys.executable:
-        _compile_in_another_process(stop)
+    with _compiler_process() as process:
+        if not meanwhile():
+            return
+        while process and _is_running(process):
+            stop.check()
     stop.check()
     compiled_search.compile(_SIGNATURE)  # This loads it, unless the cache could not be written.
 
 
-def _compile_in_another_process(stop: StoppingCriterion) -> None:
+@contextlib.contextmanager
+def _compiler_process() -> Iterator["subprocess.Popen[bytes] | None"]:
+    """Start the process, and end it afterwards. There is none without a cache, or if it cannot be started."""
     # With -P, a file in the working folder cannot stand in for a module. The path is ours, so shipfront is the same.
     code = f"import {__name__} as module; module.compiled_search.compile(module._SIGNATURE)"
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     quiet = subprocess.DEVNULL
+    process = None
+    if compiled_search.stats.cache_path is not None and sys.executable:
+        with contextlib.suppress(OSError):
+            command = [sys.executable, "-P", "-c", code]
+            process = subprocess.Popen(command, env=environment, stdin=quiet, stdout=quiet, stderr=quiet)
     try:
-        process = subprocess.Popen(
-            [sys.executable, "-P", "-c", code], env=environment, stdin=quiet, stdout=quiet, stderr=quiet
-        )
-    except OSError:
-        return
-    with process:
-        try:
-            while _is_running(process):
-                stop.check()
-        finally:
+        yield process
+    finally:
+        if process:
             process.kill()
+            process.wait()
 
 
 def _is_running(process: "subprocess.Popen[bytes]") -> bool:
