@@ -29,20 +29,23 @@ PROGRAMS = [
 CASES = [(9, 100), (80, 100), (9, 1)]
 
 
+def clocks():
+    return np.array([time.perf_counter(), sum(os.times()[:4]), time.process_time()])
+
+
 def measure(command, folder, calls, batch):
+    """Return the evaluations a second by the clock, by the CPU time of both sides, and by ours alone."""
     instance = generate_instance(1000, calls=calls)
     problem = ScheduleProblem(instance, budget=BUDGET if batch > 1 else BUDGET // 10)
     ScheduleProblem(instance).evaluate(np.zeros(problem.n_var))  # Loads the compiled code.
-    started = time.perf_counter()
-    cpu_before = sum(os.times()[:4])
+    before = clocks()
     run_program(command.split(), problem, batch, 1, 120, folder=folder)
-    return problem.evaluations / (time.perf_counter() - started), problem.evaluations / (
-        sum(os.times()[:4]) - cpu_before
-    )
+    return problem.evaluations / (clocks() - before)
 
 
 def main():
-    print("| Program | Calls | Batch | Evaluations a second | A CPU second, both sides |\n" + "| --- " * 5 + "|")
+    print("| Program | Calls | Batch | Evaluations a second | A CPU second, both sides | A CPU second, our side |")
+    print("| --- " * 6 + "|")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for language, build, command in PROGRAMS:
@@ -51,8 +54,8 @@ def main():
             export_instances([], language, folder, Scope(), lambda _: None)
             subprocess.run(build.split(), cwd=folder, check=True, capture_output=True)
             for calls, batch in CASES:
-                by_clock, by_cpu = measure(command, folder, calls, batch)
-                print(f"| {command.split()[0]} | {calls} | {batch} | {by_clock:,.0f} | {by_cpu:,.0f} |", flush=True)
+                rates = " | ".join(f"{rate:,.0f}" for rate in measure(command, folder, calls, batch))
+                print(f"| {command.split()[0]} | {calls} | {batch} | {rates} |", flush=True)
 
 
 if __name__ == "__main__":

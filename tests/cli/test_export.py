@@ -11,7 +11,7 @@ import pytest
 from known import KNOWN, ROOT, known_front, known_instance
 
 from shipfront.formulation import bundled_front
-from shipfront.instances import load_instance, save_instance
+from shipfront.instances import instance_from_dict, load_instance, save_instance
 
 
 @pytest.fixture
@@ -67,7 +67,7 @@ def test_bad_arguments_are_refused(arguments, message, export, tmp_path):
 def test_a_name_stays_inside_the_folder_and_two_instances_never_share_a_file(export, tmp_path):
     files = [tmp_path / f"{number}.toml" for number in range(3)]
     for file, name in zip(files, ["../../up", "Asia.2", "asia.2"], strict=True):
-        save_instance(known_instance("three-calls", name=name), file)
+        save_instance(instance_from_dict(known_instance("three-calls").to_dict() | {"name": name}), file)
     assert "rename one" in export("c", *files, "--no-front").err
     assert export("c", *files[:2], "--no-front").status == 0
     assert re.fullmatch(r"Asia.2 up-\w{8}", " ".join(sorted(path.stem for path in (tmp_path / "port").glob("*.txt"))))

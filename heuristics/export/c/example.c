@@ -25,7 +25,7 @@ int main(int argc, char **argv) {
         fprintf(stderr, "usage: example NAME.txt SEED, with a file of `shipfront instances export`\n");
         return 2;
     }
-    srand((unsigned)atoi(argv[2]));
+    srand((unsigned)atoi(argv[2]) + 1); /* glibc takes 0 for 1, which would make two runs the same. */
     int n = shipfront_variables(problem);
     for (int member = 0; member < POPULATION; member++) {
         double x[MAX_VARIABLES], values[4], next[4];

@@ -40,7 +40,7 @@ int main(void) {
     int population;
     long long budget, seed;
     if (scanf("problem %d %d %lld %d %lld", &n, &constraints, &budget, &population, &seed) != 5) return 1;
-    srand((unsigned)seed);
+    srand((unsigned)seed + 1); /* glibc takes 0 for 1, which would make two runs the same. */
     Solution *members = calloc(2 * (size_t)population, sizeof *members);
     if (!members) return 1;
     Solution *trials = members + population;

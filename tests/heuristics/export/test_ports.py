@@ -8,11 +8,12 @@ import numpy as np
 import pytest
 from known import known_instance
 
+from shipfront.common import MAX_CALLS, MAX_VOYAGES
 from shipfront.formulation import Scope, bundled_front
 from shipfront.heuristics import ScheduleProblem
 from shipfront.heuristics.export import export_instances
 from shipfront.heuristics.export.data_files import instance_text
-from shipfront.instances import bundled_names, load_instance
+from shipfront.instances import bundled_names, generate_instance, load_instance
 
 DRIVERS = Path(__file__).with_name("drivers")
 # For each language: the command that compiles, if any, and the one that runs.
@@ -28,7 +29,7 @@ COMMANDS = {
 
 
 def unusual_problems():
-    """What the suite may lack: each kind of fixed variable, one call, and limits that are just kept or just missed."""
+    """What the suite may lack: each kind of fixed variable, the extreme sizes, and limits just kept or missed."""
     floor = known_instance("nine-calls-planned-floor")
     three = known_instance("three-calls")
     yield ScheduleProblem(floor)
@@ -37,6 +38,9 @@ def unusual_problems():
     yield ScheduleProblem(known_instance("nine-calls-catch-up"))
     yield ScheduleProblem(known_instance("nine-calls-catch-up"), vessels=10, speed_knots=25)
     yield ScheduleProblem(known_instance("three-calls", calls=three.to_dict()["calls"][:1], voyages=1))
+    yield ScheduleProblem(generate_instance(1, calls=MAX_CALLS, voyages=2, overrun=0.4, max_final_delay_hours=24))
+    yield ScheduleProblem(known_instance("three-calls", voyages=MAX_VOYAGES))
+    yield ScheduleProblem(known_instance("five-calls-varying", max_final_delay_hours=12))
     delay = ScheduleProblem(three).simulate(np.zeros(ScheduleProblem(three).n_var)).final_delay_hours[0]
     for excess in (-0.5e-6, 0.5e-6, 1.5e-6):
         yield ScheduleProblem(known_instance("three-calls", max_final_delay_hours=float(delay - excess)))
@@ -50,7 +54,7 @@ def points(problem, front):
     edges = random.random((sizes + 1, problem.n_var))
     edges[:, 0] = np.arange(sizes + 1) / sizes
     ends = np.repeat([[0.0], [1.0]], problem.n_var, axis=1)
-    on_jumps = [problem.encode(point.schedule) for point in front.points] if front else []
+    on_jumps = [problem.encode(point.schedule) for point in front]
     return np.vstack([ends, inside, inside[:8].round(), 2 * inside[8:] - 0.5, edges, *on_jumps])
 
 
@@ -62,7 +66,7 @@ def cases():
     named |= {f"known-{number}.txt": problem for number, problem in enumerate(unusual_problems())}
     found = {}
     for name, problem in named.items():
-        x = points(problem, bundled_front(problem.instance) if problem in bundled else None)
+        x = points(problem, bundled_front(problem.instance).points if problem in bundled else [])
         objectives, constraints = problem.evaluate(x, return_values_of=["F", "G"])
         values = np.column_stack([objectives, constraints.sum(axis=1)])
         expected = np.vstack([[problem.n_var, problem.n_ieq_constr, 0, 0], values])
@@ -98,8 +102,6 @@ def test_a_port_gives_the_simulators_values_on_every_instance_and_refuses_damage
     for name, (text, x, _) in cases.items():
         (tmp_path / name).write_text(text, newline="\r\n" if name == "known-0.txt" else "\n")
         x.tofile(tmp_path / f"{name}.x")
-        if name.startswith("known-"):
-            shutil.copy(tmp_path / "demo.pf", (tmp_path / name).with_suffix(".pf"))
     refused = {f"bad-{number}.txt": text for number, text in enumerate(damaged(cases["demo.txt"][0]))}
     for name, text in refused.items():
         (tmp_path / name).write_text(text)

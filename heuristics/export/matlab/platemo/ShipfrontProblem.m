@@ -34,9 +34,13 @@ classdef ShipfrontProblem < PROBLEM
         function G = CalCon(obj, X)
             [~, G] = obj.port.evaluate(X);
         end
-        % The front that PlatEMO's metrics measure against.
+        % The front that PlatEMO's metrics measure against. Every run asks for it, even after `export --no-front`.
         function R = GetOptimum(obj, ~)
-            R = load(regexprep(obj.dataFile, '\.txt$', '.pf'), '-ascii');
+            frontFile = [regexprep(obj.dataFile, '\.txt$', ''), '.pf'];
+            R = NaN(1, obj.M);
+            if exist(frontFile, 'file')
+                R = load(frontFile, '-ascii');
+            end
         end
     end
 end

@@ -1,4 +1,5 @@
-% As driver.c. It also fails unless the PlatEMO class gives the port's values, on the instances named known-*.
+% As driver.c. It also fails unless the PlatEMO class gives the port's values, on demo and on known-*, which
+% have no front.
 addpath('platemo');
 for path = argv()'
     try
@@ -11,12 +12,17 @@ for path = argv()'
     fclose(file);
     [F, G] = problem.evaluate(X);
     dlmwrite([path{1}, '.out'], [problem.variables, problem.constraints, 0, 0; F, G], 'delimiter', ' ', 'precision', 17);
-    if strncmp(path{1}, 'known-', 6)
+    if regexp(path{1}, '^(demo|known-)')
         wrapped = ShipfrontProblem();
         wrapped.parameter = path;
         wrapped.Setting();
         assert(wrapped.Evaluation(X), {X, F, G});
         assert({wrapped.CalObj(X(end, :)), wrapped.CalCon(X(end, :))}, {F(end, :), G(end)});
-        assert([wrapped.FE, wrapped.D, size(wrapped.GetOptimum(100), 2)], [size(X), wrapped.M]);
+        assert([wrapped.FE, wrapped.D], size(X));
+        front = NaN(1, 3);
+        if strcmp(path{1}, 'demo.txt')
+            front = dlmread('demo.pf');
+        end
+        assert(wrapped.GetOptimum(100), front);
     end
 end
