@@ -14,7 +14,7 @@ from .records import Settings
 FORMAT = 1
 FILE_NAME = "study.json"
 _MAX_BYTES = 64 * 2**20
-# A run's result may change with these, so the runs that a study makes never mix their versions.
+# A run's result may change with these, so a study's runs mix their versions only as `releases.py` allows.
 _DECISIVE_PACKAGES = ("shipfront", "pymoo", "numpy")
 # These keys are written only if they hold something, so that release 1.0.0 can still open a study that needs none.
 _OPTIONAL_KEYS = ("built_in", "libraries", "bundled", "outside")
@@ -86,6 +86,12 @@ def version_differences(there: dict[str, str]) -> str:
     here = package_versions()
     changed = [name for name in _DECISIVE_PACKAGES if there.get(name) != here[name]]
     return ", ".join(f"{name} {there.get(name)} against {here[name]}" for name in changed)
+
+
+def with_this_release(versions: dict[str, str]) -> dict[str, str]:
+    """Add our release to those that made a study's runs, as in "1.0.0 and 1.1.0"."""
+    releases = [*versions.get("shipfront", "").split(" and "), package_versions()["shipfront"]]
+    return versions | {"shipfront": " and ".join(filter(None, dict.fromkeys(releases)))}
 
 
 def read_manifest(folder: Path) -> Manifest:

@@ -4,11 +4,12 @@ import contextlib
 import importlib.metadata
 import logging
 from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...common import InputError
 from ...heuristics.running import Recipe, find_algorithm, is_built_in
-from .manifest import Manifest, conflict, package_versions, version_differences
+from .manifest import Manifest, conflict, package_versions, version_differences, with_this_release
 from .slots import Slot
 
 _log = logging.getLogger(__name__)
@@ -21,9 +22,44 @@ def slots_here(folder: Path, manifest: Manifest, labels: Collection[str], algori
             yield from (Slot(folder, label, algorithm, seed) for seed in manifest.seeds)
 
 
+@dataclass(frozen=True)
+class Plan:
+    """The runs that a request adds to a folder.
+
+    Attributes:
+        recipes: The algorithms that lack runs, by name.
+        retries: The names of those that lack nothing but another try at their failed runs.
+        versions: The versions of the packages that made the stored runs, or ours if there are none.
+    """
+
+    recipes: dict[str, Recipe]
+    retries: frozenset[str]
+    versions: dict[str, str]
+
+    def without(self, folder: Path, reasons: dict[str, str]) -> "Plan":
+        """Leave out algorithms whose new runs would not match their stored ones.
+
+        Args:
+            folder: The study's folder.
+            reasons: By algorithm, how the stored runs were made, in words that follow "made with".
+
+        Raises:
+            InputError: One of them is asked for new runs. A mere retry must not keep a study from its report.
+        """
+        for name, reason in reasons.items():
+            if name not in self.retries:
+                raise InputError(
+                    f"{folder}: its runs were made with {reason}. New runs are not mixed with them: use another "
+                    "folder, or ask for no more than it has"
+                )
+        for reason in dict.fromkeys(reasons.values()):
+            _log.warning("note: failed runs are not tried again, since the study was made with %s", reason)
+        return replace(self, recipes={name: each for name, each in self.recipes.items() if name not in reasons})
+
+
 def plan_runs(
     folder: Path, stored: Manifest, grown: Manifest, labels: Collection[str], asked: dict[str, Recipe]
-) -> tuple[dict[str, Recipe], Manifest]:
+) -> Plan:
     """Decide which algorithms to run.
 
     Args:
@@ -34,12 +70,12 @@ def plan_runs(
         asked: The algorithms that this request names.
 
     Returns:
-        The recipes of the algorithms that lack runs, and `grown` with their hashes and versions.
+        The plan. If another release made the stored runs, it must still pass `checked_against_release`.
 
     Raises:
         InputError: New runs would not match the stored ones, or would need code that the request does not name.
     """
-    recipes, changes, has_runs, only_retries = {}, [], False, True
+    recipes, retries, begun = {}, set(), set()
     for name in grown.run_here:
         slots = list(slots_here(folder, grown, labels, name))
         done = sum(slot.succeeded for slot in slots)
@@ -48,25 +84,40 @@ def plan_runs(
         # An algorithm may be mended as long as none of its runs has succeeded.
         if done and changed:
             raise conflict(folder, _another_version(asked[name]))
-        has_runs |= bool(done)
+        if done:
+            begun.add(name)
         if done == len(slots):
             continue
         if recipe := asked.get(name) or _stored_built_in(stored, name):
             recipes[name] = recipe
-            only_retries &= all_tried and not changed
-            changes += _library_differences(stored.libraries.get(name, {})) if done else []
+            if all_tried and not changed:
+                retries.add(name)
         elif not all_tried:
             raise InputError(f"{folder}: its study needs more runs of {name}; name that algorithm too")
-    versions = stored.versions if has_runs else package_versions()
-    if recipes and (differences := ", ".join(filter(None, [version_differences(versions), *changes]))):
-        if not only_retries:
-            raise InputError(
-                f"{folder}: its runs were made with other versions than these: {differences}. New runs are not mixed "
-                "with them: use another folder, or ask for no more than it has"
-            )
-        _log.warning("note: the failed runs are not tried again, since the versions have changed: %s", differences)
-        recipes = {}
-    return recipes, _with_recipes(grown, recipes).model_copy(update={"versions": versions})
+    plan = Plan(recipes, frozenset(retries), stored.versions if begun else package_versions())
+    # Another release of ours is no obstacle yet: whether it makes the same runs can be tried.
+    shared = version_differences(plan.versions | {"shipfront": package_versions()["shipfront"]})
+    reasons = {}
+    for name in recipes:
+        own = _library_differences(stored.libraries.get(name, {})) if name in begun else []
+        if differences := ", ".join(filter(None, [shared, *own])):
+            reasons[name] = f"other versions than these: {differences}"
+    return plan.without(folder, reasons)
+
+
+def with_plan(manifest: Manifest, plan: Plan) -> Manifest:
+    """The manifest with the hashes and versions that the planned runs are made with."""
+    hashes = manifest.source_hashes | {name: recipe.source_hash for name, recipe in plan.recipes.items()}
+    built_in = manifest.built_in | {
+        name: recipe.text if recipe.built_in and recipe.text != name else None for name, recipe in plan.recipes.items()
+    }
+    return manifest.model_copy(
+        update={
+            "source_hashes": {name: value for name, value in hashes.items() if value},
+            "built_in": {name: text for name, text in built_in.items() if text},
+            "versions": with_this_release(plan.versions) if plan.recipes else plan.versions,
+        }
+    )
 
 
 def refuse_shared_names(folder: Path, manifest: Manifest, asked: dict[str, Recipe]) -> None:
@@ -104,14 +155,3 @@ def _library_differences(recorded: dict[str, str]) -> list[str]:
             if (now := importlib.metadata.version(name)) != then:
                 differences.append(f"{name} {then} against {now}")
     return differences
-
-
-def _with_recipes(manifest: Manifest, recipes: dict[str, Recipe]) -> Manifest:
-    hashes = manifest.source_hashes | {name: recipe.source_hash for name, recipe in recipes.items()}
-    built_in = manifest.built_in | {
-        name: recipe.text if recipe.built_in and recipe.text != name else None for name, recipe in recipes.items()
-    }
-    tables = {"source_hashes": hashes, "built_in": built_in}
-    return manifest.model_copy(
-        update={key: {name: value for name, value in table.items() if value} for key, table in tables.items()}
-    )

@@ -21,7 +21,8 @@ from .manifest import Manifest, StoredSettings, merged_settings, package_version
 from .outside import listed_outside, read_outside, result_patterns, store_outside
 from .processes import Lost
 from .records import Case, Settings, Task
-from .resuming import plan_runs, refuse_shared_names, slots_here
+from .releases import checked_against_release
+from .resuming import plan_runs, refuse_shared_names, slots_here, with_plan
 from .scores import write_scores
 from .slots import Slot
 from .store import Study, entry_of, read_case, study_of
@@ -85,6 +86,8 @@ def run_study(
     time_limit = _finite_limit(time_limit)
     labelled = labelled_tasks(tasks)
     patterns = result_patterns(results)
+    if result_options and not patterns:
+        raise InputError("--objectives and the other options for result files need --results")
     settings = settings or (Settings(()) if baselines or patterns else Settings())
     if not (settings.algorithms or baselines or patterns):
         raise InputError("algorithms: must be one or more, unless there are baselines or results")
@@ -103,7 +106,7 @@ def run_study(
         labels = list(dict.fromkeys([*(entry.label for entry in stored.cases), *labelled]))
         manifest = _grown(stored, settings, time_limit, bundled)
         refuse_shared_names(folder, manifest, asked)
-        recipes, manifest = plan_runs(folder, stored, manifest, labels, asked)
+        plan = plan_runs(folder, stored, manifest, labels, asked)
 
         # 3. Get the fronts, and add the runs that were made elsewhere.
         settled = settle_cases(labelled, folder, stored, time_limit, dispatcher)
@@ -111,7 +114,8 @@ def run_study(
         by_label |= {case.label: case for case in settled}
         cases = tuple(by_label[label] for label in labels)
         outside = read_outside(patterns, settled, result_options)
-        manifest = manifest.model_copy(
+        plan = checked_against_release(plan, folder, manifest, cases, settings, patience_seconds, dispatcher)
+        manifest = with_plan(manifest, plan).model_copy(
             update={"cases": tuple(map(entry_of, cases)), "outside": listed_outside(folder, outside, stored.outside)}
         )
         refuse_shared_names(folder, manifest, asked)
@@ -120,7 +124,7 @@ def run_study(
         write_manifest(folder, manifest)
 
         # 4. Make the runs that are missing, and score them all.
-        manifest = _do_missing_runs(folder, manifest, cases, settings, recipes, patience_seconds, dispatcher)
+        manifest = _do_missing_runs(folder, manifest, cases, settings, plan.recipes, patience_seconds, dispatcher)
         study = study_of(folder, manifest, cases)
         beaten = write_scores(study)
         if finish:

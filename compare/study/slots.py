@@ -76,6 +76,8 @@ class Slot:
             count, calls = result.final.transit_hours.shape
             points = points_csv([result.final.point(row) for row in range(count)], calls)
             write_file(self._path("points", ".csv"), points, replace=True)
+        else:  # An outside run may take over the number of one that had schedules.
+            self._path("points", ".csv").unlink(missing_ok=True)
         # Last, since it marks the run as done.
         write_file(self._path("runs", ".npz"), stream.getvalue(), replace=origin is not None)
         failure.unlink(missing_ok=True)

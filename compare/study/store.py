@@ -36,7 +36,8 @@ class Study:
         folder: Where it is.
         settings: Its budget and seeds. Its `algorithms` are the names in `Study.algorithms`.
         cases: Its instances with their fronts, in order.
-        versions: The versions of shipfront and its libraries that made the runs here.
+        versions: The versions of shipfront and its libraries that made the runs here. If a later release went on
+            with the study, both are named, as in "1.0.0 and 1.1.0".
         libraries: By algorithm, the versions of the packages that its runs imported.
     """
 

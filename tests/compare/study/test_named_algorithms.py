@@ -1,16 +1,13 @@
 """Named algorithms, objects and programs in a study: on any workers, and never mixed with another of that name."""
 
-import csv
 import json
-import shutil
 import sys
 
 import pytest
-from known import ROOT
 from own_sources import CELL, PROGRAM, from_a_notebook
 from staged import known_case
 
-from shipfront.compare import Settings, Task, load_study, run_study, write_report
+from shipfront.compare import Settings, Task, run_study
 from shipfront.instances import InputError
 
 CASE = known_case("three-calls")
@@ -110,33 +107,3 @@ def test_a_study_has_a_short_display_and_a_table_with_the_rows_of_its_scores():
     )
     written = pandas.read_csv("study/scores.csv", keep_default_na=False)
     pandas.testing.assert_frame_equal(done.to_frame().drop(columns="cpu_seconds"), written, check_dtype=False)
-
-
-@pytest.fixture
-def old_study(tmp_path, monkeypatch):
-    """A folder of release 1.0.0, and a function that resumes it."""
-    monkeypatch.setattr("shipfront.compare.study.manifest.package_versions", lambda: newer)
-    old = load_study(shutil.copytree(ROOT / "tests" / "data" / "study-format-1", tmp_path / "old"))
-    newer = old.versions | {"shipfront": "9.0"}
-    return old, lambda runs: run_study([CASE.instance], "old", Settings(old.algorithms, runs, 6, 3), workers=1)
-
-
-def test_a_finished_study_of_an_earlier_release_is_scored_and_reported_again(old_study):
-    old, resume = old_study
-    before = list(csv.DictReader(scores(old).splitlines()))
-    again = resume(1)
-    after = list(csv.DictReader(scores(again).splitlines()))
-    for column in ("hypervolume_ratio", "best_igd", "evaluations"):
-        assert [float(row[column]) for row in after] == pytest.approx([float(row[column]) for row in before])
-    assert again.versions["shipfront"] == "1.0.0" and len({run.fingerprint for run in again.runs()}) == 2
-    assert "1.0.0" in write_report(again, workers=1).path.read_text(encoding="utf-8")
-
-
-def test_a_study_of_an_earlier_release_gets_no_new_runs(old_study, caplog):
-    old, resume = old_study
-    with pytest.raises(InputError, match="shipfront 1.0.0 against 9.0. New runs are not mixed"):
-        resume(2)
-    run = old.folder / "runs" / "three-calls" / "mogwo" / "1.npz"
-    run.rename(run.with_suffix(".failed.npz"))
-    resume(1)
-    assert "not tried again" in caplog.text and not run.exists()

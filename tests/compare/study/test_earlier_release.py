@@ -1,0 +1,76 @@
+"""Folders that release 1.0.0 wrote: they open whole, are reported again, and go on where today's runs are the same."""
+
+import csv
+import shutil
+
+import pytest
+from known import ROOT
+
+from shipfront.compare import Settings, Task, load_study, run_study, write_report
+from shipfront.compare.study.manifest import package_versions
+from shipfront.instances import InputError
+
+BOTH = f"1.0.0 and {package_versions()['shipfront']}"
+OVERSHOOTS = "corrected.py:overshoots"
+
+
+@pytest.fixture
+def opened(tmp_path, monkeypatch):
+    def open_copy(name, *, to_grow=True):
+        monkeypatch.chdir(shutil.copytree(ROOT / "tests" / "data" / name, tmp_path / "old"))
+        old = load_study(".")
+        if to_grow and any(old.versions[each] != package_versions()[each] for each in ("numpy", "pymoo")):
+            pytest.skip("the stored runs were made with other versions of numpy or pymoo")
+        return old
+
+    return open_copy
+
+
+def study(algorithms, runs, folder="."):
+    [case] = load_study(".").cases
+    return run_study([Task(case.instance, front=case.front)], folder, Settings(algorithms, runs, 6, 3), workers=1)
+
+
+def column(done, name):
+    return [float(row[name]) for row in csv.DictReader((done.folder / "scores.csv").read_text().splitlines())]
+
+
+def test_a_finished_study_is_scored_and_reported_again(opened):
+    old = opened("study-format-1", to_grow=False)
+    before = {name: column(old, name) for name in ("hypervolume_ratio", "best_igd", "evaluations")}
+    again = study(old.algorithms, 1)
+    assert all(column(again, name) == pytest.approx(values) for name, values in before.items())
+    assert again.versions["shipfront"] == "1.0.0" and len({run.fingerprint for run in again.runs()}) == 2
+    assert "1.0.0" in write_report(again, workers=1).path.read_text(encoding="utf-8")
+
+
+def test_a_study_resumes_and_grows_to_the_scores_of_a_new_one(opened, tmp_path):
+    old = opened("study-format-1")
+    kept = (old.folder / "runs" / "three-calls" / "mogwo" / "1.npz").read_bytes()
+    (old.folder / "runs" / "three-calls" / "nsga2" / "1.npz").unlink()
+    assert study(old.algorithms, 1).versions["shipfront"] == BOTH
+    grown, new = study(("random",), 3), study((*old.algorithms, "random"), 3, tmp_path / "new")
+    assert grown.versions["shipfront"] == BOTH
+    assert column(grown, "hypervolume_ratio") == pytest.approx(column(new, "hypervolume_ratio"), rel=1e-12)
+    assert (old.folder / "runs" / "three-calls" / "mogwo" / "1.npz").read_bytes() == kept
+
+
+def test_an_algorithm_that_was_corrected_gets_no_new_runs_even_after_the_study_went_on(opened):
+    old = opened("study-with-corrected-runs")
+    assert [run.status for run in old.runs()] == ["ok", "failed"]
+    resumed = study(old.algorithms, 1)
+    [retried] = resumed.runs(algorithm=OVERSHOOTS)
+    assert (retried.status, retried.marks, resumed.versions["shipfront"]) == ("ok", ("past_budget",), BOTH)
+    before = (old.folder / "study.json").read_bytes()
+    with pytest.raises(InputError, match="this release does not repeat those of moead. New runs are not mixed"):
+        study(old.algorithms, 2)
+    assert (old.folder / "study.json").read_bytes() == before
+
+
+def test_a_retry_that_cannot_be_made_does_not_keep_a_study_from_its_scores(opened, caplog):
+    old = opened("study-with-corrected-runs", to_grow=False)
+    manifest = old.folder / "study.json"
+    manifest.write_text(manifest.read_text().replace(old.versions["pymoo"], "0.1"))
+    again = study(old.algorithms, 1)
+    assert [run.status for run in again.runs()] == ["ok", "failed"] and again.versions["shipfront"] == "1.0.0"
+    assert "failed runs are not tried again" in caplog.text and "pymoo 0.1 against" in caplog.text
