@@ -6,7 +6,20 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .options import AsJson, Reference, Scheduler, Speed, TimeLimit, Vessels, Workers
+from .options import (
+    AsJson,
+    Decimal,
+    Objectives,
+    Reference,
+    Scheduler,
+    Sets,
+    SheetName,
+    Speed,
+    SplitAtBlanks,
+    TimeLimit,
+    Vessels,
+    Workers,
+)
 from .output import note, print_json, print_table, progress_bar, say, step_display
 from .status import FAILED, STOPPED, status_of_fronts
 
@@ -55,6 +68,11 @@ def compare(
     time_limit: TimeLimit = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    objectives: Objectives = None,
+    sets: Sets = None,
+    split_at_blanks: SplitAtBlanks = None,
+    decimal: Decimal = None,
+    sheet: SheetName = None,
     patience: Annotated[
         float, typer.Option(metavar="SECONDS", help="A run fails if it evaluates nothing for this long.")
     ] = 120,
@@ -64,11 +82,12 @@ def compare(
     as_json: AsJson = False,
 ) -> None:
     """Run algorithms, score them against the proven front, and write a report."""
-    from ..compare import Settings, run_study, write_report
+    from ..compare import ResultOptions, Settings, run_study, write_report
 
     default_algorithms = () if baselines or results else Settings.algorithms
     settings = Settings(tuple(algorithm or default_algorithms), runs, population, generations, seed)
     tasks = _tasks(instances or [], suite, vessels, speed, reference)
+    options = ResultOptions(decimal, sheet, objectives, sets, split_at_blanks)
     if against is not None and not results:  # A table of results brings names of its own.
         _check_against(against, settings, baselines, out)
     bar = progress_bar()
@@ -102,6 +121,7 @@ def compare(
                 finish=finish,
                 baselines=baselines,
                 results=results or (),
+                result_options=None if options == ResultOptions() else options,
             )
     except KeyboardInterrupt:
         note("interrupted: the finished runs are kept, and the same command does the rest")
