@@ -1,6 +1,7 @@
 from .algorithms import MOGWO as MOGWO
 from .algorithms import LocalSearch as LocalSearch
 from .algorithms import nsga2 as nsga2
+from .encoding import Encoding as Encoding
 from .marks import Mark as Mark
 from .problem import BudgetSpent as BudgetSpent
 from .problem import ScheduleProblem as ScheduleProblem

@@ -72,7 +72,17 @@ class Encoding:
         return vessels, speed, floor + spare[:, None] * (weights / weights.sum(axis=1, keepdims=True))
 
     def encode(self, schedule: Schedule) -> Floats:
-        """Return variables that decode to the schedule, up to rounding, or raise an `InputError` if none do."""
+        """Find variables that decode to a schedule, up to rounding.
+
+        Args:
+            schedule: A schedule that meets Eqs. 23 to 25, and lies in the scope.
+
+        Returns:
+            Its variables, of shape (variables,).
+
+        Raises:
+            InputError: No point of the box stands for this schedule.
+        """
         reasons = violations(self._instance, schedule)
         if schedule.vessels not in self.fleet_sizes or self._scope.speed_knots not in (None, schedule.speed_knots):
             reasons.append(f"it lies outside {self._scope}")
