@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ...formulation import Scope
+from ...heuristics.running import is_built_in
 from ..analysis import Caveat, Findings, Overview, Tally
 from ..pages import counted, listed
 from ..study import Study
@@ -34,7 +35,7 @@ _WARNINGS = {
 
 def warnings(study: Study, overview: Overview) -> list[str]:
     """Every warning of a study's report: on its fronts, on each algorithm's runs, and on what is missing."""
-    found = list(_about_fronts(overview.studied))
+    found = [*_about_fronts(overview.studied), *_about_first_release(study, overview)]
     for algorithm, tally in overview.tallies.items():
         found += _about_runs(overview, algorithm, tally)
     return [*found, *_about_gaps(study, overview)]
@@ -56,6 +57,23 @@ def _about_fronts(studied: Sequence[Findings]) -> Iterator[str]:
         text = f"The front of {_labels([f for f in studied if f.case.scope == scope])} covers only {scope}."
         beyond = " Runs are not held to that count, and schedules with more late calls can lift a ratio above 1."
         yield text + (beyond if scope.max_late is not None else "")
+
+
+def _about_first_release(study: Study, overview: Overview) -> Iterator[str]:
+    """Its faults left no trace in the stored runs, so only the study's version shows that they may be there."""
+    if "1.0.0" not in study.versions.get("shipfront", "").split(" and "):
+        return
+    made_here = {
+        algorithm: name for algorithm, name in overview.names.items() if overview.tallies[algorithm].origins["here"]
+    }
+    again = "Before you publish them, make any such runs of {} again, in a new folder."
+    if faulty := [name for algorithm, name in made_here.items() if algorithm.partition("(")[0].lower() == "moead"]:
+        yield f"This study was begun with shipfront 1.0.0, whose moead was faulty. {again.format(listed(faulty))}"
+    if unwatched := [name for algorithm, name in made_here.items() if not is_built_in(algorithm)]:
+        yield (
+            "This study was begun with shipfront 1.0.0, whose runs could overspend unnoticed on a copy of the problem "
+            f"or with `simulate`. {again.format(listed(unwatched))}"
+        )
 
 
 def _about_runs(overview: Overview, algorithm: str, tally: Tally) -> Iterator[str]:

@@ -187,6 +187,15 @@ def test_the_answer_says_which_version_made_the_bundled_runs():
     assert warned(findings) == []
 
 
+@pytest.mark.parametrize(("version", "begun_then"), [("1.0.0", True), ("1.0.0 and 1.1.0", True), ("11.0.0", False)])
+def test_runs_that_the_first_release_may_have_got_wrong_are_warned_of(version, begun_then):
+    found = {"moead(neighbours=5)": [1], "mine.py:search": [2], "mogwo": [3], "Theirs": [4]}
+    findings = findings_of(changes={"Theirs": {"origin": Origin("outside")}}, **found)
+    said = warnings(StagedStudy(None, (CASE,), found, versions={"shipfront": version}), overview_of(findings))
+    named = [warning.partition("any such runs of ")[2].partition(" again")[0] for warning in said]
+    assert named == ["moead(neighbours=5)", "mine.py:search"] * begun_then
+
+
 def test_runs_that_find_nothing_feasible_score_worst_without_being_called_failed():
     empty = {"message": ""}
     findings = findings_of(changes={"a": empty}, a=[0] * 7, b=WEAK)
