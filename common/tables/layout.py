@@ -36,6 +36,7 @@ class Layout:
         commented_header: Whether the header is a `#` comment.
         indent: Without a header, the number of empty columns to the left of the data. They count in `width`.
         starts_with_numbers: Whether the first column is known to hold numbers, so that a word there is a heading.
+        counts_above: How many whole numbers stand alone on the line above the data. Another such line is a heading.
     """
 
     separator: str
@@ -46,6 +47,7 @@ class Layout:
     commented_header: bool = False
     indent: int = 0
     starts_with_numbers: bool = False
+    counts_above: int = 0
 
 
 def plain_title(title: str) -> str:

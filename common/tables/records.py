@@ -19,6 +19,8 @@ SUMMARIES = frozenset(
 # The first characters of a comment: `#` in most programs, `%` in MATLAB and `//` in the MOEA Framework.
 COMMENT_MARKS = "#%/"
 _SPREADSHEET_ERROR = re.compile(r"#(N/?[AVD]|[A-Z/0]+[!?])")
+# A line such as `Elapsed time: 3.52 s`.
+_STATEMENT = re.compile(r"[^\W\d][\w ()]*[:=] ?[-+.\deE]+ ?[^\W\d]*")
 
 NumberedLines = Iterator[tuple[int, str]]
 
@@ -126,8 +128,10 @@ def _reports_a_failure(filled: list[str], is_as_wide: bool) -> bool:
 
 def _is_heading(filled: list[str], is_as_wide: bool, layout: Layout) -> bool:
     """Whether a line such as `Run 2` stands between the rows. A label alone may be a row that was cut short."""
+    if len(filled) == layout.counts_above < layout.width and all(map(str.isdigit, filled)):
+        return True
     if layout.starts_with_numbers:
-        return _is_words(filled)
+        return _is_words(filled) or bool(_STATEMENT.fullmatch(" ".join(filled)))
     return len(filled) == 1 and " " in filled[0] and _is_words(filled) and (not is_as_wide or layout.width > 2)
 
 

@@ -12,9 +12,10 @@ from ...common import WEEK_HOURS, Floats, InputError
 from ...common.tables import Rows, TableOptions
 from ...formulation import Scope
 from ...formulation.simulation import MARGIN_HOURS, OBJECTIVES
-from ...heuristics.encoding import Encoding
+from ...heuristics import Encoding
 from ...instances import Instance
 from .content import (
+    CONSTRAINTS,
     GREATEST,
     NAMES,
     VALUES,
@@ -35,6 +36,8 @@ from .formats import Grid, Variables, read_file
 
 # Variables that may be off by more than this have under nine digits or so, which can cost a good schedule its jump.
 _COARSE_VARIABLES = 1e-9
+# A table of encoded variables with this many columns is more likely a population than points of a longer loop.
+_POPULATION = 20
 
 
 @dataclass(frozen=True)
@@ -181,8 +184,10 @@ def _either_way_round(
         columns = turned and find_columns(turned, expected, options, need_schedules)
     except InputError:
         raise refusal from None
-    # As many rows as there are variables is no evidence: they may be points of another instance.
-    if not turned or not columns or (columns.encoding and "cost_usd" not in columns.named):
+    if not turned or not columns:
+        raise refusal
+    # As many rows as there are variables is no evidence in a narrow table: they may be points of another instance.
+    if columns.encoding and "cost_usd" not in columns.named and len(grid.titles) < _POPULATION:
         raise refusal
     columns.notes.insert(0, f"{grid.source}: has a point in each column, so it is read with rows and columns exchanged")
     return turned, columns
@@ -204,6 +209,11 @@ def _table(grid: Grid, columns: Columns, expected: Expected, options: ResultOpti
         least = 0 if name in VALUES and name != "final_delay_hours" else -GREATEST
         rows.require(name, (values >= least) & (values <= GREATEST), f"from {least:g} to {GREATEST:g}")
     schedules = _schedules(rows, columns, instance) if columns.decisions else None
+    if instance.max_final_delay_hours is not None and not schedules and rows.numbers.keys().isdisjoint(CONSTRAINTS):
+        rows.notes.append(
+            f"{rows.source}: does not show whether its points keep max_final_delay_hours, so all are scored; "
+            "to have that checked, save the schedules, the variables or the constraint too"
+        )
     return ResultTable(
         source=grid.source,
         variable=grid.variable,
@@ -265,8 +275,10 @@ def _stated_breaches(rows: Rows, instance: Instance) -> NDArray[np.bool_]:
     if limit is not None and "violation" in numbers:
         return np.abs(numbers["violation"]) > MARGIN_HOURS
     if limit is not None and "constraint" in numbers:
-        # Ours is never below minus the limit. jMetal's has the other sign: it is negative when it is broken.
+        # Ours is minus the limit for a ship on time, and never less. jMetal's has the other sign.
         excess = numbers["constraint"]
-        is_negated = excess.min(initial=0) < -limit - MARGIN_HOURS and excess.max(initial=0) <= limit + MARGIN_HOURS
+        least, greatest = excess.min(initial=0), excess.max(initial=0)
+        reaches_the_limit = limit > 0 and abs(greatest - limit) <= MARGIN_HOURS and abs(least + limit) > MARGIN_HOURS
+        is_negated = reaches_the_limit or (least < -limit - MARGIN_HOURS and greatest <= limit + MARGIN_HOURS)
         return (-excess if is_negated else excess) > MARGIN_HOURS
     return np.zeros(len(rows.lines), dtype=bool)

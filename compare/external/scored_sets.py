@@ -189,7 +189,9 @@ def _judge_objectives(instance: Instance, results: ResultTable, front: Front, ro
 
     def reason(index: int) -> str:
         share = f"{results.unreliability_texts[index]}, or {shares.values[index] * instance.arrivals:.6g}"
-        return f"cost {cost[index]:.12g}, CO2 {co2[index]:.12g}, unreliability {share} of {instance.arrivals} calls"
+        point = f"cost {cost[index]:.12g}, CO2 {co2[index]:.12g}, unreliability {share} of {instance.arrivals} calls"
+        may_end_late = beats[index] and instance.max_final_delay_hours is not None
+        return point + "; its schedule may break max_final_delay_hours" * bool(may_end_late)
 
     faults = {
         "beats_front": beats & (not restricted),

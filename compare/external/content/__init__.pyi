@@ -12,6 +12,7 @@ from .rounding import value_slack as value_slack
 from .rounding import variable_slack as variable_slack
 from .sets import PointSet as PointSet
 from .sets import find_sets as find_sets
+from .titles import CONSTRAINTS as CONSTRAINTS
 from .titles import NAMES as NAMES
 from .titles import VALUES as VALUES
 from .trials import GREATEST as GREATEST

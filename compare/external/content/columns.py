@@ -8,14 +8,15 @@ from typing import NoReturn
 import numpy as np
 
 from ....common import Floats, InputError
+from ....common.tables import plain_title
 from ....formulation.simulation import OBJECTIVES
-from ....heuristics.encoding import Encoding
+from ....heuristics import Encoding
 from ..formats import Grid, Sample
 from . import decisions, objectives
 from .expected import Expected, is_whole
 from .instance_rows import OtherInstancesError, instance_column, names_the_instance, of_this_instance
-from .options import ResultOptions
-from .titles import CONSTRAINTS, LABELS, NUMBERED_OBJECTIVES, TRANSIT, is_reliability, name_of
+from .options import ResultOptions, objective_places
+from .titles import CONSTRAINTS, LABELS, NUMBERED_OBJECTIVES, TRANSIT, are_states, is_reliability, name_of
 
 
 @dataclass
@@ -100,11 +101,17 @@ def find_columns(grid: Grid, expected: Expected, options: ResultOptions, need_sc
     columns = _by_title(grid, expected, options)
     named = columns.named
     numbers = columns.sample.numbers
-    if not named and not objectives.has_objectives(numbers[:, len(OBJECTIVES) :], expected):
+    if named.keys() <= {"state"} and not objectives.has_objectives(numbers[:, len(OBJECTIVES) :], expected):
         columns.take(decisions.own_layout(numbers, columns.free, expected))
     columns.is_own_layout = bool(columns.decisions) and options.objectives is None
     if not columns.decisions:
         _by_content(grid, columns, expected, need_schedules)
+    # Three bare columns are documented to be the objectives, and a fourth may number moocore's sets.
+    bare = [] if named or any(grid.titles) else columns.free
+    is_bare = len(bare) == len(OBJECTIVES) or (len(bare) == len(OBJECTIVES) + 1 and is_whole(numbers[:, bare[-1]]))
+    if is_bare and objectives.has_documented_order(numbers, bare[: len(OBJECTIVES)], expected):
+        columns.take(dict(zip(OBJECTIVES, bare, strict=False)))
+        columns.notes.append(f"{grid.source}: is read as cost, CO2 and unreliability, though {expected}")
     has_objectives = {"cost_usd", "co2_tonnes"} <= named.keys() and named.keys() & {"unreliability", "late_calls"}
     if not columns.decisions and (need_schedules or not has_objectives):
         _refuse(grid, columns, expected, need_schedules)
@@ -119,10 +126,12 @@ def find_columns(grid: Grid, expected: Expected, options: ResultOptions, need_sc
 
 
 def _by_title(grid: Grid, expected: Expected, options: ResultOptions) -> Columns:
-    given = options.objective_places(grid)
+    given = objective_places(grid, options)
     named = dict(zip(OBJECTIVES, given, strict=False))
     for place, title in enumerate(grid.titles):
         name = name_of(title)
+        if name in ("constraint", "violation") and expected.instance.max_final_delay_hours is None:
+            continue
         if name is None or place in given or (given and name in (*OBJECTIVES, *NUMBERED_OBJECTIVES)):
             continue
         if named.setdefault(name, place) != place and name not in (*LABELS, "state", "constraint"):
@@ -135,16 +144,27 @@ def _by_title(grid: Grid, expected: Expected, options: ResultOptions) -> Columns
     sample = grid.sample
     if "instance" in named:
         sample = _sample_of_the_instance(grid, named["instance"], expected)
+    _find_trials_and_states(grid, sample, named)
     numbered = [named.pop(name, None) for name in NUMBERED_OBJECTIVES]
     usual = {name: named.get(name, place) for name, place in zip(OBJECTIVES, numbered, strict=True)}
     cost, co2, share = usual.values()
     if cost is not None and co2 is not None and share is not None:
         numbers = sample.numbers
         fits = expected.is_cost(numbers[:, cost], objectives.FAR) and expected.is_co2(numbers[:, co2], objectives.FAR)
+        fits = fits or objectives.has_documented_order(numbers, [cost, co2, share], expected)
         if fits or np.isnan(numbers[:, cost]).all():
             named |= {"cost_usd": cost, "co2_tonnes": co2, "unreliability": share}
     _check_transit_titles(grid, sample, named, expected)
     return Columns(sample, named)
+
+
+def _find_trials_and_states(grid: Grid, sample: Sample, named: dict[str, int]) -> None:
+    """A trial is a run in some papers and one point in others. A column of states need not be called so."""
+    for place, (title, cells) in enumerate(zip(grid.titles, sample.texts.T, strict=True)):
+        if plain_title(title) == "trial" and (cells[1:] == cells[:-1]).any():
+            named.setdefault("run", place)
+        if place not in named.values() and are_states(cells):
+            named.setdefault("state", place)
 
 
 def _sample_of_the_instance(grid: Grid, place: int, expected: Expected) -> Sample:
@@ -239,6 +259,8 @@ def _refuse(grid: Grid, columns: Columns, expected: Expected, need_schedules: bo
         raise InputError(f"{grid.source}: has {has}, and no schedules among them: {schedule}")
     missing = " or ".join(name for name in OBJECTIVES if name not in columns.named)
     hint = "; a reliability must be saved as 1 minus itself" * any(map(is_reliability, grid.titles))
+    if any(len(columns.sample.texts) == encoding.variables for encoding in expected.encodings):
+        hint += "; if each column is an encoded point, save the transpose"
     raise InputError(
         f"{grid.source}: has {has}, and none looks like {missing}: {expected}; {schedule}{hint}. If the file is for "
         "this instance and in these units, name the objectives with --objectives A,B,C"

@@ -7,11 +7,11 @@ import numpy as np
 from ....common import MAX_VESSELS, WEEK_HOURS, Floats
 from ....formulation import Simulator
 from ....formulation.simulation import OBJECTIVES, point_columns, transit_floor_hours
-from ....heuristics.encoding import Encoding
+from ....heuristics import Encoding
 from ..formats import Grid
 from .expected import Expected, is_whole, mostly
 from .rounding import schedule_slack, value_slack
-from .titles import VALUES, is_measure, natural_order, stem
+from .titles import VALUES, is_clock, is_measure, natural_order, stem
 
 # Transit times that break Eqs. 23 and 25 are still recognised within this factor, so that they can be flagged.
 _INFEASIBLE_BY = 2
@@ -156,7 +156,8 @@ def lone_variables(
     unexplained = [
         place
         for place in set(free) - set(units)
-        if not (np.isnan(numbers[:, place]).all() or is_whole(numbers[:, place]) or is_measure(grid.titles[place]))
+        if not (np.isnan(numbers[:, place]).all() or is_whole(numbers[:, place]))
+        and not (is_measure(grid.titles[place]) or is_clock(grid.titles[place]))
     ]
     if len(unexplained) > 1:
         return None

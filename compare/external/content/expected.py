@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ....common import Floats, InputError
 from ....formulation import Scope
 from ....formulation.simulation import Accounts
-from ....heuristics.encoding import Encoding
+from ....heuristics import Encoding
 from ....instances import Instance
 from .rounding import value_slack
 

@@ -2,7 +2,8 @@
 
 import itertools
 import re
-from collections.abc import Hashable, Sequence
+import string
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, field
 
 import moocore
@@ -13,7 +14,7 @@ from ....common import Floats, InputError
 from ..formats import Grid
 from .columns import Columns
 from .expected import Expected, is_whole
-from .titles import is_generation, is_measure, is_remark
+from .titles import are_states, is_clock, is_generation, is_measure, is_remark
 
 Codes = NDArray[np.intp]
 
@@ -23,6 +24,8 @@ _DATE_OR_TIME = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}|\d:\d\d")
 _SAME_RANK = 0.9
 # Ranks are checked only in tables of up to this many rows. No population is larger.
 _MOST_RANKED_ROWS = 20_000
+# So many of a column's first cells show what kind of text it holds.
+_SHOWING_ROWS = 100
 
 
 @dataclass
@@ -46,12 +49,13 @@ def candidates(grid: Grid, columns: Columns, expected: Expected) -> list[int]:
     first = columns.first_value
     discrete = [np.isnan(column).all() or is_whole(column) for column in numbers.T]
     found = []
-    for place in columns.free:
+    for place in [*columns.free, *(place for name, place in columns.named.items() if name == "state")]:
         title = grid.titles[place]
         cells = set(texts[:, place])
-        if place in grid.never_labels or is_measure(title) or is_remark(title) or len(cells) == 1:
+        if place in grid.never_labels or is_measure(title) or len(cells) == 1 or are_states(cells):
             continue
-        if {cell.lower() for cell in cells} <= _TRUTH_VALUES or _DATE_OR_TIME.search(max(cells, key=len)[:20]):
+        if _is_aside(title, cells):
+            found += [place] * (2 * len(cells) <= len(texts))
             continue
         # Without titles, labels stand before or after the values. A number amid them is a variable.
         is_at_an_end = place < first or all(discrete[place:])
@@ -60,6 +64,11 @@ def candidates(grid: Grid, columns: Columns, expected: Expected) -> list[int]:
         if (discrete[place] and (title or is_at_an_end)) or is_setting:
             found += [place] * (not _describes_the_point(numbers[:, place], columns, expected))
     return found
+
+
+def _is_aside(title: str, cells: Collection[str]) -> bool:
+    """Whether a column holds times, dates or remarks. Those repeat within one run as well."""
+    return is_clock(title) or is_remark(title) or bool(_DATE_OR_TIME.search(max(cells, key=len)[:20]))
 
 
 def _describes_the_point(values: Floats, columns: Columns, expected: Expected) -> bool:
@@ -99,7 +108,8 @@ def find_labels(
     labels = Labels()
     codes = {place: coded(column) for place, column in cells.items()}
     generations = [place for place in cells if is_generation(grid.titles[place])]
-    undecided = [place for place in cells if place not in generations and "" not in cells[place]]
+    asides = [place for place in cells if _is_aside(grid.titles[place], cells[place][:_SHOWING_ROWS])]
+    undecided = [place for place in cells if place not in (*generations, *asides) and "" not in cells[place]]
     while (place := _next_label(undecided, cells, codes, known, objectives)) is not None:
         undecided.remove(place)
         # moocore's matrices end with the number of the set, and one run may well dominate the next.
@@ -119,10 +129,13 @@ def find_labels(
             starts = _restarts(cells[place], known, is_index=place < first and not grid.titles[place])
         if starts:
             labels.restarts += starts
-            labels.notes.append(f"{grid.source}: a new set starts wherever {grid.describe(place)} starts again")
+            labels.notes.append(_not_taken(grid, place, "is taken for a counter, and a set starts where it does"))
             known = joined(known, np.searchsorted(starts, np.arange(len(known)), "right"))
         elif place not in generations:
             _pass_over(grid, place, cells[place], labels, known, objectives, may_be_runs=not has_runs, first=first)
+    for place in asides:
+        if _repeats(known, codes[place]) and _in_stretches(known, joined(known, codes[place])):
+            labels.notes.append(_not_taken(grid, place, "parts the rows into groups, which are scored together"))
     return labels
 
 
@@ -148,8 +161,11 @@ def _next_label(
         # A population holds copies of its points, and every value repeats with them.
         if objectives is not None and len(sizes) > 1 and _only_copies_share(pairs, objectives):
             continue
-        in_stretches = np.count_nonzero(np.diff(pairs[np.argsort(known, kind="stable")])) + 1 == len(sizes)
+        in_stretches = _in_stretches(known, pairs)
         distinct = set(cells[place])
+        # Yes and no more often mark single points than tell two settings apart.
+        if {cell.lower() for cell in distinct} <= _TRUTH_VALUES and not (in_stretches and sizes.min() > 1):
+            continue
         numbers = _numbers(list(distinct))
         if numbers is not None and in_stretches and (is_whole(numbers) or sizes.min() > 1):
             return place
@@ -157,6 +173,22 @@ def _next_label(
         if numbers is None and (in_stretches or are_names):
             return place
     return None
+
+
+def _in_stretches(known: Codes, pairs: Codes) -> bool:
+    """Whether each value of a column fills one unbroken stretch of its set's rows."""
+    return bool(np.count_nonzero(np.diff(pairs[np.argsort(known, kind="stable")])) == pairs.max(initial=0))
+
+
+def without_counters(cells: list[str]) -> list[str]:
+    """The names in row names such as `ga.1`, `ga.2`, `sa.1`, which R gives to joined tables. Other cells stay."""
+    showing = cells[:_SHOWING_ROWS]
+    if len(set(showing)) < len(showing) or not all(cell[-1:].isdigit() for cell in showing):
+        return cells
+    names = [cell.rstrip(string.digits).rstrip("._- ") for cell in cells]
+    distinct = set(names)
+    are_names = 1 < len(distinct) <= len(cells) / 2 and _numbers(list(distinct)) is None and "" not in distinct
+    return names if are_names and not _DATE_OR_TIME.search(cells[0]) else cells
 
 
 def _only_copies_share(codes: Codes, objectives: Floats) -> bool:
@@ -186,7 +218,8 @@ def _restarts(cells: list[str], known: Codes, is_index: bool) -> list[int]:
     steps = np.diff(counts)
     same_set = known[1:] == known[:-1]
     falls = same_set & (steps <= 0)
-    counts_up = counts.min() <= 1 and ((steps == 1) | (counts[1:] == counts.min()))[same_set].all()
+    # Two values that take turns are more likely two runs whose rows are mixed.
+    counts_up = counts.min() <= 1 < np.ptp(counts) and ((steps == 1) | (counts[1:] == counts.min()))[same_set].all()
     # The index of a pandas table keeps gaps where rows were filtered out. In a shuffled one, every other step falls.
     rises = is_index and 4 * falls.sum() <= len(steps)
     return (np.flatnonzero(falls) + 1).tolist() if (counts_up or rises) and (steps > 0).any() else []

@@ -8,9 +8,9 @@ import numpy as np
 
 from ....common import Floats, InputError
 from ..formats import Grid
-from .expected import Expected, mostly
+from .expected import Expected, is_whole, mostly
 from .rounding import share_slack
-from .titles import is_measure, is_reliability, natural_order, stem
+from .titles import is_clock, is_measure, is_reliability, natural_order, stem
 
 # A model that differs a little from ours gives values within this factor of the instance's range.
 NEAR = 2
@@ -68,7 +68,35 @@ def cost_and_co2(
     if len(found) > 1:
         listed = _either(found, lambda pair: " and ".join(map(grid.describe, pair)))
         raise InputError(f"{grid.source}: cost and CO2 could be {listed}; {_WAY_OUT}")
+    if found and found[0][1] == found[0][0] + 2 and is_whole(numbers) and not any(grid.titles):
+        raise InputError(
+            f"{grid.source}: seems to have decimal commas, and commas between its cells too; "
+            "part the cells with semicolons, or save the numbers with decimal points"
+        )
     return found[0] if found else None
+
+
+def has_documented_order(numbers: Floats, places: Sequence[int], expected: Expected) -> bool:
+    """Whether three columns are cost, CO2 and unreliability, though the first two are too low for the instance.
+
+    The evidence is that the third holds only fractions `m / (K N)`. Such points are flagged as beating the front.
+
+    Args:
+        numbers: The sample's rows that are for this instance.
+        places: The three columns.
+        expected: What the instance allows.
+
+    Returns:
+        The answer.
+    """
+    cost, co2, shares = numbers[:, places].T
+    arrivals = expected.instance.arrivals
+    is_low = (cost < expected.cost_usd[0]) | (co2 < expected.co2_tonnes[0])
+    in_range = (cost >= 0) & (co2 >= 0) & (shares >= 0) & (shares <= 1)
+    # Objectives that were scaled to the range from 0 to 1 cannot be scored.
+    if not (is_low & in_range).all() or not (cost >= 1).all() or not len(cost):
+        return False
+    return bool((np.abs(shares - np.round(shares * arrivals) / arrivals) <= share_slack(shares)).all())
 
 
 def unreliability(
@@ -102,7 +130,8 @@ def unreliability(
         return (siblings or free)[0]
     # The first arrival is never late, so a column of ones is something else.
     in_range = mostly((numbers >= 0) & (numbers < 1), numbers)
-    shares = [place for place in siblings or free if in_range[place] and not is_measure(titles[place])]
+    shares = [place for place in siblings or free if in_range[place]]
+    shares = [place for place in shares if not is_measure(titles[place]) and not is_clock(titles[place])]
     order = natural_order(titles)
     following = next(iter(order[order.index(pair[1]) + 1 :]), None) if _adjacent(order, pair) else None
     shares = _distinct(sorted(shares, key=lambda place: place != following), numbers)

@@ -10,9 +10,11 @@ from ..formats import Grid
 
 @dataclass(frozen=True)
 class ResultOptions(TableOptions):
-    """What a result file may leave open, beside its decimal mark and its sheet or variable.
+    """What a result file may leave open, for `score` and for the outside runs of a study.
 
     Attributes:
+        decimal: The decimal mark, "." or ",". By default the file's numbers show it.
+        sheet: The only sheet of a workbook, or variable of a file of arrays, to read. By default all are read.
         objectives: The columns of cost, CO2 and unreliability, as `A,B,C`: titles, or numbers from 1.
         sets: The columns whose values name the sets, in the same form, or `none`.
         split_at_blanks: Whether blank lines part sets. By default they do, except in a spreadsheet with a header.
@@ -33,15 +35,17 @@ class ResultOptions(TableOptions):
                 f"with commas between them, got {self.objectives[:100]!r}"
             )
 
-    def objective_places(self, grid: Grid) -> list[int]:
-        """The places in a table, from 0, that `objectives` names. Raises `InputError` if it has no such columns."""
-        return [] if self.objectives is None else _places(grid, "--objectives", _words(self.objectives))
 
-    def set_places(self, grid: Grid) -> list[int] | None:
-        """Likewise for `sets`, or `None` if the content is to decide."""
-        if self.sets is None:
-            return None
-        return [] if self.sets.strip().lower() == "none" else _places(grid, "--sets", _words(self.sets))
+def objective_places(grid: Grid, options: ResultOptions) -> list[int]:
+    """The places in a table, from 0, that `objectives` names. Raises `InputError` if it has no such columns."""
+    return [] if options.objectives is None else _places(grid, "--objectives", _words(options.objectives))
+
+
+def set_places(grid: Grid, options: ResultOptions) -> list[int] | None:
+    """The places that `sets` names, or `None` if the content is to decide. Raises `InputError` if one is missing."""
+    if options.sets is None:
+        return None
+    return [] if options.sets.strip().lower() == "none" else _places(grid, "--sets", _words(options.sets))
 
 
 def _words(text: str) -> list[str]:

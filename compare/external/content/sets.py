@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from ....common import MAX_SETS, InputError
 from ..formats import Grid
 from .columns import Columns
-from .labels import coded, find_labels, joined
-from .options import ResultOptions
+from .labels import coded, find_labels, joined, without_counters
+from .options import ResultOptions, set_places
 from .titles import LABELS, RUN_LABELS
 from .trials import Trials
 
@@ -45,7 +45,7 @@ def find_sets(grid: Grid, columns: Columns, trials: Trials, options: ResultOptio
         InputError: If a label is missing, there are too many sets, or it is unclear whether a column names sets.
     """
     size = len(trials.rows.lines)
-    given = options.set_places(grid)
+    given = set_places(grid, options)
     titled = {columns.named[name]: name for name in LABELS if name in columns.named}
     places = list(titled) if given is None else given
     cells = {place: _filled(grid, trials, place, titled.get(place)) for place in places}
@@ -56,7 +56,8 @@ def find_sets(grid: Grid, columns: Columns, trials: Trials, options: ResultOptio
     starts = set() if has_runs or given is not None else set(trials.rows.repeated_headers)
 
     if given is None and size:
-        others = {place: _filled(grid, trials, place, None) for place in trials.cells if place not in titled}
+        untitled = [place for place in trials.cells if place not in titled]
+        others = {place: without_counters(_filled(grid, trials, place, None)) for place in untitled}
         # Each part under a heading has its own counters.
         parts = np.searchsorted(sorted(starts), np.arange(size), "right")
         found = find_labels(grid, others, joined(codes, parts), trials.objectives, has_runs, columns.first_value)

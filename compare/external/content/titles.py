@@ -2,10 +2,10 @@
 
 import collections
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ....common import MAX_CALLS
-from ....common.tables import plain_title, spellings
+from ....common.tables import FAILURE_WORDS, plain_title, spellings
 from ....formulation.simulation import point_columns
 
 # The fields of a point that a table may state beside its schedule.
@@ -40,13 +40,17 @@ NAMES = spellings(
     set="set_id",
     **{f"{TRANSIT}{call}": f"transit_{call} tau_{call} τ_{call}" for call in range(MAX_CALLS + 2)},
 )
+# The states of a trial that has no values, with Optuna's among them, and of one that has.
+_UNFINISHED = FAILURE_WORDS | {"running", "waiting"}
+_FINISHED = frozenset({"complete", "completed", "done", "finished", "ok", "success"})
 _GENERATION = re.compile(r"n?(gen|generation|iter|iteration|nfe|fe|eval|evaluation|epoch|step)s?")
-# Measures of a point or of the clock, and what Optuna records about each trial.
+# Measures of a point, and what Optuna records about each trial.
 _MEASURE = re.compile(
-    r"(pareto|nd|front)?rank|crowding.*|(is)?(feasible|pareto.*|nondominated|dominated)|line"
-    r"|.*(time|date|duration|elapsed|seconds).*|(params|systemattrs).*|(x|var|variable|decs?)\d+"
+    r"(pareto|nd|front)?rank|crowding.*|(is)?(feasible|valid|success|pareto.*|nondominated|dominated)|line"
+    r"|(params|systemattrs).*|(x|var|variable|decs?)\d+"
 )
-_REMARK = re.compile(r"(remark|comment|note|description|message)s?")
+_CLOCK = re.compile(r".*(time|duration|elapsed|seconds).*|(start|end|run)?date")
+_REMARK = re.compile(r"(remark|comment|note|description|message)s?|state|status")
 _RELIABILITY = re.compile(r"(schedule)?reliability.*|ontime.*|punctuality.*")
 _NUMBERED = re.compile(r"(.*?)([0-9]{1,9})\W*")
 
@@ -66,9 +70,29 @@ def is_measure(title: str) -> bool:
     return bool(_MEASURE.fullmatch(plain_title(title)))
 
 
+def is_clock(title: str) -> bool:
+    """Whether a title says that its column holds a time or a date."""
+    return bool(_CLOCK.fullmatch(plain_title(title)))
+
+
 def is_remark(title: str) -> bool:
-    """Whether a title says that its column holds free text."""
+    """Whether a title says that its column holds free text, or a trial's state."""
     return bool(_REMARK.fullmatch(plain_title(title)))
+
+
+def is_unfinished(state: str) -> bool:
+    """Whether a state such as `FAIL` or `TrialState.PRUNED` says that a trial has no values."""
+    return _state_word(state) in _UNFINISHED
+
+
+def are_states(cells: Iterable[str]) -> bool:
+    """Whether a column says of each trial whether it finished, and some did."""
+    words = set(map(_state_word, cells))
+    return bool(words & _FINISHED) and words <= _FINISHED | _UNFINISHED
+
+
+def _state_word(state: str) -> str:
+    return state.lower().rpartition(".")[2]
 
 
 def is_reliability(title: str) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....common import Floats, InputError
-from ....common.tables import FAILURE_WORDS, Rows
+from ....common.tables import Rows
 from ....formulation.simulation import OBJECTIVES
 from ..formats import Grid
 from .columns import Columns
@@ -15,15 +15,13 @@ from .expected import Expected
 from .instance_rows import OtherInstancesError, names_the_instance, of_this_instance
 from .labels import candidates
 from .objectives import FAR
-from .options import ResultOptions
-from .titles import CONSTRAINTS, LABELS, VALUES
+from .options import ResultOptions, set_places
+from .titles import CONSTRAINTS, LABELS, VALUES, is_unfinished
 
 Mask = NDArray[np.bool_]
 
 # Greater numbers could overflow in the scores.
 GREATEST = 1e100
-# Optuna's states of a trial that has no values.
-_UNFINISHED = FAILURE_WORDS | {"running", "waiting"}
 _LISTED = 5
 
 
@@ -69,7 +67,7 @@ def read_trials(grid: Grid, columns: Columns, expected: Expected, options: Resul
         InputError: If a cell cannot be read, or is missing in a row that is no failed trial.
     """
     named = columns.named
-    given = options.set_places(grid)
+    given = set_places(grid, options)
     places = [named[name] for name in LABELS if name in named]
     places += candidates(grid, columns, expected) if given is None else given
     texts = {name: named[name] for name in ("unreliability", "state") if name in named}
@@ -140,9 +138,12 @@ def _failed(rows: Rows, columns: Columns, expected: Expected) -> Mask:
     failed = np.isinf(values).any(axis=1) | np.isnan(values[:, : 2 if len(stated) == 3 else None]).all(axis=1)
     if len(stated) == len(OBJECTIVES):
         is_huge = (values[:, 0] > FAR * expected.cost_usd[1]) & (values[:, 1] > FAR * expected.co2_tonnes[1])
-        failed |= (is_huge & (values[:, 2] > 100)) | (values > GREATEST).any(axis=1)
+        failed |= (is_huge & (values[:, 2] >= 1)) | (values > GREATEST).any(axis=1)
+        # One number for all three is a penalty, or a row of a matrix of zeros that was never filled.
+        is_filler = (values[:, 0] == values[:, 1]) & (values[:, 1] == values[:, 2])
+        failed |= is_filler & (not is_filler.all())
     if states := rows.texts.get("state"):
-        unfinished = {state for state in set(states) if state.lower().rpartition(".")[2] in _UNFINISHED}
+        unfinished = set(filter(is_unfinished, set(states)))
         failed |= np.fromiter(map(unfinished.__contains__, states), bool, len(states))
     return failed
 

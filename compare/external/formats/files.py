@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ....common import MAX_TABLE_BYTES, InputError, read_bytes
-from ....common.tables import Sheet, TableOptions, sheets_of
+from ....common.tables import Layout, Sheet, TableOptions, sheets_of
 from .grid import Grid
 from .headers import result_layout
 from .matlab import read_mat
@@ -22,6 +22,8 @@ from .text import TextGrid
 from .variables import Variables, grouped
 
 _BRACKETS = str.maketrans("", "", "[]()")
+_LIST_CELL = re.compile(r'"[\[(]([-+\d.eE, ]+)[\])]"')
+_NAMED_VALUE = re.compile(r"(?:^|[,;]? +|[,;\t])(\w+)=(?=\S)")
 
 
 def read_file(path: Path, names: Mapping[str, str], options: TableOptions) -> list[Grid] | Variables:
@@ -49,10 +51,10 @@ def read_file(path: Path, names: Mapping[str, str], options: TableOptions) -> li
         return read_octave(content.decode(errors="replace").replace("\r\n", "\n"), path)
     if re.match(rb"(\xef\xbb\xbf)?\s*[\[{]", content):
         with contextlib.suppress(ValueError, RecursionError, OverflowError):
-            return Variables(str(path), list(grouped(_arrays_of_json(json.loads(content)))))
+            return Variables(str(path), list(grouped(_arrays_of_json(_json(content)))))
     sheets = sheets_of(content, path, options.sheet)
     del content
-    layouts = [(sheet, result_layout(sheet, names)) for sheet in map(_without_brackets, sheets)]
+    layouts = [_located(sheet, names) for sheet in map(_without_brackets, sheets)]
     return [TextGrid(sheet, layout, names, options.decimal) for sheet, layout in layouts if layout]
 
 
@@ -66,6 +68,17 @@ def _without_brackets(sheet: Sheet) -> Sheet:
     if re.match(r"\s*[\[(]+ *[-\d.]", next(filter(str.strip, sheet.lines), "")):
         return dataclasses.replace(sheet, lines=[line.translate(_BRACKETS) for line in sheet.lines])
     return sheet
+
+
+def _located(sheet: Sheet, names: Mapping[str, str]) -> tuple[Sheet, Layout | None]:
+    """A sheet with its table. If it shows none, the numbers may stand in lists within cells, or as `name=value`."""
+    layout = result_layout(sheet, names)
+    if layout and layout.width > 2:
+        return sheet, layout
+    lines = [_NAMED_VALUE.sub(r" \1= ", _LIST_CELL.sub(r"\1", line)) for line in sheet.lines]
+    opened = dataclasses.replace(sheet, lines=lines)
+    found = result_layout(opened, names) if lines != sheet.lines else None
+    return (opened, found) if found else (sheet, layout)
 
 
 def _is_npz(content: bytes) -> bool:
@@ -109,13 +122,25 @@ def _fields(array: np.ndarray) -> Any:
     return array.astype(str) if array.dtype.kind == "S" else array if array.dtype.kind in "fiubU" else None
 
 
+def _json(content: bytes) -> Any:
+    """A JSON document, or a list of the objects in a file that has one on each line."""
+    try:
+        return json.loads(content)
+    except ValueError:
+        if not content.lstrip().startswith(b"{"):
+            raise
+        return [json.loads(line) for line in content.splitlines() if line.strip()]
+
+
+def _is_cell_or_row(node: Any) -> bool:
+    if isinstance(node, dict):
+        return not any(key.isdigit() or isinstance(child, dict | list) for key, child in node.items())
+    return not isinstance(node, list)
+
+
 def _arrays_of_json(node: Any) -> Any:
-    # pandas writes a column as an object whose keys count the rows.
-    if (
-        isinstance(node, dict)
-        and node
-        and all(key.isdigit() and not isinstance(node[key], dict | list) for key in node)
-    ):
+    # pandas writes a column, or a table by rows, as an object whose keys count the rows.
+    if isinstance(node, dict) and node and all(key.isdigit() and _is_cell_or_row(node[key]) for key in node):
         node = list(node.values())
     if isinstance(node, dict):
         return {key: _arrays_of_json(child) for key, child in node.items()}

@@ -94,5 +94,6 @@ class Grid(ABC):
         return None
 
     def describe(self, place: int) -> str:
-        """A column as messages name it: by its title, or else by its number from 1."""
-        return repr(self.titles[place]) if self.titles[place] else f"column {place + 1}"
+        """A column as messages name it: by its title, or by its number from 1 if it has none of its own."""
+        title = self.titles[place]
+        return repr(title) if title and self.titles.count(title) == 1 else f"column {place + 1}"

@@ -85,7 +85,8 @@ def _around_the_data(sheet: Sheet, lines: Lines, names: Mapping[str, str]) -> La
         if titles := _titles(line, layout, names):
             wider = max(width, len(titles))
             return dataclasses.replace(layout, width=wider, titles=titles, commented_header=is_comment(line))
-    return layout
+    above = split_line(lines[first - 1][1], separator) if first else []
+    return dataclasses.replace(layout, counts_above=len(above) if all(map(str.isdigit, above)) else 0)
 
 
 def _shapes(sheet: Sheet, lines: Lines) -> dict[int, tuple[str, int]]:

@@ -32,7 +32,7 @@ def read_mat(content: bytes, path: Path) -> Variables:
     import scipy.io
 
     has_extra = importlib.util.find_spec("matio") is not None
-    is_hdf5 = content.startswith(b"MATLAB 7.3")
+    is_hdf5 = content[124:128] in (b"\0\2IM", b"\2\0MI")  # The header ends with the version, in either byte order.
     if is_hdf5 and not has_extra:
         raise InputError(f"{path}: is a MAT-file of version 7.3; {_NEEDS_THE_EXTRA}")
     notes = []

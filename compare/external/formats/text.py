@@ -50,8 +50,8 @@ class TextGrid(Grid):
         self.source = sheet.source
         self.variable = sheet.name or ""
         self.has_merged_cells = bool(sheet.name)
-        self.titles = titles + ("",) * (width - len(titles))
         self.sample = _sample(rows, width, decimal, layout.separator)
+        self.titles = titles + ("",) * (width - len(titles)) if titles else _titles_in_the_rows(self.sample)
         self.gaps_part_sets = not titles or layout.separator == SPACES or layout.commented_header
         self.notes = _passed_over(sheet, layout)
         self.empty_sets = _empty_entries(sheet, layout)
@@ -131,6 +131,12 @@ def _has_row_names(layout: Layout, rows: list[list[str]]) -> bool:
         return False
     # A cost may be a whole number too, but has more digits than a count of rows.
     return all(not is_number_like(row[0]) or (row[0].isdigit() and len(row[0]) <= 7) for row in rows)
+
+
+def _titles_in_the_rows(sample: Sample) -> tuple[str, ...]:
+    """Without a header, a word such as `cost:` or `cost=` that stands in every row is the next column's title."""
+    words = [column[0] if len(set(column)) == 1 else "" for column in sample.texts.T]
+    return ("", *(word[:-1] if word.endswith((":", "=")) else "" for word in words[:-1]))
 
 
 def _sample(rows: list[list[str]], width: int, decimal: str | None, separator: str) -> Sample:

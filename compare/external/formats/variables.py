@@ -64,7 +64,9 @@ def _stacked(items: list[Any]) -> Any:
     if not items or not all(isinstance(item, dict) for item in items):
         matrix = _matrix(items)
         return items if matrix is None else matrix
-    if any(isinstance(value, np.ndarray) and value.squeeze().ndim > 1 for item in items for value in item.values()):
+    arrays = (value for item in items for value in item.values() if isinstance(value, np.ndarray))
+    # An empty field is no matrix: each of PlatEMO's solutions has one.
+    if any(array.size and array.squeeze().ndim > 1 for array in arrays):
         return items
     columns = {key: _matrix([item.get(key) for item in items]) for key in items[0]}
     fields = {key: column for key, column in columns.items() if column is not None}
