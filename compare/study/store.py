@@ -157,7 +157,7 @@ def study_of(folder: Path, manifest: Manifest, cases: tuple[Case, ...]) -> Study
     if manifest.settings is None:
         raise InputError(f"{folder}: its study has no runs yet")
     algorithms = tuple(dict.fromkeys((*manifest.run_here, *manifest.outside, *manifest.bundled)))
-    settings = Settings(**manifest.settings.model_dump() | {"algorithms": algorithms})
+    settings = Settings(algorithms, **manifest.settings.model_dump(exclude={"algorithms"}))
     return Study(folder, settings, cases, manifest.versions, manifest.libraries, manifest)
 
 

@@ -6,14 +6,14 @@ import functools
 import importlib.metadata
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 # These are recorded for the study as a whole, or only carry an algorithm to its worker.
 _NOT_LIBRARIES = {"shipfront", "cloudpickle", "__main__"}
 
 
-def is_users_own(namespace: dict[str, Any]) -> bool:
+def is_users_own(namespace: Mapping[str, Any]) -> bool:
     """Whether a module's globals are those of a script, a notebook or a file that no installer put there."""
     package = str(namespace.get("__name__")).partition(".")[0]
     file = str(namespace.get("__file__"))

@@ -5,7 +5,7 @@ import shutil
 
 import numpy as np
 import pytest
-from known import ROOT, known_instance
+from known import KNOWN, ROOT, known_instance
 from staged import known_case
 
 from shipfront.compare import Settings, Task, load_study, run_study
@@ -73,6 +73,18 @@ def test_all_bundled_runs_join_whatever_the_count_of_runs_and_stay_when_the_shel
     counts = {name: len(list(done.runs(algorithm=name))) for name in done.algorithms}
     assert counts == {"Mine": 3, **dict.fromkeys(BASELINES, 2)}
     assert (done.folder / "scores.csv").read_text().count(",bundled,") == 8
+
+
+def test_the_command_reports_own_outside_and_bundled_runs_together(shipfront, tmp_path, monkeypatch):
+    monkeypatch.setattr("shipfront.compare.study.cases.reference_front", lambda *arguments, **options: CASE.front)
+    np.savetxt(tmp_path / "theirs.txt", CASE.front.objectives[:3])
+    ran = shipfront(
+        *("compare", KNOWN / f"{CASE.label}.toml", "--baselines"),
+        *("--algorithm", f"Mine={OWN}:returns_all", "--results", f"Theirs={tmp_path / 'theirs.txt'}"),
+        *("--runs", 1, "--population", 20, "--generations", 30, "--workers", 1, "--out", tmp_path / "out", "--json"),
+    )
+    assert (ran.status, ran.json["settings"]["algorithms"]) == (0, ["Mine", "Theirs", *BASELINES])
+    assert "bundled, made by shipfront 0.9" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
 
 
 def test_a_baseline_that_is_named_is_run_on_an_instance_without_bundled_runs(tmp_path):
