@@ -56,8 +56,18 @@ class Tally:
 
     @property
     def notes(self) -> str:
-        """The short forms of its caveats, the gravest first."""
-        return ", ".join(caveat.value for caveat in Caveat if self.caveats[caveat])
+        """Its caveats in short, the gravest first, and its failures. Each has a count unless all runs have it."""
+        counts = {caveat.value: self.caveats[caveat] for caveat in Caveat} | {"failed": self.failures.total()}
+        return ", ".join(
+            note if count == self.runs else f"{note} ({count:,} of {self.runs:,} runs)"
+            for note, count in counts.items()
+            if count
+        )
+
+    @property
+    def can_win(self) -> bool:
+        """Whether its runs are free of copies and of flagged sets."""
+        return not (self.caveats[Caveat.COPIES] or self.caveats[Caveat.FLAGGED])
 
     def count(self, run: Run) -> None:
         """Add a run. Whether it is a copy shows only beside the others, and is left to the caller."""

@@ -87,18 +87,28 @@ def medians_table(overview: Overview, which: str, indicator: Indicator) -> Repor
 
     caption = (
         f"Median {indicator.title} of {SET_TITLES[which]}. Bold: the best, and those that it does not beat in a "
-        f"rank-sum test with Holm's correction at 5%.{run_notes(overview.studied)}"
+        f"rank-sum test with Holm's correction at 5%.{bold_note(overview)}{run_notes(overview.studied)}"
     )
     columns = [INSTANCE, number("Points", "front_points"), *(column(*each) for each in overview.names.items())]
     return ReportTable(file_name(indicator.key.replace("_", "-"), which), caption, columns, rows)
 
 
 def unbeaten(findings: Findings, key: str, indicator: Indicator) -> set[str]:
-    """The algorithm with the best median in a column of scores, and those that it does not beat."""
-    best = max(
-        findings.standings, key=lambda name: merit(findings.median(name, key), indicator.higher_is_better).item()
-    )
-    return {name for name in findings.standings if name == best or findings.test(key, best, name).winner != best}
+    """The algorithm with the best median in a column of scores, and those that it does not beat.
+
+    Those with copies or flagged sets are left out: a reader takes bold for a win.
+    """
+    sound = [name for name, standing in findings.standings.items() if standing.tally.can_win]
+    if not sound:
+        return set()
+    best = max(sound, key=lambda name: merit(findings.median(name, key), indicator.higher_is_better).item())
+    return {name for name in sound if name == best or findings.test(key, best, name).winner != best}
+
+
+def bold_note(overview: Overview) -> str:
+    """A sentence for a caption, starting with a space, if `unbeaten` leaves any algorithm out."""
+    sound = all(tally.can_win for tally in overview.tallies.values())
+    return "" if sound else " Bold passes over copies and flagged sets."
 
 
 def ranks_table(overview: Overview, main: Ranking) -> ReportTable:

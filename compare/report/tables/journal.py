@@ -6,7 +6,7 @@ from typing import Literal
 from ...analysis import HYPERVOLUME, Findings, Indicator, Overview, count_variables
 from ...pages import MISSING, Column, ReportTable, TableRow, counted, distance, formatted, number, ratio
 from ...scoring import TOO_FEW_RUNS, Summary
-from .across import unbeaten
+from .across import bold_note, unbeaten
 from .marks import INSTANCE, case_fields, run_notes
 
 Average = Literal["median", "mean"]
@@ -95,7 +95,7 @@ def _legend(overview: Overview, indicator: Indicator, against: str, withheld: bo
     text = (
         f" +, − and ≈: significantly better than {overview.names[against]}, significantly worse, and not told apart "
         "(rank-sum test at 5%, with Holm's correction over the pairs of each instance). Bold: the best median, and "
-        "those that it does not beat. D counts the variables."
+        f"those that it does not beat.{bold_note(overview)} D counts the variables."
     )
     if any(test.note == TOO_FEW_RUNS for findings in overview.studied for test in findings.tests[indicator.key]):
         text += " Some pairs have too few runs to be told apart."

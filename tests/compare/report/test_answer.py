@@ -99,6 +99,21 @@ def test_bold_marks_the_best_and_those_that_it_does_not_beat():
     assert [bold for _, bold in row[2:]] == [False, True, True]
 
 
+@pytest.mark.parametrize("unsound", [{"fingerprint": "the same"}, {"origin": Origin("outside", flags=("Too good.",))}])
+def test_copies_and_flagged_sets_are_never_bold_and_the_others_are_judged_without_them(unsound):
+    findings = findings_of(changes={"doubtful": unsound}, doubtful=[11] * 7, strong=STRONG, weak=WEAK)
+    table = medians_table(Overview([findings], ["doubtful", "strong", "weak"]), "final", HYPERVOLUME)
+    assert [bold for _, bold in table.styled_cells[0][2:]] == [False, True, False]
+    assert "Bold passes over copies and flagged sets." in table.caption
+
+
+def test_a_caption_counts_the_runs_that_failed_or_found_nothing_unless_all_did():
+    findings = findings_of(changes={"unlucky": {"message": ""}}, unlucky=[9, 9, 0], flaky=[2, 0, 0], broken=[0] * 3)
+    assert summary_table([findings], "final").caption.endswith(
+        " unlucky: nothing feasible (1 of 3 runs). flaky: failed (2 of 3 runs). broken: failed."
+    )
+
+
 def test_the_best_of_many_is_ahead_though_nemenyis_test_cannot_part_it_from_the_second():
     findings = findings_of(a=[10, 11] * 4, b=[8, 9] * 4, c=[6, 7] * 4, d=[4, 5] * 4, e=[2, 3] * 4)
     upset = findings_of(b=[10, 11] * 4, a=[8, 9] * 4, c=[6, 7] * 4, d=[4, 5] * 4, e=[2, 3] * 4)
