@@ -20,12 +20,20 @@ _OPTIONS = {
     # These cuts take most of its time on this model, and save little.
     "separating/aggregation/freq": -1,
     "separating/gomory/freq": -1,
+    # A fixed timetable splits the model into independent legs. Solving each apart can end in a numerical error.
+    "constraints/components/maxprerounds": 0,
 }
 _NO_TIME_LIMIT_SECONDS = 1e20  # The largest value that SCIP accepts.
 
 
 class Status(Enum):
-    """How a run of SCIP ended. Anything that is not a proof is `UNKNOWN`."""
+    """How a run of SCIP ended.
+
+    Attributes:
+        SOLVED: It proved the least sea fuel.
+        NO_SCHEDULE: It proved that no schedule in scope burns less than was asked for.
+        UNKNOWN: Anything that is not a proof, such as a time limit or an error.
+    """
 
     SOLVED = "solved"
     NO_SCHEDULE = "no schedule"
@@ -38,7 +46,7 @@ class ScipResult:
 
     Attributes:
         outcome: How it ended.
-        status: SCIP's own word for that.
+        status: SCIP's own word for that, or the text of its error.
         bound_tonnes: Its lower bound on the sea fuel.
         schedule: Its best schedule, if it has one.
     """
@@ -72,7 +80,10 @@ def solve_with_scip(
     solver.setParam("limits/time", min(max(seconds, 0), _NO_TIME_LIMIT_SECONDS))
     if math.isfinite(below_tonnes):
         solver.setObjlimit(below_tonnes)
-    solver.optimize()
+    try:
+        solver.optimize()
+    except Exception as error:  # PySCIPOpt raises a bare `Exception` for a numerical failure.
+        return ScipResult(Status.UNKNOWN, str(error).removeprefix("SCIP: ").rstrip("!"), -math.inf, None)
     status = solver.getStatus()
     schedule = None
     if solver.getNSols():

@@ -134,6 +134,26 @@ def test_only_a_second_proof_finds_a_point_removed_together_with_its_bound(shipf
     assert ran.status == 1 and "3 ships, at most 5 late calls is wrong" in ran.err
 
 
+def test_an_error_inside_scip_leaves_its_bound_undecided_and_the_others_are_still_tried(
+    shipfront, tmp_path, front_text, monkeypatch
+):
+    scip, calls = pytest.importorskip("pyscipopt"), []
+
+    class FailingOnce(scip.Model):
+        def optimize(self):
+            calls.append(None)
+            if len(calls) == 1:
+                raise Exception("SCIP: error in LP solver!")
+            super().optimize()
+
+    monkeypatch.setattr(scip, "Model", FailingOnce)
+    (tmp_path / "front.json").write_text(front_text)
+    ran = shipfront("verify", THREE, tmp_path / "front.json", "--reprove", "--json")
+    assert (ran.status, ran.json["reproved"], ran.json["faults"]) == (3, False, [])
+    (undecided,) = ran.json["undecided"]
+    assert "error in LP solver" in undecided and len(calls) == len(json.loads(front_text)["bounds"])
+
+
 def test_a_missing_second_solver_gives_its_install_command(shipfront, tmp_path, front_text, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyscipopt", None)
     (tmp_path / "front.json").write_text(front_text)

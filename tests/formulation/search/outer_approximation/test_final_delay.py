@@ -13,7 +13,7 @@ from shipfront.formulation.search.outer_approximation import BranchAndBound, roo
 from shipfront.formulation.search.tree import SearchTree, SolveParams
 from shipfront.formulation.simulation import OBJECTIVES, first_schedules, objective_rows
 from shipfront.formulation.solvers import StoppingCriterion
-from shipfront.instances import InputError, generate_instance
+from shipfront.instances import InputError, generate_instance, instance_from_dict
 
 
 @pytest.mark.parametrize("name", ["five-calls-catch-up", "six-calls-steady-catch-up"])
@@ -76,6 +76,16 @@ def test_scip_confirms_the_bounds_of_a_limit_and_refutes_them_for_a_looser_one()
     result = reprove(instance, front)
     assert result.faults == result.undecided == ()
     assert reprove(known_instance("three-calls", max_final_delay_hours=1000), front).faults
+
+
+@pytest.mark.parametrize("seed", range(188, 200))
+def test_scip_confirms_the_bounds_of_ships_that_must_end_on_time(seed):
+    """The model of seed 192 falls apart into single legs, on which SCIP fails at its default settings."""
+    pytest.importorskip("pyscipopt")
+    limited = with_limit(tiny_instance(seed, calls=(1, 3), voyages=(1, 2, 3)), seed)
+    instance = instance_from_dict(limited.to_dict() | {"max_final_delay_hours": 0})
+    result = reprove(instance, solve(instance))
+    assert result.faults == result.undecided == ()
 
 
 def test_the_generator_adds_the_limit_and_changes_nothing_else():
