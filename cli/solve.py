@@ -1,8 +1,5 @@
 """`solve` and `verify`."""
 
-import contextlib
-import logging
-from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -57,13 +54,14 @@ def solve(
     from ..compare import front_page
     from ..formulation.fronts import check_can_save
     from ..instances import load_instance
+    from .logged_warnings import warnings_as_notes
 
     problem = load_instance(instance)
     if out:
         check_can_save(out)
     if report:
         front_page.check_can_write_page(report, out)
-    with progress_bar() as bar, _warnings_as_notes():
+    with progress_bar() as bar, warnings_as_notes():
         front = formulation.solve(
             problem,
             formulation.Scope(vessels, speed, max_late),
@@ -85,27 +83,6 @@ def solve(
                 front_page.write_front_page(problem, front, report)
                 note(f"Wrote {report}")
     raise typer.Exit(status_of_fronts([front]))
-
-
-class _NoteHandler(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        # A progress bar replaces `sys.stderr` to print above itself, and `note` looks that up at each call.
-        note(record.getMessage())
-
-
-@contextlib.contextmanager
-def _warnings_as_notes() -> Iterator[None]:
-    """Print each of our logged warnings once, as a plain line, whatever a library has done to the root logger."""
-    logger = logging.getLogger("shipfront")
-    handler = _NoteHandler(logging.WARNING)
-    propagated = logger.propagate
-    logger.addHandler(handler)
-    logger.propagate = False
-    try:
-        yield
-    finally:
-        logger.removeHandler(handler)
-        logger.propagate = propagated
 
 
 def _print_result(instance: "Instance", front: "Front", as_json: bool) -> None:

@@ -3,6 +3,7 @@
 import ast
 import io
 import re
+import subprocess
 import sys
 
 import pytest
@@ -37,6 +38,12 @@ def test_every_help_prints_on_a_console_that_lacks_some_characters(monkeypatch, 
 def test_the_list_of_commands_has_the_whole_summary_of_each(shipfront, words):
     summary = COMMANDS[words].help.split("\n\n")[0]
     assert "".join(summary.split()) in "".join(shipfront(*words[:-1], "--help").out.split())
+
+
+def test_help_does_not_wait_for_what_only_the_commands_need():
+    script = "import sys; from shipfront.cli import main; main(['--help']); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert "Usage:" in loaded and not {"logging", "pydantic", "rich"} & set(loaded)
 
 
 def test_no_message_cites_a_page_that_an_installation_lacks():
