@@ -6,8 +6,13 @@ from known import KNOWN, known_front, known_instance
 from strategies import instances, unit_rows
 
 from shipfront.formulation import Schedule, Simulator, evaluate
+from shipfront.formulation.simulation import Accounts
 from shipfront.heuristics import ScheduleProblem
 from shipfront.instances import InputError
+
+NAMES = sorted(path.stem for path in KNOWN.glob("*.toml"))
+# The other known fronts give only the values of their points.
+WITH_SCHEDULES = [name for name in NAMES if "transit_hours" in known_front(name)["points"][0]]
 
 
 def obvious(instance, schedule):
@@ -55,7 +60,16 @@ def test_the_simulator_agrees_with_the_obvious_one_and_compiling_changes_no_bit(
         np.testing.assert_allclose(timetable, visits, rtol=1e-10, atol=1e-9)
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in KNOWN.glob("*.toml")))
+@pytest.mark.parametrize("name", NAMES)
+def test_the_sea_fuel_of_a_separate_implementation_gives_its_cost_and_co2(name):
+    accounts = Accounts(known_instance(name))
+    for known in known_front(name)["points"]:
+        fuel = known["sea_fuel_tonnes"]
+        ours = accounts.cost_usd(fuel, known["vessels"]), accounts.co2_tonnes(fuel)
+        assert ours == pytest.approx((known["cost_usd"], known["co2_tonnes"]), rel=1e-10)
+
+
+@pytest.mark.parametrize("name", WITH_SCHEDULES)
 def test_the_schedules_of_a_separate_implementation_give_its_figures(name):
     instance = known_instance(name)
     for known in known_front(name)["points"]:
