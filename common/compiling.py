@@ -24,7 +24,8 @@ def compiled(function: Callable[..., Any], *, cache: bool = True, **numba_option
 
     from .compile_cache import FailSafeCache
 
-    dispatcher: Any = numba.njit(**{"error_model": "numpy", **numba_options})(function)
+    numba_options.setdefault("error_model", "numpy")
+    dispatcher: Any = numba.njit(**numba_options)(function)
     if cache:
         # numba raises this error if neither the installation nor the home folder can hold a cache.
         with contextlib.suppress(RuntimeError, OSError):
