@@ -1,4 +1,7 @@
-"""Time and memory of scoring and of the report, each beside a baseline from the same run."""
+"""Time and memory of scoring and of the report, each beside a baseline from the same run.
+
+With --suite, it times the report of the suite `core` instead: the four bundled algorithms and one more, 15 runs each.
+"""
 
 import argparse
 import dataclasses
@@ -11,9 +14,11 @@ from pathlib import Path
 
 import moocore
 import numpy as np
+from timing import timed_python
 
 from shipfront.compare import Settings, run_study, score, write_report
 from shipfront.instances import load_instance
+from shipfront.instances.suite import suite_members
 
 
 def cpu_seconds(work: Callable[[], object]) -> float:
@@ -31,10 +36,19 @@ def peak_megabytes(work: Callable[[], object]) -> float:
     return peak / 1e6
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=15, help="runs of each algorithm in the smaller study")
-    runs = parser.parse_args().runs
+def time_suite(folder: Path) -> None:
+    """Each report is written by a new process, so that its time includes the imports."""
+    study = run_study(suite_members("core"), folder, Settings({"Mine": "random"}), baselines=True)
+    size = f"{len(study.algorithms)} algorithms x {len(study.cases)} instances x {study.settings.runs} runs"
+    print("| Report | Workers | Seconds | Peak MiB |\n| --- | --- | --- | --- |")
+    for workers in (2, 1):
+        code = f"import sys, shipfront.compare as c; c.write_report(c.load_study(sys.argv[1]), workers={workers})"
+        timed = timed_python("-c", code, folder)
+        assert timed.status == 0, timed.messages
+        print(f"| {size} | {workers} | {timed.seconds:.0f} | {timed.mebibytes:.0f} |", flush=True)
+
+
+def time_one_instance(runs: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
         settings = Settings(("mogwo", "random"), 10 * runs, population=50, generations=40)
         large = run_study([load_instance("demo")], Path(folder, "study"), settings, workers=1)
@@ -53,6 +67,17 @@ def main() -> None:
         print("| Work | CPU seconds | Peak MB traced |\n| --- | --- | --- |")
         for name, work in works.items():
             print(f"| {name} | {cpu_seconds(work):.2f} | {peak_megabytes(work):.0f} |", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=15, help="runs of each algorithm in the smaller study")
+    parser.add_argument("--suite", type=Path, metavar="FOLDER", help="time the suite, with its study in this folder")
+    arguments = parser.parse_args()
+    if arguments.suite:
+        time_suite(arguments.suite)
+    else:
+        time_one_instance(arguments.runs)
 
 
 if __name__ == "__main__":

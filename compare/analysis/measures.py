@@ -90,5 +90,11 @@ def extra_fuel(
     It is infinite where there is no such schedule.
     """
     fleet, most_late, least_tonnes = np.array([(t.vessels, t.late_calls, t.sea_fuel_tonnes) for t in targets]).T
-    counts = (vessels == fleet[:, None]) & (late_calls <= most_late[:, None])
-    return np.where(counts, sea_fuel_tonnes, math.inf).min(axis=1, initial=math.inf) / least_tonnes - 1
+    tonnes = np.empty(len(targets))
+    by_late_calls = np.argsort(late_calls)
+    for size in np.unique(fleet):
+        rows = by_late_calls[vessels[by_late_calls] == size]
+        # Entry i is the least fuel among the i most punctual schedules of this fleet size.
+        leanest = np.minimum.accumulate(np.append(math.inf, sea_fuel_tonnes[rows]))
+        tonnes[fleet == size] = leanest[np.searchsorted(late_calls[rows], most_late[fleet == size], side="right")]
+    return tonnes / least_tonnes - 1

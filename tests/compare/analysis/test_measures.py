@@ -47,6 +47,17 @@ def test_extra_fuel_takes_the_leanest_schedule_of_the_same_fleet_with_no_more_la
     assert found[6, 84] == found[8, 0] == math.inf
 
 
+@pytest.mark.parametrize("schedules", [0, 1, 300])
+def test_extra_fuel_agrees_with_a_look_at_every_schedule(schedules):
+    rng = np.random.default_rng(0)
+    columns = rng.integers(5, 10, schedules), rng.integers(0, 90, schedules), rng.uniform(2e4, 3e4, schedules)
+    targets = fuel_targets(CASE.front)
+    for target, found in zip(targets, extra_fuel(*columns, targets), strict=True):
+        rows = zip(*columns, strict=True)
+        fuels = [fuel for vessels, late, fuel in rows if vessels == target.vessels and late <= target.late_calls]
+        assert found == min(fuels, default=math.inf) / target.sea_fuel_tonnes - 1
+
+
 def test_only_the_points_of_a_certified_front_are_called_optimal():
     bases = {(target.vessels, target.late_calls): target.basis for target in fuel_targets(CASE.front)}
     assert {place for place, basis in bases.items() if basis == "optimum"} == {
