@@ -90,7 +90,7 @@ def _counted(pattern: tuple[int, ...], size: int) -> tuple[Integers, Floats] | N
     chances = ways / ways.sum(axis=1, keepdims=True) * chance_of_row[:, None]
     taken, total = np.nonzero(chances)
     sums = total * unit + taken * others[0] + (size - taken) * ranks[commonest]
-    by_distance = np.bincount(np.abs(sums), chances[taken, total])
+    by_distance = np.bincount(np.abs(sums), chances[taken, total]).astype(float)
     distances = np.flatnonzero(by_distance)
     return distances, by_distance[distances]
 

@@ -14,6 +14,7 @@ _PAIR = (UNRELIABILITY, COST)
 _FRONT: dict[str, Any] = {"marker": ".", "markersize": 3, "color": INK, "markeredgewidth": 0, "linestyle": "none"}
 _RUN: dict[str, Any] = {"marker": "o", "markersize": 3.6, "fillstyle": "none", "markeredgewidth": 0.6, "linestyle": ""}
 _ABOVE: dict[str, Any] = {"marker": "^", "markersize": 3.2, "markeredgewidth": 0, "linestyle": "", "clip_on": False}
+_KEY: dict[str, Any] = {"color": "#666666"}
 # The layout, in inches.
 _PANEL_HEIGHT = 1.0
 _TITLE_HEIGHT = 0.44
@@ -53,11 +54,11 @@ def median_runs_plot(front: Front, series: Series) -> tuple[Figure, str]:
     for unused in grid[len(series) :]:
         unused.remove()
     # An invisible frame around the panels carries the titles of the axes, once for all of them.
-    [frame] = panels(figure, 1, top=top, **margins)
+    [frame] = panels(figure, 1, 1, top=top, **margins)
     frame.set(frame_on=False, xticks=[], yticks=[])
     frame.set_xlabel(view.titles[UNRELIABILITY], labelpad=15)
     frame.set_ylabel(view.titles[COST], labelpad=31)
-    legend(figure, [Line2D([], [], **({"color": "#666666"} | style)) for style in keys.values()], list(keys))
+    legend(figure, [Line2D([], [], **(_KEY | style)) for style in keys.values()], list(keys))
     return figure, (
         f"The final set of each algorithm's median run by hypervolume ratio, against the {view.front_name}. "
         "A ring around a dot is a point that the run found, or came close to."

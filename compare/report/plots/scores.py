@@ -1,5 +1,7 @@
 """The plots of one case's scores: convergence, and boxes."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -35,7 +37,7 @@ def convergence_plot(series: Series, budgets: NDArray[np.int64], points: int) ->
     figure = new_figure(5.7 + legend_inches(names))
     first, *others = panels(figure, 2, 2, top=legend_inches(names) + 0.2)
     for index, (sample, look, points_reached) in enumerate(recorded):
-        line = look.line() | {"markevery": spaced_markers(index, budgets)}
+        line: dict[str, Any] = look.line() | {"markevery": spaced_markers(index, budgets)}
         low, median, high = quantiles(sample.convergence, [0.25, 0.5, 0.75])
         first.fill_between(budgets, low, high, color=look.colour, alpha=0.25 / np.sqrt(len(names) + 1), linewidth=0)
         first.plot(budgets, median, **line)

@@ -7,7 +7,7 @@ from shipfront.compare.paper.data_tables import arrival_tables, queue_table
 from shipfront.compare.paper.plan import DRAWS, FLEET_SIZES, FULL, SINGLE, SINGLE_SHARED, SPEEDS_KNOTS, Cell, Variant
 from shipfront.compare.paper.printed import printed_table
 from shipfront.compare.paper.remarks import printed_remarks
-from shipfront.compare.paper.results import Pricing, Results
+from shipfront.compare.paper.results import Pricing, ReproductionResults
 from shipfront.formulation import Scope, solve
 from shipfront.formulation.simulation.schedule import objective_rows
 from shipfront.heuristics import MOGWO, ScheduleProblem, nsga2
@@ -55,7 +55,7 @@ def test_the_front_over_all_cells_is_one_point_within_a_percent_of_the_papers_be
 
 def test_pricing_a_cells_front_again_gives_the_front_that_solving_again_does():
     cell, pricing, variant = Cell(6, 18), Pricing(900, hire_follows_fleet=True), Variant()
-    results = Results(FULL, (), {variant: {cell: solve(variant.instance, cell.scope)}}, {})
+    results = ReproductionResults(FULL, (), {variant: {cell: solve(variant.instance, cell.scope)}}, {})
     afresh = solve(pricing.applied_to(variant.instance), Scope(6, 18.0))
     assert len(afresh.points) > 1
     assert objective_rows(results.proven(variant, pricing)[cell]) == pytest.approx(afresh.objectives, rel=1e-6)
