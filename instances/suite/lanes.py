@@ -87,4 +87,5 @@ LEGS = {lane: list(zip(text.split()[::2], map(int, text.split()[1::2]), strict=T
 
 
 def lane_stops(lane: str) -> list[Stop]:
+    """Return the calls of a lane, as the generator takes them."""
     return [Stop(PORTS[code], distance_nm, code in _BUSY) for code, distance_nm in LEGS[lane]]

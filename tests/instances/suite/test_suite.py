@@ -1,5 +1,6 @@
 import itertools
 import json
+import statistics
 
 import pytest
 from known import ROOT
@@ -7,7 +8,8 @@ from known import ROOT
 from shipfront.formulation import Scope, bundled_front, verify
 from shipfront.instances import load_instance
 from shipfront.instances.bundled import bundled_names
-from shipfront.instances.suite.lanes import LEGS
+from shipfront.instances.suite import suite_members
+from shipfront.instances.suite.lanes import LEGS, THROUGH_CORINTH
 from shipfront.instances.suite.recipes import build_suite
 
 NAMES = bundled_names()
@@ -38,6 +40,16 @@ def test_the_suite_has_many_fronts_that_are_rich_and_not_only_drifting():
     assert sum(((shares > 0.1) & (shares < 0.6)).sum() >= 5 for shares in lateness) >= 10
 
 
+def test_core_has_rich_fronts_with_overruns_with_limits_and_of_growing_size():
+    core = [load_instance(name) for name in suite_members("core")]
+    assert len(core) >= 20 and statistics.median(len(bundled_front(instance).points) for instance in core) >= 30
+    free = [instance for instance in core if not instance.steady and instance.max_final_delay_hours is None]
+    assert len(free) >= 8 and all(len(instance.calls) >= 9 and instance.voyages >= 10 for instance in free)
+    assert sum((instance.queue_hours != instance.queue_hours[0]).any() for instance in free) >= 3
+    assert sum(instance.max_final_delay_hours is not None for instance in core) >= 6
+    assert [len(instance.calls) for instance in core if instance.steady] == [10, 20, 30, 40, 60, 80]
+
+
 def test_the_congestion_family_is_one_loop_with_ever_longer_queues():
     family = [load_instance(name) for name in NAMES if name.startswith("congestion")]
     assert len(family) == 5
@@ -48,10 +60,10 @@ def test_the_congestion_family_is_one_loop_with_ever_longer_queues():
 @pytest.mark.parametrize("lane", LEGS)
 def test_the_legs_of_a_real_lane_are_searoutes(lane):
     pytest.importorskip("searoute")
-    from shipfront.instances.routes.ports import find_port, sea_distance_nm
+    from shipfront.instances.routes import find_port, sea_distance_nm
 
     ports = [find_port(code) for code, _ in LEGS[lane]]
-    measured = [sea_distance_nm(*leg) for leg in itertools.pairwise([*ports, ports[0]])]
+    measured = [sea_distance_nm(*leg, corinth_canal=lane in THROUGH_CORINTH) for leg in itertools.pairwise([*ports, ports[0]])]
     assert measured == pytest.approx([distance for _, distance in LEGS[lane]], abs=0.5)
 
 
