@@ -7,8 +7,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from ...common import MAX_CALLS, InputError
-from ...common.tables import Table, plain_title, unsaved_formula_problem
-from ...common.tables.sheets import UNSAVED_FORMULA
+from ...common.tables import UNSAVED_FORMULA, Table, plain_title, unsaved_formula_problem
 from .amounts import NUMBERS
 from .columns import WANTED, RouteColumn, choose_columns, join_second_header
 from .entries import Entry, Remarks

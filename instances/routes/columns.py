@@ -6,8 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from ...common import InputError
-from ...common.tables import plain_title
-from ...common.tables.sheets import UNSAVED_FORMULA
+from ...common.tables import UNSAVED_FORMULA, plain_title
 from .entries import Remarks
 from .ports import CODE
 from .titles import MOMENTS, Meaning, looks_like, meaning_of
