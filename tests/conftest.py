@@ -1,4 +1,5 @@
 import os
+import signal
 from dataclasses import dataclass
 from json import loads
 
@@ -8,6 +9,8 @@ from hypothesis import HealthCheck, settings
 from shipfront.cli import main
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+# A script's background job starts with SIGINT ignored, and the processes that the tests interrupt would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )

@@ -1,11 +1,13 @@
 """A local search that gives a hard proof good incumbents at once. No bound rests on it."""
 
+import dataclasses
 from collections.abc import Collection
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...common import WEEK_HOURS, Floats
+from ..fronts import Dominance
 from ..simulation import (
     Outcomes,
     Point,
@@ -25,7 +27,10 @@ _LEGS_A_ROUND = 200_000
 _MOST_SCHEDULES = 1024
 # A schedule within this share of its cutoff may become a point of the front, and is this much likelier to be moved.
 _PROMISING_SHARE = 0.005
-_PROMISING_WEIGHT = 8.0
+_PROMISING_WEIGHT = 20.0
+# A search runs this many rounds between two looks at the cutoffs, and a fresh start has this many such parts.
+_ROUNDS_A_PART = 20
+_PARTS_A_RESTART = 3
 # A smaller share of the fuel is only polish, which the branch and bound does better.
 _REAL_GAIN = 2e-4
 # The schedules that break the limit on the final delay compete under this count of late calls, by their excess.
@@ -37,17 +42,19 @@ _LEAST_SLACK_HOURS = 1e-12
 class LocalSearch:
     """Keeps the best schedule for each fleet size and count of late calls, and tries random moves from those.
 
-    A move shifts hours from one transit time to another, or between the buffers and the pace. The seed is fixed.
+    A move shifts hours from one transit time to another, or between the buffers and the pace.
 
     Args:
         params: What is being proven.
+        seed: Of the random moves.
     """
 
-    def __init__(self, params: SolveParams) -> None:
+    def __init__(self, params: SolveParams, seed: int = 0) -> None:
         instance, scope = params.instance, params.scope
+        self._params = params
         self._instance = instance
         self._simulator = Simulator(instance)
-        self._random = np.random.default_rng(0)
+        self._random = np.random.default_rng(seed)
         self._distance_nm = np.array([call.distance_nm for call in instance.calls])
         self._fleet_sizes = scope.fleet_sizes(instance)
         self._speed_ranges = np.array([scope.speed_range_knots(instance, size) for size in self._fleet_sizes])
@@ -64,6 +71,21 @@ class LocalSearch:
             if stop.reason:
                 return
             self._keep_the_best(self._neighbours())
+
+    def restart(self, points: Collection[Point], stop: StoppingCriterion) -> Collection[Point]:
+        """Search the fleet size of one of the best points afresh, and return what that finds.
+
+        A search soon settles on which calls are planned too tightly. Another start may settle on better ones.
+        """
+        front = Dominance(self._instance).front(points, self._params.gap)
+        sizes = [point.vessels for point in front] or self._fleet_sizes
+        scope = dataclasses.replace(self._params.scope, vessels=sizes[self._random.integers(len(sizes))])
+        params = dataclasses.replace(self._params, scope=scope)
+        fresh, found = LocalSearch(params, int(self._random.integers(2**32))), SearchTree(params)
+        for _ in range(_PARTS_A_RESTART):
+            fresh.search(_ROUNDS_A_PART, stop)
+            fresh.exchange(found)
+        return found.incumbents.values()
 
     def exchange(self, tree: SearchTree) -> bool:
         """Hand the tree the schedules that beat its cutoffs, and take over its incumbents. True if the gain is real."""

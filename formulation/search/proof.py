@@ -11,7 +11,7 @@ from ..simulation import Simulator, first_schedules
 from ..solvers import SolverError, StoppedError, StoppingCriterion
 from . import buffer_sums, outer_approximation
 from .local_search import LocalSearch
-from .tree import MAX_MODELLED_ARRIVALS, SearchTree, SolveParams, Step
+from .tree import MAX_MODELLED_ARRIVALS, MAX_SUMMED_CALLS, SearchTree, SolveParams, Step
 
 # Up to this many arrivals, the tree on the Pyomo master mostly ends within seconds, and it needs no compile.
 SMALL_ARRIVALS = 25
@@ -32,7 +32,7 @@ def _starts_on_the_master(params: SolveParams) -> bool:
 
 
 def _sums_apply(params: SolveParams) -> bool:
-    return params.reductions and not params.instance.steady and len(params.instance.calls) <= buffer_sums.MAX_CALLS
+    return params.reductions and not params.instance.steady and len(params.instance.calls) <= MAX_SUMMED_CALLS
 
 
 class Proof:

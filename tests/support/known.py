@@ -9,6 +9,13 @@ from shipfront.instances import instance_from_dict, load_instance
 
 ROOT = Path(__file__).parents[2]
 KNOWN = ROOT / "tests" / "data" / "known-fronts"
+LARGE = (
+    "six-calls-ten-voyages",
+    "six-calls-a-year",
+    "nine-calls-catch-up",
+    "nine-calls-overruns",
+    "nine-calls-overruns-hard",
+)
 LINERLIB = ROOT.parent / "shared" / "linerlib"
 needs_linerlib = pytest.mark.skipif(not LINERLIB.is_dir(), reason="the LINERLIB files are not part of the project")
 

@@ -1,11 +1,12 @@
 """Running the search on several threads. The compiled code releases Python's lock, so they use a core each."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
+from typing import Protocol
 
+from ...simulation import Point
 from ...solvers import StoppingCriterion
-from ..local_search import LocalSearch
 from ..outer_approximation import root_node
 from ..tree import SearchTree, SolveParams, Step
 from .pool import Pool
@@ -19,6 +20,16 @@ _PARTS = 1000
 _LOCAL_ROUNDS = 40
 _PAUSE_AFTER_GAIN, _PAUSE_AFTER_NONE = 1.1, 2.0
 _FIRST_PAUSE_SLICES = 3.0
+# This close to the time limit the pauses stay short, since the points may be all that the user gets.
+_LAST_SECONDS = 4.0
+
+
+class LocalSearch(Protocol):
+    """What the search needs of the local search that runs beside it."""
+
+    def search(self, rounds: int, stop: StoppingCriterion) -> None: ...
+    def restart(self, points: Collection[Point], stop: StoppingCriterion) -> Collection[Point]: ...
+    def exchange(self, tree: SearchTree) -> bool: ...
 
 
 def search_sums(
@@ -90,15 +101,29 @@ class _Search:
         while not self.halted and self._work_a_moment(self.stacks[0]):
             stop.check()
             slices_left -= 1
+            if stop.seconds_left < _LAST_SECONDS:
+                slices_left = min(slices_left, _FIRST_PAUSE_SLICES)
             if slices_left <= 0:
-                local_search.search(_LOCAL_ROUNDS, stop)
-                with pool.changed:
-                    pause *= _PAUSE_AFTER_GAIN if local_search.exchange(pool.tree) else _PAUSE_AFTER_NONE
+                pause *= _PAUSE_AFTER_GAIN if self._search_locally(stop, local_search) else _PAUSE_AFTER_NONE
                 slices_left = pause
             with pool.changed:
                 step = self._step((pool.share_done - closed_at_once) / max(self._root_count - closed_at_once, 1))
             if step:
                 report(step)
+
+    def _search_locally(self, stop: StoppingCriterion, local_search: LocalSearch) -> bool:
+        """Give the local search a turn, and a fresh start if that gains nothing. True if it gained without one."""
+        pool = self.pool
+        local_search.search(_LOCAL_ROUNDS, stop)
+        with pool.changed:
+            if local_search.exchange(pool.tree):
+                return True
+            best = list(pool.tree.incumbents.values())
+        found = local_search.restart(best, stop)
+        with pool.changed:
+            pool.tree.update_incumbents(*found)
+            local_search.exchange(pool.tree)
+        return False
 
     def help(self, stack: Stack) -> None:
         """Search until no node is left. An error here ends the whole search."""

@@ -7,6 +7,8 @@ from ...simulation import Scope
 
 # Far more than can be proven, but past it even reading the model in would overrun a time limit.
 MAX_MODELLED_ARRIVALS = 5000
+# A node of the search on sums holds a range for every cyclic sum, and closing them takes the cube of the calls.
+MAX_SUMMED_CALLS = 32
 # A bound may fall short of its point by this share of the gap. The rest is what lets nearly equal points be merged.
 _BOUNDS_SHARE_OF_GAP = 0.02
 # The solvers' own tolerances allow no less.

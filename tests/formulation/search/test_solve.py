@@ -3,7 +3,7 @@ import math
 
 import numpy as np
 import pytest
-from known import KNOWN, LINERLIB, known_front, known_instance, needs_linerlib
+from known import KNOWN, LARGE, LINERLIB, known_front, known_instance, needs_linerlib
 from tiny import searched_outcomes, tiny_instance, unmatched
 
 from shipfront.formulation import Scope, evaluate, reprove, solve, verify
@@ -11,7 +11,8 @@ from shipfront.formulation.search.outer_approximation import branch_and_bound as
 from shipfront.formulation.simulation.schedule import OBJECTIVES
 from shipfront.instances import InputError, instance_from_dict, load_instance
 
-NAMES = sorted(path.stem for path in KNOWN.glob("*.toml"))
+# The others take the search on sums, and are in buffer_sums/.
+NAMES = sorted(path.stem for path in KNOWN.glob("*.toml") if path.stem not in LARGE)
 
 
 def objectives_of(points):
@@ -39,7 +40,7 @@ def test_the_whole_front_is_the_known_one(name):
 
 @pytest.mark.parametrize(
     ("name", "vessels"),
-    [(name, int(size)) for name in NAMES for size in known_front(name)["by_fleet"] if name != "five-calls-varying"],
+    [(name, int(n)) for name in NAMES for n in known_front(name).get("by_fleet", ()) if name != "five-calls-varying"],
 )
 def test_each_fleet_size_has_the_known_least_fuel_at_every_count_of_late_calls(name, vessels):
     instance, known = known_instance(name), known_front(name)["by_fleet"][str(vessels)]

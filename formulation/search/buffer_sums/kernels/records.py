@@ -11,8 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...tree import MAX_MODELLED_ARRIVALS
-from ..limits import MAX_CALLS
+from ...tree import MAX_MODELLED_ARRIVALS, MAX_SUMMED_CALLS
 
 # Only a node with nothing left to decide needs more than a few cuts.
 MAX_CUTS = 400
@@ -26,7 +25,9 @@ TIE_TOLERANCE_HOURS = 1e-9
 # Each range that is derived from others is widened by this, so that rounding cannot build up until two ends cross.
 OUTWARD_HOURS = 1e-10
 
-_VARIABLES, _ARRIVALS = MAX_CALLS + 1, MAX_MODELLED_ARRIVALS + 1
+_CALLS = MAX_SUMMED_CALLS
+_VARIABLES = _CALLS + 1
+_ARRIVALS = MAX_MODELLED_ARRIVALS + 1
 
 
 def _record(**fields: Any) -> np.dtype:
@@ -42,10 +43,10 @@ LOOP = _record(
     least_knots=float,
     most_tonnes=float,
     fuel_curve=(float, 3),
-    distance_nm=(float, MAX_CALLS),
+    distance_nm=(float, _CALLS),
     # Eq. 25: a buffer is at least `floor_hours + floor_slope * lap`, where `lap` is the sum of all buffers.
-    floor_hours=(float, MAX_CALLS),
-    floor_slope=(float, MAX_CALLS),
+    floor_hours=(float, _CALLS),
+    floor_slope=(float, _CALLS),
     # By arrival. The last return has an infinite window, since it is not counted.
     call=(np.uint32, _ARRIVALS),
     queue_hours=(float, _ARRIVALS),
@@ -62,10 +63,10 @@ NODE = _record(
     # The node's share of the tree, if every branching halves it. It only serves to show progress.
     share=float,
     # `[first, length]` bounds the sum of `length` buffers from the call `first` on. The length `calls` is the lap.
-    sum_low=(float, (MAX_CALLS, _VARIABLES)),
-    sum_high=(float, (MAX_CALLS, _VARIABLES)),
+    sum_low=(float, (_CALLS, _VARIABLES)),
+    sum_high=(float, (_CALLS, _VARIABLES)),
     # By call: whether its transit time is the least that Eq. 25 allows.
-    on_floor=(np.int8, MAX_CALLS),
+    on_floor=(np.int8, _CALLS),
     # The basis of the relaxation: `rows @ solution >= sides`. See simplex.py.
     has_basis=np.int8,
     solution=(float, _VARIABLES),
@@ -132,16 +133,16 @@ WORK = _record(
     inverse_span=(float, _ARRIVALS),
     # The schedule at which the next cut is made, and how the relaxation sails it.
     pace=float,
-    buffer_hours=(float, MAX_CALLS),
+    buffer_hours=(float, _CALLS),
     delay_hours=(float, _ARRIVALS),
     late_calls=float,
     # By undecided arrival: the hours to spare at which its tangent touches, and the fuel that the last cut gave away.
     touch_hours=(float, _ARRIVALS),
     loss_tonnes=(float, _ARRIVALS),
     # Scratch space.
-    top_constant=(float, MAX_CALLS),
-    top_saving=(float, MAX_CALLS),
-    buffer_worth=(float, MAX_CALLS),
+    top_constant=(float, _CALLS),
+    top_saving=(float, _CALLS),
+    buffer_worth=(float, _CALLS),
     prefix=(float, 2 * _VARIABLES),
     row=(float, _VARIABLES),
     weights=(float, _VARIABLES),

@@ -1,0 +1,86 @@
+"""The long checks of the proofs, which the tests only sample.
+
+`searches` holds the search on sums to the tree on the Pyomo master, on seeded small instances of every kind.
+`fronts` has a long local search try to beat the bounds of each front of `core`, and the large known fronts.
+"""
+
+import argparse
+import json
+import sys
+import traceback
+from pathlib import Path
+
+from shipfront.formulation import Scope, bundled_front
+from shipfront.formulation.search.local_search import LocalSearch
+from shipfront.formulation.search.tree import SearchTree, SolveParams
+from shipfront.formulation.simulation import OBJECTIVES, objective_rows
+from shipfront.formulation.solvers import StoppingCriterion
+from shipfront.instances import load_instance
+from shipfront.instances.suite import suite_members
+
+sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
+
+from both_searches import assert_both_searches_agree  # noqa: E402
+from known import LARGE, known_front, known_instance  # noqa: E402
+from tiny import unmatched  # noqa: E402
+
+ROUNDS_A_TURN = 100
+
+
+def searches(seeds):
+    """Every fifth instance is larger. Return how many differ."""
+    failures = 0
+    for seed in seeds:
+        try:
+            assert_both_searches_agree(seed, **{"calls": (3, 5), "voyages": (3, 4, 5)} if seed % 5 == 0 else {})
+        except AssertionError:
+            failures += 1
+            print(f"seed {seed}: {traceback.format_exc(-1)}", flush=True)
+    print(json.dumps({"instances": len(seeds), "differ": failures}))
+    return failures
+
+
+def searched_points(instance, starts, turns):
+    """Search from nothing, with fresh starts, and for the second half of the turns also from the given points."""
+    params, stop = SolveParams(instance, Scope(), 1e-6, True), StoppingCriterion()
+    tree, search = SearchTree(params), LocalSearch(params, seed=1)
+    for turn in range(turns):
+        tree.update_incumbents(*search.restart(list(tree.incumbents.values()), stop))
+        if turn == turns // 2:
+            tree.update_incumbents(*starts)
+        search.exchange(tree)
+        search.search(ROUNDS_A_TURN, stop)
+    search.exchange(tree)
+    return list(tree.incumbents.values())
+
+
+def fronts(turns):
+    """Return how many schedules beat a front."""
+    failures = 0
+    for name in LARGE:
+        known = [[point[key] for key in OBJECTIVES] for point in known_front(name)["points"]]
+        beating = len(unmatched(objective_rows(searched_points(known_instance(name), (), turns)), known, 1e-6))
+        print(f"{name}: {beating} schedules beat it", flush=True)
+        failures += beating
+    for name in suite_members("core"):
+        instance = load_instance(name)
+        front = bundled_front(instance)
+        found = searched_points(instance, front.points, turns)
+        beating = sum(front.is_beaten_by(p.vessels, p.late_calls, p.sea_fuel_tonnes) for p in found)
+        beating += len(unmatched(objective_rows(found), front.objectives, 1e-6))
+        print(f"{name}: {beating} schedules beat it", flush=True)
+        failures += beating
+    return failures
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("check", choices=("searches", "fronts"))
+    parser.add_argument("--seeds", type=int, nargs=2, default=(1000, 4000), metavar=("FIRST", "END"))
+    parser.add_argument("--turns", type=int, default=60, help="of the local search; a turn is some 160,000 schedules")
+    given = parser.parse_args()
+    sys.exit(bool(searches(range(*given.seeds)) if given.check == "searches" else fronts(given.turns)))
+
+
+if __name__ == "__main__":
+    main()

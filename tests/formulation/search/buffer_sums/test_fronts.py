@@ -1,0 +1,69 @@
+"""The search on sums against fronts from elsewhere, and against the tree on the Pyomo master."""
+
+import pytest
+from both_searches import assert_both_searches_agree, compile_once, on_sums
+from known import LARGE, known_front, known_instance
+from tiny import unmatched
+
+from shipfront.formulation import Scope, evaluate, solve, verify
+from shipfront.formulation.search.buffer_sums import stack
+from shipfront.formulation.search.buffer_sums.pool import Pool
+from shipfront.formulation.simulation import OBJECTIVES
+from shipfront.instances import InputError
+
+
+def assert_is_the_known_front(front, name):
+    instance = known_instance(name)
+    known = [[point[objective] for objective in OBJECTIVES] for point in known_front(name)["points"]]
+    assert front.certified and verify(instance, front) == []
+    assert len(unmatched(known, front.objectives, 1e-6)) == len(unmatched(front.objectives, known, 1e-6)) == 0
+    assert all(evaluate(instance, point.schedule) == point for point in front.points)
+
+
+@pytest.mark.parametrize("name", LARGE[:-1])
+def test_a_large_front_is_the_known_one(name):
+    """The last one takes as long as all the other tests here. benchmarks/overruns.py checks it."""
+    compile_once()
+    assert_is_the_known_front(solve(known_instance(name), workers=2), name)
+
+
+@pytest.mark.parametrize("workers", [1, 5])
+@pytest.mark.parametrize("name", ["five-calls-varying", "five-calls-catch-up", "six-calls-steady-catch-up"])
+def test_the_search_alone_finds_the_known_front_in_slices_of_a_few_nodes(monkeypatch, name, workers):
+    monkeypatch.setattr(stack, "_WORK_A_SLICE", 20_000)
+    monkeypatch.setattr(stack, "_FIRST_DEPTH", 2)
+    with on_sums(unaided=True):
+        assert_is_the_known_front(solve(known_instance(name), workers=workers), name)
+
+
+@pytest.mark.parametrize("seed", range(90))
+def test_both_searches_prove_the_same_front(seed):
+    assert_both_searches_agree(seed)
+
+
+def test_a_leaf_that_cuts_leave_open_is_closed_on_the_pyomo_model(monkeypatch):
+    real, hand_over, leaves = stack.compiled_search, Pool.hand_over, []
+
+    def never_closing(loop, work, *arrays):
+        # No bound can reach a cutoff that lies above its own incumbent.
+        work.precision = -1e-3
+        work.cutoff_tonnes *= 1.001
+        return real(loop, work, *arrays)
+
+    monkeypatch.setattr(stack, "compiled_search", never_closing)
+    monkeypatch.setattr(Pool, "hand_over", lambda *given: leaves.append(hand_over(*given)))
+    monkeypatch.setattr(Pool, "offer", lambda *_: None)
+    with on_sums(unaided=True):
+        assert_is_the_known_front(solve(known_instance("four-calls-varying")), "four-calls-varying")
+    assert leaves
+
+
+def test_a_limit_that_no_fleet_keeps_is_told_the_fewest_ships_that_do():
+    compile_once()
+    instance = known_instance("nine-calls-catch-up")
+    fleet = instance.to_dict()["fleet"] | {"vessels": [7, 7]}
+    with pytest.raises(InputError, match="keeps the final delay within 0 hours .*it takes 8 ships$"):
+        solve(known_instance("nine-calls-catch-up", fleet=fleet))
+    with pytest.raises(InputError, match="it takes 8 ships$"):
+        solve(instance, Scope(7))
+    assert evaluate(instance, solve(instance, Scope(8)).points[0].schedule).final_delay_hours <= 1e-6

@@ -1,0 +1,68 @@
+"""Holding the search on sums to the tree on the Pyomo master, on seeded small instances of every kind."""
+
+import contextlib
+from unittest import mock
+
+import numpy as np
+from tiny import tiny_instance, unmatched, with_limit
+
+from shipfront.formulation import Scope, solve, verify
+from shipfront.formulation.search import buffer_sums, proof
+from shipfront.formulation.search.local_search import LocalSearch
+from shipfront.formulation.solvers import StoppingCriterion
+from shipfront.instances import InputError
+
+
+def compile_once():
+    if not buffer_sums.load_search():
+        buffer_sums.compile_search(StoppingCriterion())
+
+
+@contextlib.contextmanager
+def on_sums(*, unaided=False):
+    """Make `solve` use the search on sums for any instance. Unaided, it has to find every point by itself."""
+    compile_once()
+    with contextlib.ExitStack() as patches:
+        patches.enter_context(mock.patch.object(proof, "_starts_on_the_master", lambda _: False))
+        patches.enter_context(mock.patch.object(proof, "_sums_apply", lambda _: True))
+        patches.enter_context(mock.patch.object(proof, "_LOCAL_ROUNDS_A_PART", 1))
+        if unaided:
+            patches.enter_context(mock.patch.object(LocalSearch, "exchange", lambda *_: False))
+        yield
+
+
+def small_case(seed, calls=(1, 4), voyages=(1, 2, 3, 3, 4)):
+    """An instance, and the arguments of `solve`. Half have a limit on the final delay, and a third a scope."""
+    random = np.random.default_rng([seed, 1])
+    instance = tiny_instance(seed, steady=random.random() < 0.2, calls=calls, voyages=voyages)
+    if random.random() < 0.5:
+        instance = with_limit(instance, int(random.integers(6)))
+    scopes = [
+        Scope(vessels=instance.fleet.vessels[int(random.integers(2))]),
+        Scope(max_late=int(random.integers(instance.arrivals))),
+        Scope(speed_knots=instance.ship.planned_range_knots[1]),
+        *[Scope()] * 6,
+    ]
+    return instance, {"scope": scopes[random.integers(len(scopes))], "gap": random.choice([1e-6, 1e-6, 1e-8, 1e-3])}
+
+
+def _front_or_refusal(instance, **arguments):
+    try:
+        return solve(instance, **arguments)
+    except InputError as error:
+        return str(error)
+
+
+def assert_both_searches_agree(seed, **sizes):
+    instance, arguments = small_case(seed, **sizes)
+    plain = _front_or_refusal(instance, reductions=False, **arguments)
+    with on_sums(unaided=seed % 3 > 0):
+        ours = _front_or_refusal(instance, workers=1 + seed % 2, **arguments)
+    if isinstance(plain, str):
+        assert ours == plain
+        return
+    assert plain.certified and ours.certified
+    assert verify(instance, ours) == []
+    for one, other in ((ours, plain), (plain, ours)):
+        assert len(unmatched(one.objectives, other.objectives, arguments["gap"])) == 0
+        assert not any(one.is_beaten_by(p.vessels, p.late_calls, p.sea_fuel_tonnes) for p in other.points)
