@@ -19,7 +19,7 @@ TimeLimit = Annotated[
 ]
 Workers = Annotated[
     int | None,
-    typer.Option("--workers", metavar="W", min=1, max=256, help="Processes to use. Default: one for each core."),
+    typer.Option("--workers", metavar="W", min=1, max=256, help="How many cores to use. Default: all."),
 ]
 Reference = Annotated[Path | None, typer.Option("--reference", metavar="FRONT.json", help="Score against this front.")]
 Scheduler = Annotated[
