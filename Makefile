@@ -4,7 +4,8 @@ BIN := .venv/bin
 .PHONY: demo test lint docs test-wheel test-oldest
 
 demo: .venv/.product
-	$(BIN)/shipfront compare demo --runs 8 --generations 500 --out results/demo
+	$(BIN)/shipfront compare service-europe-india --algorithm mogwo --algorithm nsga2 --algorithm local \
+		--runs 8 --generations 500 --out results/demo
 
 test: .venv/.dev
 	$(BIN)/pytest -n 2 -q
