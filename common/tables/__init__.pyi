@@ -21,6 +21,7 @@ from .opening import open_table as open_table
 from .opening import open_tables as open_tables
 from .reader import Table as Table
 from .rows import Rows as Rows
+from .sheets import UNSAVED_FORMULA as UNSAVED_FORMULA
 from .sheets import Sheet as Sheet
 from .sheets import sheets_of as sheets_of
 from .sheets import unsaved_formula_problem as unsaved_formula_problem

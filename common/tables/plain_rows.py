@@ -13,13 +13,17 @@ from pydantic_core import SchemaValidator, ValidationError, core_schema
 from .layout import SPACES, Layout
 from .numerals import COMMA, POINT
 
+# Cutting one cell out of a line takes about as long as splitting a whole text into this many.
+_CELLS_PER_CUT = 5
 _NUMBERS = SchemaValidator(
     core_schema.list_schema(core_schema.float_schema(allow_inf_nan=False, strict=True), fail_fast=True)
 )
 
 
 def tidied(lines: list[str], layout: Layout) -> list[str]:
-    """The lines without the padding of aligned columns, and without a separator that ends every line."""
+    """The lines without the padding of aligned columns, needless quotation marks, or a separator that ends each."""
+    if lines and '"' in lines[0]:
+        lines = _unquoted(lines, layout.separator)
     if layout.separator == SPACES:
         text = "\n".join(map(str.strip, lines)).replace("\t", " ")
         while "  " in text:
@@ -27,6 +31,19 @@ def tidied(lines: list[str], layout: Layout) -> list[str]:
         return text.split("\n")
     padded = lines and lines[0].count(layout.separator) == layout.width
     return [line.removesuffix(layout.separator) for line in lines] if padded else lines
+
+
+def _unquoted(lines: list[str], separator: str) -> list[str]:
+    """R quotes every name. The marks can go if each pair encloses one whole cell with no separator in it."""
+    text = "\n".join(lines)
+    parts = text.split('"')
+    inside = parts[1::2]
+    within = "".join(inside)
+    framed = separator + text.replace("\n", separator) + separator
+    are_cells = framed.count(separator + '"') == framed.count('"' + separator) == len(inside) == text.count('"') / 2
+    if are_cells and all(inside) and not any(mark in within for mark in (separator, "\n", "\t")):
+        return "".join(parts).split("\n")
+    return lines
 
 
 def plain_numbers(
@@ -49,7 +66,7 @@ def plain_numbers(
     if {line.count(separator) for line in lines} != {layout.width - 1}:
         return None
     if first or last < layout.width - 1:
-        if separator == SPACES or any('"' in line for line in lines):
+        if separator == SPACES or '"' in "".join(lines):
             return None
         lines = [line.split(separator, first)[-1].rsplit(separator, layout.width - 1 - last)[0] for line in lines]
     text = separator.join(lines)
@@ -73,8 +90,16 @@ def plain_numbers(
     return {place: columns[place - first].copy() for place in places}
 
 
-def cells_at(lines: Sequence[str], layout: Layout, place: int) -> list[str]:
-    """One column of lines that `plain_numbers` has accepted, cut from the nearer end."""
+def cells_at(lines: Sequence[str], layout: Layout, places: Collection[int]) -> dict[int, list[str]]:
+    """Some columns of lines that `plain_numbers` has accepted, as text, by their places from 0."""
+    if layout.width > _CELLS_PER_CUT * len(places):
+        return {place: _cut(lines, layout, place) for place in places}
+    cells = layout.separator.join(lines).split(layout.separator)
+    return {place: list(map(str.strip, cells[place :: layout.width])) for place in places}
+
+
+def _cut(lines: Sequence[str], layout: Layout, place: int) -> list[str]:
+    """One column, cut from the nearer end of each line."""
     separator = layout.separator
     behind = layout.width - place
     if place < behind:

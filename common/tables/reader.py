@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import operator
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -67,12 +68,12 @@ class Table:
         while batch := list(itertools.islice(numbered, _BATCH)):
             lines = tidied([line for _, line in batch if line], self.layout)
             start = len(rows.lines)
-            if mark and (plain := self._plain(lines, numbers.values(), mark)):
+            if mark and (plain := self._plain(lines, numbers.values(), texts.values(), mark)):
                 empty = [index for index, (_, line) in enumerate(batch) if not line] if len(lines) < len(batch) else []
                 rows.gaps += [start + index - earlier for earlier, index in enumerate(empty)]
                 rows.lines += [number for number, line in batch if line]
-                values = {name: plain[place] for name, place in numbers.items()}
-                words = {name: cells_at(lines, self.layout, place) for name, place in texts.items()}
+                values = {name: plain[0][place] for name, place in numbers.items()}
+                words = {name: plain[1][place] for name, place in texts.items()}
             else:
                 split = split_lines(iter(batch), numbered, self.layout, rows.source)
                 columns = list(zip(*data_rows(split, self.layout, rows, blanks=blanks, log=log), strict=True))
@@ -111,7 +112,10 @@ class Table:
         mark = self.decimal or self._decimal_mark(rows, 0, cells) or POINT
         return {name: _numbers(rows, 0, name, column, mark, False, True, False) for name, column in cells.items()}
 
-    def _plain(self, lines: list[str], places: Collection[int], mark: str) -> dict[int, NDArray[np.float64]] | None:
+    def _plain(
+        self, lines: list[str], places: Collection[int], text_places: Collection[int], mark: str
+    ) -> tuple[dict[int, NDArray[np.float64]], dict[int, list[str]]] | None:
+        """The columns of numbers and those of text, by place, if every line is an ordinary row."""
         layout = self.layout
         # A header such as `0,1,2` may be repeated, and would pass for numbers.
         if (
@@ -120,12 +124,13 @@ class Table:
             or (layout.titles and layout.separator.join(layout.titles) in lines)
         ):
             return None
-        plain = plain_numbers(lines, layout, places, mark)
-        if plain and min(places):
-            firsts = set(cells_at(lines, layout, 0))
-            if any(not first or first in SUMMARIES or first[0] in COMMENT_MARKS for first in firsts):
-                return None
-        return plain
+        if not (numbers := plain_numbers(lines, layout, places, mark)):
+            return None
+        cells = cells_at(lines, layout, {*text_places, *([0] if min(places) else [])})
+        firsts = set(cells[0]) if min(places) else set[str]()
+        if "" in firsts or firsts & SUMMARIES or not set(COMMENT_MARKS).isdisjoint(map(operator.itemgetter(0), firsts)):
+            return None
+        return numbers, cells
 
     def _refuse_unsaved(self, rows: Rows, start: int, cells: Mapping[str, Sequence[str]]) -> None:
         for name, column in cells.items() if self.sheet.unsaved_formulas else ():

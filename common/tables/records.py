@@ -8,7 +8,7 @@ from typing import NoReturn
 
 from ..errors import InputError
 from .layout import SPACES, Layout, is_number_like, plain_title, split_line
-from .numerals import COMMA, FAILURE_WORDS
+from .numerals import COMMA, FAILURE_WORDS, NO_VALUE
 from .rows import Rows
 
 SUMMARIES = frozenset(
@@ -100,10 +100,12 @@ def data_rows(
             if filled[0] in SUMMARIES:
                 rows.notes.append(f"{rows.source}: line {line}: is left out, as it starts with {filled[0]!r}")
                 continue
-            if log and _reports_a_failure(filled, len(cells) == width):
+            # A failed trial with labels stays a row, so that a run whose trials all failed is not lost.
+            may_be_words = log and not (len(cells) == width and len(filled) > 1 and _lacks_values(cells, layout))
+            if may_be_words and _reports_a_failure(filled, len(cells) == width):
                 rows.failures.append(line)
                 continue
-            if log and _is_heading(filled, len(cells) == width, layout):
+            if may_be_words and _is_heading(filled, len(cells) == width, layout):
                 rows.repeated_headers.append(len(rows.lines))
                 continue
             if len(cells) > width or (len(cells) < width and (not blanks or layout.separator == SPACES)):
@@ -117,6 +119,12 @@ def _is_comment(first: str, cells: int, layout: Layout) -> bool:
     if not first.startswith(("#", "%", "//")) or _SPREADSHEET_ERROR.fullmatch(first):
         return False
     return first.startswith("# ") or layout.separator == SPACES or not 1 < cells == layout.width
+
+
+def _lacks_values(cells: list[str], layout: Layout) -> bool:
+    """Whether a row starts with two cells that are blank or report a failure."""
+    firsts = (cell.strip().lower() for cell in cells[layout.indent : layout.indent + 2])
+    return all(not cell or cell in NO_VALUE for cell in firsts)
 
 
 def _reports_a_failure(filled: list[str], is_as_wide: bool) -> bool:

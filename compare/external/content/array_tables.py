@@ -120,7 +120,7 @@ def _tables(variables: Variables, name: str, array: np.ndarray, axis: int, mates
 def _grid(source: str, name: str, matrix: np.ndarray, mates: Arrays) -> ArrayGrid:
     """A matrix, and beside it the arrays that have an entry for each of its rows."""
     size = len(matrix)
-    titles = [""] * matrix.shape[1] if size else list(OBJECTIVES)
+    titles: list[str] = [""] * matrix.shape[1] if size else list(OBJECTIVES)
     columns = list(matrix.T)
     never_labels: set[int] = set()
     for full_name, mate in mates.items() if size else ():

@@ -16,7 +16,7 @@ from . import decisions, objectives
 from .expected import Expected, is_whole
 from .instance_rows import OtherInstancesError, instance_column, names_the_instance, of_this_instance
 from .options import ResultOptions, objective_places
-from .titles import CONSTRAINTS, LABELS, NUMBERED_OBJECTIVES, TRANSIT, are_states, is_reliability, name_of
+from .titles import CONSTRAINTS, LABELS, NUMBERED_OBJECTIVES, REPETITIONS, TRANSIT, are_states, is_reliability, name_of
 
 
 @dataclass
@@ -99,6 +99,9 @@ def find_columns(grid: Grid, expected: Expected, options: ResultOptions, need_sc
         InputError: If there are none, or it is unclear which they are.
     """
     columns = _by_title(grid, expected, options)
+    # A run that found nothing has no content to tell its columns by, and needs none.
+    if grid.is_empty and not need_schedules and not columns.decisions and len(grid.titles) >= len(OBJECTIVES):
+        return Columns(columns.sample, dict(zip(OBJECTIVES, range(len(OBJECTIVES)), strict=True)))
     named = columns.named
     numbers = columns.sample.numbers
     if named.keys() <= {"state"} and not objectives.has_objectives(numbers[:, len(OBJECTIVES) :], expected):
@@ -127,7 +130,7 @@ def find_columns(grid: Grid, expected: Expected, options: ResultOptions, need_sc
 
 def _by_title(grid: Grid, expected: Expected, options: ResultOptions) -> Columns:
     given = objective_places(grid, options)
-    named = dict(zip(OBJECTIVES, given, strict=False))
+    named: dict[str, int] = dict(zip(OBJECTIVES, given, strict=False))
     for place, title in enumerate(grid.titles):
         name = name_of(title)
         if name in ("constraint", "violation") and expected.instance.max_final_delay_hours is None:
@@ -161,7 +164,8 @@ def _by_title(grid: Grid, expected: Expected, options: ResultOptions) -> Columns
 def _find_trials_and_states(grid: Grid, sample: Sample, named: dict[str, int]) -> None:
     """A trial is a run in some papers and one point in others. A column of states need not be called so."""
     for place, (title, cells) in enumerate(zip(grid.titles, sample.texts.T, strict=True)):
-        if plain_title(title) == "trial" and (cells[1:] == cells[:-1]).any():
+        is_repetition = plain_title(title) in REPETITIONS and len(set(cells)) < len(cells)
+        if is_repetition or (plain_title(title) == "trial" and (cells[1:] == cells[:-1]).any()):
             named.setdefault("run", place)
         if place not in named.values() and are_states(cells):
             named.setdefault("state", place)

@@ -171,8 +171,9 @@ def lone_variables(
 
 def unit_columns(numbers: Floats, free: Sequence[int]) -> list[int]:
     """The free places whose columns have numbers, all from 0 to 1."""
-    inside = ~((numbers < 0) | (numbers > 1)).any(axis=0) & ~np.isnan(numbers).all(axis=0)
-    return [place for place in free if inside[place]]
+    outside = ((numbers < 0) | (numbers > 1)).any(axis=0) | np.isnan(numbers).all(axis=0)
+    ruled_out = set(np.flatnonzero(outside).tolist())
+    return [place for place in free if place not in ruled_out]
 
 
 def _windows(grid: Grid, places: Sequence[int], size: int) -> Iterator[list[int]]:

@@ -76,7 +76,7 @@ def _describes_the_point(values: Floats, columns: Columns, expected: Expected) -
     column = {name: columns.sample.numbers[:, place] for name, place in columns.named.items()}
     known = [column[name] for name in ("vessels", "speed_knots") if name in column]
     if "unreliability" in column:
-        late = np.round(column["unreliability"] * expected.instance.arrivals)
+        late = np.round(column["unreliability"].clip(0, 1) * expected.instance.arrivals)
         known += [late, expected.instance.arrivals - late, column["unreliability"]]
     if {"cost_usd", "co2_tonnes"} <= column.keys():
         known.append(expected.fleet_sizes(column["cost_usd"], column["co2_tonnes"]))
@@ -107,6 +107,8 @@ def find_labels(
     """
     labels = Labels()
     codes = {place: coded(column) for place, column in cells.items()}
+    # A column in which no value comes twice names no sets, and never starts again.
+    cells = {place: column for place, column in cells.items() if codes[place].max() + 1 < len(column)}
     generations = [place for place in cells if is_generation(grid.titles[place])]
     asides = [place for place in cells if _is_aside(grid.titles[place], cells[place][:_SHOWING_ROWS])]
     undecided = [place for place in cells if place not in (*generations, *asides) and "" not in cells[place]]
@@ -141,12 +143,15 @@ def find_labels(
 
 def coded(cells: Sequence[Hashable]) -> Codes:
     """A number for each distinct cell, from 0 in the order of their first appearance."""
-    numbers = {cell: number for number, cell in enumerate(dict.fromkeys(cells))}
+    distinct = dict.fromkeys(cells)
+    if len(distinct) == len(cells):
+        return np.arange(len(cells))
+    numbers = dict(zip(distinct, itertools.count()))
     return np.fromiter(map(numbers.__getitem__, cells), np.intp, len(cells))
 
 
 def joined(outer: Codes, inner: Codes) -> Codes:
-    """A number for each distinct pair of codes."""
+    """A number from 0 for each distinct pair of codes."""
     return np.unique(outer * (inner.max(initial=0) + 1) + inner, return_inverse=True)[1]
 
 
@@ -183,7 +188,7 @@ def _in_stretches(known: Codes, pairs: Codes) -> bool:
 def without_counters(cells: list[str]) -> list[str]:
     """The names in row names such as `ga.1`, `ga.2`, `sa.1`, which R gives to joined tables. Other cells stay."""
     showing = cells[:_SHOWING_ROWS]
-    if len(set(showing)) < len(showing) or not all(cell[-1:].isdigit() for cell in showing):
+    if len(set(showing)) < len(showing) or not all(cell[-1:].isdigit() and not cell.isdigit() for cell in showing):
         return cells
     names = [cell.rstrip(string.digits).rstrip("._- ") for cell in cells]
     distinct = set(names)

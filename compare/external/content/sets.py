@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....common import MAX_SETS, InputError
+from ....common.tables import plain_title
 from ..formats import Grid
 from .columns import Columns
 from .labels import coded, find_labels, joined, without_counters
 from .options import ResultOptions, set_places
-from .titles import LABELS, RUN_LABELS
+from .titles import ALWAYS_LISTED, LABELS, RUN_LABELS
 from .trials import Trials
 
 
@@ -78,7 +79,8 @@ def find_sets(grid: Grid, columns: Columns, trials: Trials, options: ResultOptio
     starts |= _starts_at_gaps(grid, trials, options, starts, is_labelled)
     parts = np.searchsorted(sorted(start for start in starts if 0 < start < size), np.arange(size), "right")
 
-    members = coded(joined(codes, parts).tolist()) if codes.any() or parts.any() else codes
+    _, firsts, members = np.unique(joined(codes, parts), return_index=True, return_inverse=True)
+    members = np.argsort(np.argsort(firsts))[members]  # Sets are numbered in the order of the file.
     if (count := members.max(initial=0) + 1) > MAX_SETS:
         raise InputError(
             f"{grid.source}: has {count:,} sets, more than the limit of {MAX_SETS:,}; if it is one, say --sets none"
@@ -87,10 +89,13 @@ def find_sets(grid: Grid, columns: Columns, trials: Trials, options: ResultOptio
         trials.rows.notes.append(f"{grid.source}: each row is a set of its own; if they are one set, say --sets none")
     titles = {place: titled.get(place) or grid.titles[place] or f"column {place + 1} =" for place in places}
     of_algorithm = _algorithm_places(cells, titled, has_runs or bool(parts.any()))
+    listed = [
+        place for place in places if plain_title(grid.titles[place]) in ALWAYS_LISTED or len(set(cells[place])) > 1
+    ]
     good_before = np.cumsum(trials.is_good) - 1
     sets = {}
     for rows in np.split(np.argsort(members, kind="stable"), np.cumsum(np.bincount(members))[:-1]) if size else ():
-        labels = [f"{titles[place]} {cells[place][rows[0]]}" for place in places]
+        labels = [f"{titles[place]} {cells[place][rows[0]]}" for place in listed]
         if parts.any():
             labels.append(f"{'part' if 'set' in titles.values() else 'set'} {parts[rows[0]] + 1}")
         words = (_word(grid, place, cells[place][rows[0]], place in titled) for place in of_algorithm)

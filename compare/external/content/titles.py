@@ -35,11 +35,15 @@ NAMES = spellings(
     state="status",
     instance="instance_name",
     algorithm="algorithm_name algo alg method optimizer optimiser solver",
-    run="run_id run_number run_no replicate replication repetition repeat rep",
+    run="run_id run_number run_no replicate",
     seed="random_seed",
     set="set_id",
     **{f"{TRANSIT}{call}": f"transit_{call} tau_{call} τ_{call}" for call in range(MAX_CALLS + 2)},
 )
+# Titles that name runs only if their values repeat. Otherwise they count the rows.
+REPETITIONS = frozenset({"rep", "repeat", "repetition", "replication"})
+# A set's name lists a column with one of these titles even if it has only one value, as in release 1.0.0.
+ALWAYS_LISTED = frozenset({*LABELS, "runid", "runnumber", "runno", "trial", "replicate", "setid"})
 # The states of a trial that has no values, with Optuna's among them, and of one that has.
 _UNFINISHED = FAILURE_WORDS | {"running", "waiting"}
 _FINISHED = frozenset({"complete", "completed", "done", "finished", "ok", "success"})

@@ -145,7 +145,7 @@ def _failed(rows: Rows, columns: Columns, expected: Expected) -> Mask:
     if states := rows.texts.get("state"):
         unfinished = set(filter(is_unfinished, set(states)))
         failed |= np.fromiter(map(unfinished.__contains__, states), bool, len(states))
-    return failed
+    return np.asarray(failed)
 
 
 def _only(rows: Rows, kept: Mask) -> Rows:

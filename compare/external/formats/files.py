@@ -41,6 +41,8 @@ def read_file(path: Path, names: Mapping[str, str], options: TableOptions) -> li
         InputError: If the file cannot be read, or is in none of these formats.
     """
     content = read_bytes(path, MAX_TABLE_BYTES)
+    if not content or content.isspace():
+        raise InputError(f"{path}: is empty; for a run that found nothing, save a header alone: cost,co2,unreliability")
     if content.startswith(b"\x93NUMPY") or (content.startswith(b"PK\x03\x04") and _is_npz(content)):
         return _read_numpy(content, path)
     # Version 4 has no signature, but starts with a small binary number.

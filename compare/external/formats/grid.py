@@ -49,6 +49,7 @@ class Grid(ABC):
         notes: What the user should know about how the table was found.
         variable: The name of its variable or sheet, or else empty.
         gaps_part_sets: Whether a blank line starts a new set, unless the user says otherwise.
+        is_empty: Whether it is a header with nothing below it.
         has_row_names: Whether the header was one title short, and so was moved to the right.
         has_merged_cells: Whether a blank label may belong to a merged cell above it.
         never_labels: The columns that are known not to name sets.
@@ -61,6 +62,7 @@ class Grid(ABC):
     notes: tuple[str, ...] = ()
     variable: str = ""
     gaps_part_sets: bool = False
+    is_empty: bool = False
     has_row_names: bool = False
     has_merged_cells: bool = False
     never_labels: frozenset[int] = frozenset()

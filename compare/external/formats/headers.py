@@ -49,7 +49,21 @@ def result_layout(sheet: Sheet, names: Mapping[str, str]) -> Layout | None:
         named = None
     if named and _heads_the_data(sheet, named, lines):
         return named
-    return _around_the_data(sheet, lines, names) or named
+    return _around_the_data(sheet, lines, names) or _header_alone(sheet, lines, names) or named
+
+
+def _header_alone(sheet: Sheet, lines: Lines, names: Mapping[str, str]) -> Layout | None:
+    """The header of a run that found nothing: the file's last line, with only comments above it."""
+    if not lines or not all(is_comment(line) for _, line in lines[:-1]) or any(sheet.lines[lines[-1][0] + 1 :]):
+        return None
+    index, line = lines[-1]
+    text = line.lstrip("#%/ ")
+    separator = "\t" if sheet.name else bare_separator(text)
+    titles = split_line(text, separator)
+    known = sum(plain_title(title) in names or title[-1:].isdigit() for title in titles if not is_number_like(title))
+    if known < _NUMBERS_OF_A_POINT and not is_numbered_header(titles):
+        return None
+    return Layout(separator, index + 1, len(titles), tuple(titles), {})
 
 
 def _heads_the_data(sheet: Sheet, layout: Layout, lines: Lines) -> bool:
@@ -75,8 +89,10 @@ def _around_the_data(sheet: Sheet, lines: Lines, names: Mapping[str, str]) -> La
         for place, (_, cells) in shapes.items()
         if cells >= width or not all(map(_is_count_or_word, re.split(r"[\s,;|]+", lines[place][1].strip())))
     )
-    # A failed trial may come first.
-    while first and _is_failed_row(lines[first - 1][1], separator, width):
+    # The first row may be a failed trial, or have another separator within a cell.
+    while first and (
+        _is_failed_row(lines[first - 1][1], separator, width) or _is_row_of(lines[first - 1][1], separator, width)
+    ):
         first -= 1
     rows = [split_line(line, separator) for place, (_, line) in enumerate(lines) if place in shapes and place >= first]
     indent = min(len(list(itertools.takewhile(lambda cell: not cell, row))) for row in rows)
@@ -102,6 +118,12 @@ def _shapes(sheet: Sheet, lines: Lines) -> dict[int, tuple[str, int]]:
 def _is_row(cells: list[str]) -> bool:
     numbers = sum(map(is_number_like, cells))
     return numbers >= _NUMBERS_OF_A_POINT or 2 * numbers > sum(map(bool, cells))
+
+
+def _is_row_of(line: str, separator: str, width: int) -> bool:
+    cells = split_line(line, separator)
+    is_split_otherwise = bare_separator(line) != separator != SPACES and not is_comment(line)
+    return is_split_otherwise and len(cells) == width and _is_row(cells) and not is_numbered_header(cells)
 
 
 def _is_count_or_word(cell: str) -> bool:

@@ -44,6 +44,7 @@ class TextGrid(Grid):
     def __init__(self, sheet: Sheet, layout: Layout, names: Mapping[str, str], decimal: str | None) -> None:
         self._names = names
         rows = _sample_rows(sheet.lines[layout.first_line :], layout)
+        self.is_empty = not any(map(str.strip, itertools.islice(sheet.lines, layout.first_line, None)))
         self.has_row_names = _has_row_names(layout, rows)
         titles = ("", *layout.titles) if self.has_row_names else layout.titles
         width = max(layout.width, len(titles))

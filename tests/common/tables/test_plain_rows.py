@@ -67,3 +67,21 @@ def test_rows_with_labels_and_decimal_commas_take_the_fast_way():
     with mock.patch.object(tables, "parse_numbers", side_effect=AssertionError):
         rows = read(["nsga2;1,5;2e3;a;", "mogwo;0,30000000000000004;-4;b;"], ";", ",", (1, 2))
     assert rows["numbers"] == {"1": [1.5, 0.1 + 0.2], "2": [2000, -4]} and rows["texts"]["last"] == ["a", "b"]
+
+
+QUOTED = st.sampled_from(['"1"', '"a"', '"a b"', '" a"', '""', '"a""b"', 'a"b"', '"a"b', '"1,5"', '"a;b"', '"#"', "2"])
+
+
+@settings(max_examples=300)
+@given(st.lists(st.tuples(QUOTED, QUOTED, st.just("7"), QUOTED), min_size=1, max_size=2), st.sampled_from(",;\t "))
+def test_quoted_cells_are_read_alike_by_both_readers(rows, separator):
+    lines = list(map(separator.join, rows))
+    with mock.patch.object(tables, "plain_numbers", return_value=None):
+        general = read(lines, separator, ".", (2,))
+    assert read(lines, separator, ".", (2,)) == general
+
+
+def test_quoted_names_take_the_fast_way():
+    with mock.patch.object(tables, "parse_numbers", side_effect=AssertionError):
+        rows = read(['"1","my GA",1.5,"x"', '"2","NSGA II",2.5,"y"'], ",", ".", (2,))
+    assert rows["numbers"] == {"2": [1.5, 2.5]} and rows["texts"]["second"] == ["my GA", "NSGA II"]

@@ -33,9 +33,7 @@ FORMS = {
     "variables, objectives and constraint": lambda x, ours, excess: lines(beside([x, ours.objectives, excess])),
     "schedules": lambda _, ours, __: lines(beside([ours.vessels, ours.speed_knots, ours.transit_hours])),
     "objectives and constraint": lambda _, ours, excess: lines(beside([ours.objectives, excess])),
-    "objectives and violation": lambda _, ours, excess: (
-        "f1 f2 f3 CV\n" + lines(beside([ours.objectives, excess.clip(0)]))
-    ),
+    "violation": lambda _, ours, excess: "f1 f2 f3 CV\n" + lines(beside([ours.objectives, excess.clip(0)])),
     "jMetal's sign": lambda _, ours, excess: "f1 f2 f3 constraint\n" + lines(beside([ours.objectives, -excess])),
     "objectives and final delay": lambda _, ours, __: (
         "cost co2 unreliability final_delay_hours\n" + lines(beside([ours.objectives, ours.final_delay_hours]))

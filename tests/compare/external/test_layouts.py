@@ -67,6 +67,8 @@ ONE_SET = {
     "Python's tuples": "".join(f"{tuple(row)}\n" for row in A.tolist()),
     "names in the rows": "".join(f"late={c}, price={a}, carbon={b}\n" for a, b, c in A),
     "lists in cells": pd.DataFrame({"X": XA.tolist(), "F": A.tolist()}).to_csv(),
+    "a counter called rep": "rep cost co2 unreliability\n" + lines(beside([COUNTER, A])),
+    "a semicolon in the first row": pd.DataFrame(A).assign(why=["a; b", *"cdefg"]).to_csv(index=False),
     "a footer": lines(A) + "Elapsed time: 3.52 s\n",
     "the fleet size under another name": pd.DataFrame(A, columns=NAMES).assign(n=SA[:, 0]).to_csv(),
 }
@@ -110,6 +112,18 @@ def test_groups_that_are_scored_together_are_named_with_the_way_to_part_them(tmp
     assert sets_in(path, sets="4") == sets_in(path, sets=label[0]) == "AB"
 
 
+def test_a_set_keeps_the_name_that_release_1_0_0_gave_it(tmp_path):
+    path = save(tmp_path, pd.DataFrame(A, columns=NAMES).assign(problem="demo", method="GA", trial=7).to_csv())
+    assert list(read_results(path, DEMO)[0].sets) == [f"{path}, run 7"]
+
+
+@pytest.mark.parametrize(
+    "header", ["x1 x2 x3 x4 x5 x6 x7 x8", "# run 3\n# x1,x2,x3,x4", "x1 x2 x3 x4 cost co2 unreliability", ",0,1,2"]
+)
+def test_any_header_alone_is_an_empty_set(tmp_path, header):
+    assert sets_in(save(tmp_path, f"{header}\n")) == "[0]"
+
+
 def test_numbers_of_runs_in_a_sorted_table_are_asked_about(tmp_path):
     path = save(tmp_path, labelled("Lauf", 1, 2).sort_values("cost").to_csv(index=False))
     with pytest.raises(InputError, match="say --sets 4, and if not, --sets none"):
@@ -129,6 +143,7 @@ def test_a_failed_trial_among_good_ones_is_left_out_with_a_note(tmp_path, row):
     ("content", "message"),
     [
         (lines((A - A.min(axis=0)) / np.ptp(A, axis=0)), "--objectives"),
+        ("Segmentation fault (core dumped)\n", "holds no table"),
         (lines(-A), "--objectives"),
         (lines(A[:, :2]), "none looks like unreliability"),
         (lines(beside([A[:5], B])), "cost and CO2 could be column 1 and column 2, or column 4 and column 5"),

@@ -13,7 +13,9 @@ import pytest
 import scipy.io
 from demo_sets import XA, XB, A, B, notes_on, sets_in
 
-from shipfront.instances import InputError
+from shipfront.compare import score
+from shipfront.heuristics import ScheduleProblem, nsga2
+from shipfront.instances import InputError, load_instance
 
 FIRST, SECOND = (pd.DataFrame(each, columns=["price", "carbon", "late"]) for each in (A, B))
 
@@ -78,6 +80,22 @@ def test_optuna_with_a_failed_and_a_pruned_trial(multi_index):
         study.tell(trial, None if state else A[number - 1].tolist(), state)
     study.trials_dataframe(multi_index=multi_index).to_csv("trials.csv")
     assert sets_in(Path("trials.csv")) == "A" and "2 failed trials" in notes_on(Path("trials.csv"))
+
+
+@pytest.mark.parametrize("name", ["demo", "wen2024", "recovery-2"])
+def test_pymoos_last_population_scores_alike_in_every_form(shipfront, name):
+    from pymoo.optimize import minimize
+
+    problem = ScheduleProblem(load_instance(name))
+    population = minimize(problem, nsga2(pop_size=30), ("n_gen", 30), seed=1).pop
+    arrays = {key: population.get(key) for key in ("X", "F", "G", "CV", "rank", "crowding")}
+    np.savez("all.npz", **{key: array.astype(float) for key, array in arrays.items()})
+    np.savetxt("X.txt", arrays["X"])
+    np.savetxt("XFG.txt", np.hstack([arrays["X"], arrays["F"], arrays["G"]]))
+    pd.DataFrame(np.hstack([arrays["F"], arrays["G"]])).to_csv("FG.csv")
+    found = shipfront("score", name, "all.npz", "X.txt", "XFG.txt", "FG.csv", "--json").json["sets"]
+    wanted = score(arrays["F"][arrays["CV"][:, 0] <= 0], problem.front).igd_plus
+    assert [entry["igd_plus"] for entry in found] == pytest.approx([wanted] * 4)
 
 
 def test_platypus():
