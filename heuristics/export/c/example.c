@@ -27,6 +27,8 @@ int main(int argc, char **argv) {
     }
     srand((unsigned)atoi(argv[2]) + 1); /* glibc takes 0 for 1, which would make two runs the same. */
     int n = shipfront_variables(problem);
+    /* With a header, a run that finds nothing feasible still leaves a result. */
+    for (int i = 1; i <= n; i++) printf("x%d%c", i, i < n ? ' ' : '\n');
     for (int member = 0; member < POPULATION; member++) {
         double x[MAX_VARIABLES], values[4], next[4];
         for (int i = 0; i < n; i++) x[i] = uniform();

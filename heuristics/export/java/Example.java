@@ -21,12 +21,15 @@ public class Example {
         }
         Shipfront problem = Shipfront.load(args[0]);
         Random random = new Random(Long.parseLong(args[1]));
+        int n = problem.variables();
+        // With a header, a run that finds nothing feasible still leaves a result.
+        for (int i = 1; i <= n; i++) System.out.print("x" + i + (i < n ? " " : "\n"));
         for (int member = 0; member < POPULATION; member++) {
-            double[] x = random.doubles(problem.variables()).toArray();
+            double[] x = random.doubles(n).toArray();
             double[] values = problem.evaluate(x);
             for (int step = 1; step < BUDGET / POPULATION; step++) {
                 double[] trial = x.clone();
-                trial[random.nextInt(x.length)] = random.nextDouble();
+                trial[random.nextInt(n)] = random.nextDouble();
                 double[] next = problem.evaluate(trial);
                 if (accept(next, values)) {
                     x = trial;

@@ -18,5 +18,12 @@ for generation = 2:budget / population
     F(accept, :) = next_F(accept, :);
     G(accept) = next_G(accept);
 end
-dlmwrite(result_file, X(G <= 0, :), 'delimiter', ' ', 'precision', 17);
+
+file = fopen(result_file, 'w');
+% With a header, a run that finds nothing feasible still leaves a result.
+fprintf(file, '%s\n', strtrim(sprintf('x%d ', 1:problem.variables)));
+for member = find(G <= 0)'
+    fprintf(file, '%s\n', strtrim(sprintf('%.17g ', X(member, :))));
+end
+fclose(file);
 end
