@@ -1,5 +1,6 @@
 """The promises of the project as a whole: its public names and its documentation."""
 
+import enum
 import importlib
 import inspect
 import json
@@ -24,6 +25,8 @@ def members(thing):
     """The parameters of a function or class in their order, and the public members that we gave a class."""
     if inspect.isclass(thing) and issubclass(thing, Exception):
         return []
+    if isinstance(thing, enum.EnumType):
+        return sorted(thing.__members__)
     fields = getattr(thing, "model_fields", None)
     parameters = [name for name in fields or inspect.signature(thing).parameters if not name.startswith("_")]
     own = [name for name in vars(thing) if inspect.isclass(thing) and not name.startswith(("_", "model_"))]
