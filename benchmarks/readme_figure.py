@@ -1,4 +1,4 @@
-"""Draw docs/front.png: the proven front of `demo`, and what one run of each algorithm finds."""
+"""Draw docs/front.png: the proven front of `service-europe-india`, and what one run of each algorithm finds."""
 
 from pathlib import Path
 
@@ -6,17 +6,18 @@ from matplotlib.figure import Figure
 from pymoo.optimize import minimize
 
 from shipfront.compare import score
-from shipfront.compare.scoring.indicators import non_dominated
+from shipfront.compare.scoring import non_dominated
 from shipfront.heuristics import MOGWO, ScheduleProblem, nsga2
 
 
 def main():
-    problem, figure = ScheduleProblem("demo"), Figure(figsize=(9, 3.3), layout="constrained")
-    sets = [("proven front", problem.pareto_front(), {"s": 110, "facecolors": "none", "edgecolors": "black"})]
+    problem = ScheduleProblem("service-europe-india")
+    figure = Figure(figsize=(9.5, 3.8), layout="constrained")
+    sets = [("proven front", problem.pareto_front(), {"s": 42, "facecolors": "none", "edgecolors": "black", "linewidths": 0.7})]
     for name, algorithm, colour, marker in (("MOGWO", MOGWO(), "#0072B2", "^"), ("NSGA-II", nsga2(), "#D55E00", "x")):
-        found = non_dominated(minimize(problem, algorithm, ("n_gen", 500), seed=1).F)
+        found = non_dominated(minimize(problem, algorithm, ("n_gen", 1000), seed=1).F)
         label = f"{name}: hypervolume ratio {score(found, problem.front).hypervolume_ratio:.3f}"
-        sets.append((label, found, {"s": 26, "color": colour, "marker": marker}))
+        sets.append((label, found, {"s": 16, "color": colour, "marker": marker}))
     titles = (("Cost (million USD a year)", 1e6), ("CO2 (thousand tonnes a year)", 1e3))
     for column, (axes, (title, unit)) in enumerate(zip(figure.subplots(1, 2), titles, strict=True)):
         for label, points, look in sets:
