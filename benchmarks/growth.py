@@ -11,9 +11,9 @@ from shipfront.instances import generate_instance, save_instance
 
 KINDS = {"congested": {}, "light": {"occupancy": 0.5}, "overruns": {"overrun": 0.4}}
 CASES = (
-    "congested:9x10 congested:9x100 congested:9x1000 congested:20x10 congested:40x10 congested:80x10 congested:96x10 "
-    "light:9x10 light:9x100 light:20x10 light:32x10 light:56x10 light:72x10 "
-    "overruns:4x4 overruns:5x5 overruns:6x6 overruns:8x6 overruns:9x6 overruns:5x10 overruns:6x10"
+    "congested:9x10 congested:9x1000 congested:20x10 congested:40x10 congested:80x10 "
+    "light:9x10 light:20x10 light:32x10 light:72x10 "
+    "overruns:5x5 overruns:8x6 overruns:9x10 overruns:9x26 overruns:12x10"
 )
 
 
@@ -34,7 +34,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", default=CASES.split(), help=f"KIND:CALLSxVOYAGES, of {', '.join(KINDS)}")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--limit", type=float, default=600, help="seconds for each")
+    parser.add_argument("--limit", type=float, default=900, help="seconds for each")
     given = parser.parse_args()
     print("| Kind | Calls × voyages | Fleet sizes | Points | Seconds | MiB |\n" + "| --- " * 6 + "|")
     with tempfile.TemporaryDirectory() as folder:
