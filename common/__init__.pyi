@@ -1,5 +1,6 @@
 from .arrays import Floats as Floats
 from .compiling import compiled as compiled
+from .compiling import timing_compiles as timing_compiles
 from .display import counted as counted
 from .display import notebook_table as notebook_table
 from .errors import InputError as InputError

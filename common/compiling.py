@@ -3,6 +3,7 @@
 import contextlib
 import functools
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Any
 
 
@@ -31,3 +32,13 @@ def compiled(function: Callable[..., Any], *, cache: bool = True, **numba_option
         with contextlib.suppress(RuntimeError, OSError):
             dispatcher._cache = FailSafeCache(function)  # What `cache=True` does, with our class for numba's.
     return dispatcher
+
+
+def timing_compiles(report: Callable[[float], None]) -> AbstractContextManager[Any]:
+    """Return a context at whose end `report` gets the seconds that numba spent compiling in it, if it did.
+
+    Loading a function from the cache is no compile.
+    """
+    from numba.core import event
+
+    return event.install_timer("numba:compile", report)

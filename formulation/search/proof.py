@@ -5,7 +5,7 @@ import math
 import time
 from collections.abc import Callable
 
-from ...common import InputError
+from ...common import InputError, timing_compiles
 from ..minlp import Legs, require_convex
 from ..simulation import Simulator, first_schedules
 from ..solvers import SolverError, StoppedError, StoppingCriterion
@@ -98,9 +98,9 @@ class Proof:
     def _search_locally(self) -> LocalSearch:
         self._stop.check()
         self._report(self._sweep_step())
-        with self._stop.clock_stopped():  # The simulator is compiled at its first use.
+        # The simulator may have to be compiled at its first use. Merely loading it does count against a time limit.
+        with timing_compiles(self._stop.extend):
             local_search = LocalSearch(self._params)
-            local_search.search(1, self._stop)
         for _ in range(_LOCAL_PARTS):
             local_search.search(_LOCAL_ROUNDS_A_PART, self._stop)
             local_search.exchange(self.tree)

@@ -51,6 +51,10 @@ class StoppingCriterion:
         if reason := self.reason:
             raise StoppedError(reason)
 
+    def extend(self, seconds: float) -> None:
+        """Move the time limit back by these seconds."""
+        self._deadline += seconds
+
     @contextlib.contextmanager
     def clock_stopped(self) -> Iterator[None]:
         """Do not count the time in this block against the limit. Ctrl-C still acts."""

@@ -8,7 +8,7 @@ import numba
 import pytest
 from numba.core.caching import IndexDataCacheFile
 
-from shipfront.common import compiled
+from shipfront.common import compiled, timing_compiles
 
 
 @pytest.fixture
@@ -87,3 +87,11 @@ def test_it_passes_options_on_and_gives_a_dispatcher_that_compiled_code_can_call
     assert inner.targetoptions["nogil"]
     assert numba.njit(lambda x: inner(x) + 1)(21) == 43
     assert not list(source.parent.rglob("*.nb[ic]"))
+
+
+def test_only_a_real_compile_is_timed():
+    double, seconds = compiled(lambda x: 2 * x, cache=False), []
+    for _ in range(2):
+        with timing_compiles(seconds.append):
+            assert double(2) == 4
+    assert len(seconds) == 1 and seconds[0] > 0

@@ -22,6 +22,8 @@ _PAUSE_AFTER_GAIN, _PAUSE_AFTER_NONE = 1.1, 2.0
 _FIRST_PAUSE_SLICES = 3.0
 # This close to the time limit the pauses stay short, since the points may be all that the user gets.
 _LAST_SECONDS = 4.0
+# Before then, fresh starts wait for pauses this long. A quick proof is done sooner without them.
+_LEAST_PAUSE_FOR_RESTARTS = 60
 
 
 class LocalSearch(Protocol):
@@ -101,29 +103,30 @@ class _Search:
         while not self.halted and self._work_a_moment(self.stacks[0]):
             stop.check()
             slices_left -= 1
-            if stop.seconds_left < _LAST_SECONDS:
+            ends_soon = stop.seconds_left < _LAST_SECONDS
+            if ends_soon:
                 slices_left = min(slices_left, _FIRST_PAUSE_SLICES)
             if slices_left <= 0:
-                pause *= _PAUSE_AFTER_GAIN if self._search_locally(stop, local_search) else _PAUSE_AFTER_NONE
+                local_search.search(_LOCAL_ROUNDS, stop)
+                with pool.changed:
+                    gained = local_search.exchange(pool.tree)
+                if not gained and (ends_soon or pause >= _LEAST_PAUSE_FOR_RESTARTS):
+                    self._restart(stop, local_search)
+                pause *= _PAUSE_AFTER_GAIN if gained else _PAUSE_AFTER_NONE
                 slices_left = pause
             with pool.changed:
                 step = self._step((pool.share_done - closed_at_once) / max(self._root_count - closed_at_once, 1))
             if step:
                 report(step)
 
-    def _search_locally(self, stop: StoppingCriterion, local_search: LocalSearch) -> bool:
-        """Give the local search a turn, and a fresh start if that gains nothing. True if it gained without one."""
+    def _restart(self, stop: StoppingCriterion, local_search: LocalSearch) -> None:
         pool = self.pool
-        local_search.search(_LOCAL_ROUNDS, stop)
         with pool.changed:
-            if local_search.exchange(pool.tree):
-                return True
             best = list(pool.tree.incumbents.values())
         found = local_search.restart(best, stop)
         with pool.changed:
             pool.tree.update_incumbents(*found)
             local_search.exchange(pool.tree)
-        return False
 
     def help(self, stack: Stack) -> None:
         """Search until no node is left. An error here ends the whole search."""
