@@ -13,7 +13,13 @@ from shipfront.heuristics import MOGWO, ScheduleProblem, nsga2
 def main():
     problem = ScheduleProblem("service-europe-india")
     figure = Figure(figsize=(9.5, 3.8), layout="constrained")
-    sets = [("proven front", problem.pareto_front(), {"s": 42, "facecolors": "none", "edgecolors": "black", "linewidths": 0.7})]
+    sets = [
+        (
+            "proven front",
+            problem.pareto_front(),
+            {"s": 42, "facecolors": "none", "edgecolors": "black", "linewidths": 0.7},
+        )
+    ]
     for name, algorithm, colour, marker in (("MOGWO", MOGWO(), "#0072B2", "^"), ("NSGA-II", nsga2(), "#D55E00", "x")):
         found = non_dominated(minimize(problem, algorithm, ("n_gen", 1000), seed=1).F)
         label = f"{name}: hypervolume ratio {score(found, problem.front).hypervolume_ratio:.3f}"

@@ -133,7 +133,7 @@ class NSGA2(stock.NSGA2):
             and not self.verbose
             and type(self.random_state) is np.random.Generator
             and all(isinstance(size, int | np.integer) and size > 0 for size in (self.pop_size, self.n_offsprings))
-            and Individual.default_config is default_config
+            and vars(Individual)["default_config"] is default_config
             and type(evaluator) is Evaluator
             and vars(evaluator) == vars(Evaluator()) | {"n_eval": evaluator.n_eval}
             and evaluator.evaluate_values_of == _VALUES

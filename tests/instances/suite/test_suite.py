@@ -63,7 +63,9 @@ def test_the_legs_of_a_real_lane_are_searoutes(lane):
     from shipfront.instances.routes import find_port, sea_distance_nm
 
     ports = [find_port(code) for code, _ in LEGS[lane]]
-    measured = [sea_distance_nm(*leg, corinth_canal=lane in THROUGH_CORINTH) for leg in itertools.pairwise([*ports, ports[0]])]
+    measured = [
+        sea_distance_nm(*leg, corinth_canal=lane in THROUGH_CORINTH) for leg in itertools.pairwise([*ports, ports[0]])
+    ]
     assert measured == pytest.approx([distance for _, distance in LEGS[lane]], abs=0.5)
 
 

@@ -33,19 +33,20 @@ class _UnsignedIndices(compiler_machinery.FunctionPass):
     def __init__(self) -> None:
         super().__init__()
 
-    def run_pass(self, state: Any) -> bool:
+    def run_pass(self, state: Any) -> Any:
         for site, signature in list(state.calltypes.items()):
             is_access = isinstance(site, ir.SetItem) or (isinstance(site, ir.Expr) and site.op == "getitem")
             if is_access and isinstance(signature.args[0], types.Array):
                 array, index, *value = signature.args
                 del state.calltypes[site]
                 state.calltypes[site] = signature.replace(args=(array, _unsigned(index), *value))
-        return True
+        return True  # Tells numba that the pass changed the function.
 
 
 def _unsigned(index: Any) -> Any:
     if isinstance(index, types.BaseTuple):
-        return types.BaseTuple.from_types([_unsigned(part) for part in index])
+        parts: Any = index
+        return types.BaseTuple.from_types([_unsigned(part) for part in parts])
     return types.uintp if isinstance(index, types.Integer) else index
 
 
