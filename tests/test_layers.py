@@ -27,14 +27,8 @@ def imports(path):
                 if top == "shipfront":
                     depth = max(depth for depth in range(len(parts) + 1) if ROOT.joinpath(*parts[:depth]).is_dir())
                     rest = parts[depth:]
-                    # A name that the `__init__` offers may be spelt like the module that holds it.
                     is_module = bool(rest) and ROOT.joinpath(*parts[:depth], f"{rest[0]}.py").is_file()
-                    yield tuple(parts[:depth]), len(rest) > 1 or (is_module and not offers(parts[:depth], rest[0]))
-
-
-def offers(folder, name):
-    stub = ROOT.joinpath(*folder, "__init__.pyi")
-    return stub.is_file() and f" as {name}\n" in stub.read_text(encoding="utf-8")
+                    yield tuple(parts[:depth]), len(rest) > 1 or is_module
 
 
 @pytest.mark.parametrize("layer", LAYERS)
@@ -51,6 +45,19 @@ def test_imports_from_outside_a_folder_go_through_its_init():
         if past_the_init and folder_of(path)[: len(folder)] != folder
     }
     assert intruders == set()
+
+
+def test_no_name_that_a_folder_offers_is_also_the_name_of_one_of_its_modules():
+    """Importing the module would put it in the place of the lazily loaded name."""
+    offered = [
+        path.parent / alias.name
+        for path in SOURCES
+        if path.name == "__init__.pyi"
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.ImportFrom) and node.module
+        for alias in node.names
+    ]
+    assert offered and [name for name in offered if name.is_dir() or name.with_suffix(".py").is_file()] == []
 
 
 def test_no_folders_import_each_other_even_by_way_of_others():

@@ -23,7 +23,7 @@ from .tables import number as number
 from .tables import save_table as save_table
 from .tables import span as span
 from .tables import words as words
-from .timetables import timetables as timetables
+from .timetable_data import timetables as timetables
 from .wording import counted as counted
 from .wording import distance as distance
 from .wording import excess as excess

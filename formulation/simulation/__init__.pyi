@@ -1,5 +1,5 @@
-from .first_schedules import first_schedules as first_schedules
-from .first_schedules import on_time_hours as on_time_hours
+from .closed_form import first_schedules as first_schedules
+from .closed_form import on_time_hours as on_time_hours
 from .objectives import Accounts as Accounts
 from .schedule import MARGIN_HOURS as MARGIN_HOURS
 from .schedule import OBJECTIVES as OBJECTIVES

@@ -1,4 +1,4 @@
-from .array_tables import array_tables as array_tables
+from .arrays import array_tables as array_tables
 from .columns import Columns as Columns
 from .columns import find_columns as find_columns
 from .expected import Expected as Expected
