@@ -81,13 +81,15 @@ MOMENTS = {
 
 # Words by which a column that is not understood may yet be one of ours, in English and the trade's other languages.
 _LOOKALIKES = {
-    "distance_nm": "dist|mile|^nm|nmi?$|^km|kms?$|kilomet|^(?:dtg|leg|passage)$|"
+    "distance_nm": "dist|mile|^nm|nmi?$|^km|kms?$|kilomet|"
+    "^(?:dtg|(?:sea|voyage)?(?:leg|passage)|(?:leg|route)?length)$|"
     "millas|milhas|meilen|entfernung|strecke|距離|距离|航程|海里",
-    "queue_hours": "wait|queu|anchor|congest|delay|idle|roads|^wt$|warte|wacht|espera|attente|attesa|等待|待泊",
+    "queue_hours": "wait|queu|anchor|congest|delay|idle|standby|roads|^wt$|warte|wacht|espera|attente|attesa|等待|待泊",
     "window_hours": "window|toleran|grace",
     "overrun_hours": "overrun",
     "handling_hours": "handl|stay|dwell|berth(?:ed|ing|time|h|d)|alongside|turn(?:around|time)|laytime|productiv|"
-    "^ps$|liege|estad|escale|sosta|停泊|在港",
+    "^ops|(?:cargo|port|terminal|vessel)(?:ops|work)|operation|^work|stevedor|load(?:ing)?(?:and)?(?:disch|unload)|"
+    "docked|moored|^onberth|layover|stopover|^(?:port)?tat$|^ps$|liege|estad|escale|sosta|停泊|在港",
 }
 _ANY_TIME = re.compile(r"time|duration|hours?|hrs?|days|\Wh\b")
 _OTHER_TIMES = re.compile(

@@ -161,9 +161,10 @@ def test_rows_at_sea_are_the_legs_between_the_calls(column, imported):
     assert "line 3: distance_nm: line 2 has one too" in imported(rows.replace("A,,", "A,12,")).err
 
 
-def test_a_column_called_leg_is_asked_about_unless_it_counts_them(imported):
-    assert "call it distance_nm" in imported("Port,Leg\nBusan,481\nQingdao,481\n").err
-    assert imported("Port,Leg\nBusan,1\nQingdao,2\n").status == 0
+@pytest.mark.parametrize("title", ["Leg", "Sea leg", "Leg length", "Sea passage"])
+def test_a_column_called_leg_is_asked_about_unless_it_counts_them(imported, title):
+    assert "call it distance_nm" in imported(f"Port,{title}\nBusan,481\nQingdao,481\n").err
+    assert imported(f"Port,{title}\nBusan,1\nQingdao,2\n").status == 0
 
 
 def test_two_services_in_one_table_are_refused_and_two_directions_are_not(imported):
