@@ -3,8 +3,9 @@
 import statistics
 import tempfile
 
-from shipfront.compare import Settings, run_study, score
+from shipfront.compare import Settings, run_study
 from shipfront.compare.baselines import BASELINES
+from shipfront.compare.scoring import Scorer
 from shipfront.heuristics import ScheduleProblem
 from shipfront.instances.suite import suite_members
 
@@ -30,8 +31,11 @@ def main():
         print(f"| {' | '.join([*TITLES, *(f'`{name}`' for name in BASELINES)])} |")
         print("| --- |" + " ---: |" * (len(TITLES) + len(BASELINES) - 1))
         for case in study.cases:
-            scores = [[score(run.final.objectives, case.front) for run in study.runs(case.label, n)] for n in BASELINES]
-            medians = [statistics.median(run.hypervolume_ratio for run in runs) for runs in scores]
+            ratio = Scorer(case.front).hypervolume_ratio
+            medians = [
+                statistics.median(ratio(run.final.objectives) for run in study.runs(case.label, name))
+                for name in BASELINES
+            ]
             cells = [f"**{median:.3f}**" if median == max(medians) else f"{median:.3f}" for median in medians]
             print(f"| {' | '.join(map(str, facts(case) + cells))} |")
 
