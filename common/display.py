@@ -9,9 +9,9 @@ from .text import visible
 _ROWS_AT_EACH_END = 6
 
 
-def counted(count: int, noun: str) -> str:
+def counted(count: float, noun: str) -> str:
     """Return `count` with a regular `noun`: "1 call", "1,000 calls"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,g} {noun}{'' if count == 1 else 's'}" if count < 1e6 else f"{count:,.0f} {noun}s"
 
 
 def notebook_table(summary: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:

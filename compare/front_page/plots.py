@@ -8,10 +8,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ...common import InputError
+from ...common import InputError, counted
 from ...formulation import Front, Point, Schedule, Scope, Simulator, evaluate
 from ...instances import Instance
-from ..pages import INK, counted, labels, look
+from ..pages import INK, labels, look
 from .sailing import BEHIND
 
 # For each objective: its name, its unit, and the multiple of the unit that large values are shown in.

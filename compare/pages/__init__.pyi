@@ -24,7 +24,6 @@ from .tables import save_table as save_table
 from .tables import span as span
 from .tables import words as words
 from .timetable_data import timetables as timetables
-from .wording import counted as counted
 from .wording import distance as distance
 from .wording import excess as excess
 from .wording import listed as listed

@@ -34,11 +34,6 @@ def p_value(value: float) -> str:
     return f"{value:.3f}" if value >= 1e-3 else f"{value:.1e}"
 
 
-def counted(count: float, noun: str) -> str:
-    """A count with its noun, such as "1 run" or "1,200 runs"."""
-    return f"{count:,g} {noun}{'' if count == 1 else 's'}" if count < 1e6 else f"{count:,.0f} {noun}s"
-
-
 def listed(names: list[str], most: int = 5) -> str:
     """One or more names as "a, b and c". Past `most` of them, the rest are counted."""
     shown = names if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} more"]

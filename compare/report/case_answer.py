@@ -2,8 +2,9 @@
 
 import math
 
+from ...common import counted
 from ..analysis import FOUND, HYPERVOLUME, Caveat, Findings, Tally
-from ..pages import counted, distance, listed, p_value, ratio, share
+from ..pages import distance, listed, p_value, ratio, share
 from ..scoring import IDENTICAL, LEVEL, TOO_FEW_RUNS
 
 

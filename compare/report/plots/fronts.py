@@ -9,10 +9,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ....common import Floats
+from ....common import Floats, counted
 from ....formulation import Front
 from ...analysis import Sample
-from ...pages import INK, Look, counted, legend, legend_inches, new_figure, panels
+from ...pages import INK, Look, legend, legend_inches, new_figure, panels
 from ...scoring import non_dominated
 from .view import CO2, COST, UNRELIABILITY, Series, View
 

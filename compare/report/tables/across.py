@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from ....common import counted
 from ...analysis import (
     HYPERVOLUME,
     INDICATORS,
@@ -22,7 +23,6 @@ from ...pages import (
     Column,
     ReportTable,
     TableRow,
-    counted,
     distance,
     formatted,
     number,
