@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
-QUICK_TESTS := tests/common tests/instances tests/formulation/simulation tests/compare/scoring tests/test_layers.py
+QUICK_TESTS := tests/common tests/instances tests/formulation/simulation tests/compare/scoring tests/test_layers.py \
+	tests/formulation/search/test_solve.py::test_the_whole_front_is_the_known_one
 
 .PHONY: demo test test-quick coverage lint docs test-wheel test-oldest
 

@@ -1,7 +1,7 @@
 """The long checks of the proofs, which the tests only sample.
 
-`searches` holds the search on sums to the tree on the Pyomo master, on seeded small instances of every kind.
-`voyages` does the same with the bounds from the voyages, on such instances with a limit on the final delay.
+`searches` holds the search on buffer sums to the search on the Pyomo model, on seeded small instances of every kind.
+`lagrangian` does the same with the Lagrangian bound, on such instances with a limit on the final delay.
 `fronts` has long annealing try to beat the bounds of each service of `core` and `fleet`, and the large known fronts.
 """
 
@@ -20,7 +20,7 @@ from shipfront.instances import bundled_names, load_instance
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 
-from both_searches import assert_both_searches_agree, on_sums, on_voyages  # noqa: E402
+from both_searches import assert_both_searches_agree, on_lagrangian, on_sums  # noqa: E402
 from known import LARGE, known_front, known_instance  # noqa: E402
 from tiny import unmatched  # noqa: E402
 
@@ -44,13 +44,14 @@ def searches(seeds, searching, **kind):
 def searched_points(instance, starts, turns):
     """Search from nothing, and for the second half of the turns also from the given points."""
     params, stop = SolveParams(instance, Scope(), 1e-6, True), StoppingCriterion()
-    tree, search = SearchTree(params), Annealing(params, seed=1)
+    tree = SearchTree(params)
+    search = Annealing(tree, seed=1)
     for turn in range(turns):
         if turn == turns // 2:
             tree.update_incumbents(*starts)
-        search.exchange(tree)
+        search.exchange()
         search.search(ROUNDS_A_TURN, stop)
-    search.exchange(tree)
+    search.exchange()
     return list(tree.incumbents.values())
 
 
@@ -76,15 +77,15 @@ def fronts(turns, names):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("check", choices=("searches", "voyages", "fronts"))
+    parser.add_argument("check", choices=("searches", "lagrangian", "fronts"))
     parser.add_argument("names", nargs="*", help="for `fronts`: only these bundled instances")
     parser.add_argument("--seeds", type=int, nargs=2, default=(1000, 4000), metavar=("FIRST", "END"))
     parser.add_argument("--turns", type=int, default=60, help="of the annealing; a turn is some 300,000 schedules")
     given = parser.parse_args()
     if given.check == "fronts":
         failures = fronts(given.turns, given.names)
-    elif given.check == "voyages":
-        failures = searches(range(*given.seeds), on_voyages, limited=1)
+    elif given.check == "lagrangian":
+        failures = searches(range(*given.seeds), on_lagrangian, limited=1)
     else:
         failures = searches(range(*given.seeds), on_sums)
     sys.exit(bool(failures))

@@ -11,9 +11,10 @@ from unittest import mock
 from timing import timed_shipfront
 
 from shipfront.formulation import Scope, solve
-from shipfront.formulation.search import checkpoint, loans
-from shipfront.formulation.search.service_proof import ServiceProof
-from shipfront.formulation.search.tree import SolveParams
+from shipfront.formulation.search import proof
+from shipfront.formulation.search.sharing import Checkpoint
+from shipfront.formulation.search.sharing.coordinator import Coordinator
+from shipfront.formulation.search.tree import SolveParams, front_of
 from shipfront.formulation.solvers import StoppingCriterion
 from shipfront.instances import load_instance
 
@@ -24,14 +25,14 @@ LATENCY_SECONDS = 0.02
 
 def checkpoint_cost(instance, scope):
     """The share of a proof that waits for its saves. A whole proof with and without would differ more by noise."""
-    save, seconds = checkpoint.Checkpoint.save, []
+    save, seconds = Checkpoint.save, []
 
     def timed(*given):
         started = time.perf_counter()
         save(*given)
         seconds.append(time.perf_counter() - started)
 
-    with tempfile.TemporaryDirectory() as folder, mock.patch.object(checkpoint.Checkpoint, "save", timed):
+    with tempfile.TemporaryDirectory() as folder, mock.patch.object(Checkpoint, "save", timed):
         started = time.perf_counter()
         solve(load_instance(instance), scope, workers=2, time_limit=85, checkpoint=folder)
         whole = time.perf_counter() - started
@@ -50,33 +51,33 @@ def local_cluster(instance, scope):
 
 
 def simulated_seconds(instance, scope, workers):
-    """Run every loan for real, one after another, and record its CPU time. Only the clock is simulated.
+    """Run every batch for real, one after another, and record its CPU time. Only the clock is simulated.
 
-    A result is taken in at the time when it would arrive. Lending and settling take their own CPU time, on one core.
+    A result is taken in at the time when it would arrive. Sending and merging take their own CPU time, on one core.
     """
     stop = StoppingCriterion()
-    service = ServiceProof(1, SolveParams(load_instance(instance), scope, 1e-6, True), stop, 1, None)
-    lender = loans.Lender([service], stop)
+    tree = proof.Proof(SolveParams(load_instance(instance), scope, 1e-6, True), stop).tree
+    coordinator = Coordinator([tree], proof.search_batch, stop)
     idle, running, order = [{} for _ in range(workers)], [], itertools.count()
     now = work = 0.0
-    lent = []
-    while lent or running or service.is_open:
+    sent = []
+    while sent or running or tree.is_open:
         started = time.process_time()
-        lent += lender.lend(workers)
+        sent += coordinator.new_batches(workers)
         now += time.process_time() - started
-        for loan in lent:
-            memory = vars(loans._this_thread)["proofs"] = idle.pop()
+        for batch in sent:
+            memory = vars(proof._this_thread)["proofs"] = idle.pop()
             started = time.process_time()
-            repayment = loan.job()
+            result = batch.job()
             seconds = time.process_time() - started
             work += seconds
-            heapq.heappush(running, (now + seconds + LATENCY_SECONDS, next(order), loan, repayment, memory))
-        arrival, _, loan, repayment, memory = heapq.heappop(running)
+            heapq.heappush(running, (now + seconds + LATENCY_SECONDS, next(order), batch, result, memory))
+        arrival, _, batch, result, memory = heapq.heappop(running)
         idle.append(memory)
         started = time.process_time()
-        lent = list(filter(None, [lender.settle(loan, repayment, workers)]))
+        sent = list(filter(None, [coordinator.merge_result(batch, result, workers)]))
         now = max(now, arrival) + time.process_time() - started
-    assert service.front().certified
+    assert front_of(tree).certified
     return now, work
 
 
@@ -89,7 +90,7 @@ def simulation(instance, scope, counts):
         f"One core: {alone:.1f} s\n\n| Workers | Seconds | Speed-up | CPU seconds |\n" + "| --- " * 4 + "|", flush=True
     )
     for workers in counts:
-        # A loan's length is CPU time too, so that other work on this machine does not shorten it.
+        # A batch's length is CPU time too, so that other work on this machine does not shorten it.
         with mock.patch.object(time, "monotonic", time.process_time):
             seconds, work = simulated_seconds(instance, scope, workers)
         print(f"| {workers} | {seconds:.1f} | {alone / seconds:.1f} | {work:.0f} |", flush=True)
@@ -102,7 +103,7 @@ if __name__ == "__main__":
     parser.add_argument("--max-late", type=int)
     parser.add_argument("--workers", type=int, nargs="+", default=[16, 64], help="for the simulation")
     arguments = parser.parse_args()
-    # The bounds from the voyages have the largest state to save.
+    # The search with the Lagrangian bound has the largest state to save.
     default = HARD_PROOFS / "sixteen-calls.toml" if arguments.part == "checkpoint" else "recovery-3"
     given = arguments.instance or default, Scope(max_late=arguments.max_late)
     if arguments.part == "simulation":

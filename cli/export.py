@@ -35,7 +35,7 @@ def export(
 ) -> None:
     """Write the problem in C, Java or MATLAB, with examples, and each instance's data and front."""
     from ..formulation import Scope, bundled_front, solve
-    from ..formulation.solvers import INTERRUPTED
+    from ..formulation.solvers import StopReason
     from ..heuristics.export import export_instances
 
     instances = _load(sources or [], suite)
@@ -50,7 +50,7 @@ def export(
         note(f"Proving the front of {instance.name}; --no-front skips this")
         with progress_bar() as bar:
             found = solve(instance, scope, time_limit=time_limit, workers=workers, progress=step_display(bar))
-        if found.stopped == INTERRUPTED:
+        if found.stopped == StopReason.INTERRUPTED:
             raise KeyboardInterrupt
         if found.stopped:
             note(f"{instance.name}: its front is not certified, and is not written: {found.stopped.replace('_', ' ')}")

@@ -11,7 +11,7 @@ from typing import TextIO
 from ..common import MAX_INSTANCE_BYTES, InputError, read_json, write_file
 from ..formulation import Front, save_front
 from ..formulation.fronts import FILE_NAMES, check_can_save, front_json
-from ..formulation.solvers import INTERRUPTED
+from ..formulation.solvers import StopReason
 from ..instances import AnyInstance
 from ..planning import front_page
 from .output import note
@@ -59,7 +59,7 @@ class FrontOutputs:
         except OSError as error:
             _discard(sys.stdout)
             # After a hang-up the terminal is gone, which is no failure of ours.
-            if front.stopped != INTERRUPTED or not (self._out or self._record):
+            if front.stopped != StopReason.INTERRUPTED or not (self._out or self._record):
                 self._failures.append(f"the front is not printed: standard output: {error.strerror or error}")
             if is_unsaved:
                 _note_if_possible(front_json(front))

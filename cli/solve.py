@@ -73,7 +73,7 @@ def solve(
         if front is None:
             raise
     # A signal often comes twice, and the second must not cut the outputs short.
-    with StoppingCriterion().catching_ctrl_c():
+    with StoppingCriterion().stop_on_signals():
         delivered = outputs.deliver(problem, front, lambda: _print_result(problem, front, as_json), as_json)
     raise typer.Exit(status_of_fronts([front]) if delivered else BAD_INPUT)
 

@@ -11,9 +11,9 @@ DONE, FAILED, BAD_INPUT, STOPPED = range(4)
 
 def status_of_fronts(fronts: "Iterable[Front]") -> int:
     """Return `DONE` if all `fronts` are certified, `FAILED` if a solver failed on one, and else `STOPPED`."""
-    from ..formulation.solvers import SOLVER_FAILED
+    from ..formulation.solvers import StopReason
 
-    reasons = [front.stopped or "" for front in fronts if not front.certified]
-    if any(reason.startswith(SOLVER_FAILED) for reason in reasons):
+    reasons = [StopReason.of(front.stopped) for front in fronts if not front.certified]
+    if StopReason.SOLVER_FAILED in reasons:
         return FAILED
     return STOPPED if reasons else DONE

@@ -2,7 +2,11 @@ from .arrays import Floats as Floats
 from .cluster import connect as connect
 from .cluster import dask_distributed as dask_distributed
 from .cluster import submit as submit
+from .compiling import CompileUnit as CompileUnit
+from .compiling import compile_units as compile_units
 from .compiling import compiled as compiled
+from .compiling import inlined as inlined
+from .compiling import kernel as kernel
 from .compiling import timing_compiles as timing_compiles
 from .disclosure import disclose as disclose
 from .disclosure import listening_for_disclosures as listening_for_disclosures

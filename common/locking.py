@@ -1,4 +1,4 @@
-"""Keeping a second process out of a folder."""
+"""Keeping a second process out of a folder, or making it wait for its turn."""
 
 import contextlib
 import errno
@@ -6,12 +6,12 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from filelock import FileLock, SoftFileLock, Timeout
-
 from .errors import InputError
 
 # What Lustre, NFS and others answer if they have no `flock`.
 _NO_FLOCK = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
+# A process that holds a lock for longer than this has probably been suspended.
+_LONGEST_WAIT_SECONDS = 300
 
 
 @contextlib.contextmanager
@@ -24,6 +24,8 @@ def locked(folder: Path) -> Iterator[None]:
     Raises:
         InputError: If the folder is locked, or cannot be written.
     """
+    from filelock import FileLock, SoftFileLock, Timeout
+
     path = folder / ".shipfront.lock"
     refusal = f"{folder}: another process is working in it; wait, or choose another folder"
     try:
@@ -42,6 +44,18 @@ def locked(folder: Path) -> Iterator[None]:
         yield
     finally:
         lock.release()
+
+
+@contextlib.contextmanager
+def waiting_for_lock(path: Path) -> Iterator[None]:
+    """Wait until no other process holds the lock at `path`, and hold it. If it cannot be had, go on without it."""
+    from filelock import FileLock
+
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError):  # This includes filelock's `Timeout`.
+            if _system_can_lock(path):
+                stack.enter_context(FileLock(path, timeout=_LONGEST_WAIT_SECONDS))
+        yield
 
 
 def _system_can_lock(path: Path) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from ..common import InputError, counted, worker_count
 from ..formulation import Schedule
 from ..formulation.simulation import objective_rows
-from ..formulation.solvers import StoppingCriterion
+from ..formulation.solvers import StoppingCriterion, StopReason
 from ..instances import AnyInstance, Instance, Variation, single_service
 from .fleet_search import TRIALS_AT_ONCE, FleetSearch
 from .fleets import choose_fleets
@@ -110,7 +110,7 @@ def plan(
     fleets = choose_fleets(instance, vessels)
     searches = [FleetSearch(instance, size, speeds, seed) for size, speeds in fleets.speeds.items()]
     # Ctrl-C is caught to the end, so that one which comes while the result is measured loses nothing.
-    with stop.catching_ctrl_c(), ThreadPoolExecutor(threads) as pool:
+    with stop.stop_on_signals(), ThreadPoolExecutor(threads) as pool:
         stopped = _search(instance, searches, seed, effort, stop, pool, progress)
         found = [Schedule(search.vessels, *timetable) for search in searches for timetable in search.timetables()]
         arrivals = min(_REPORTED_ARRIVALS, _MEASURED_ARRIVALS // len(found))
@@ -142,7 +142,7 @@ def plan(
         same_fleet,
         variation.assumptions,
         (*notes, *notes_on_today),
-        stopped,
+        stopped and stopped.value,
     )
 
 
@@ -154,7 +154,7 @@ def _search(
     stop: StoppingCriterion,
     pool: ThreadPoolExecutor,
     progress: Callable[[PlanStep], object] | None,
-) -> str | None:
+) -> StopReason | None:
     """Run the stages, and return the reason if they are stopped. All fleet sizes advance together."""
 
     def for_each_fleet(step: Callable[..., None], *arguments: object) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 from ... import formulation
 from ...common import InputError, ShipfrontError
 from ...formulation import Front, Scope, bundled_front, load_front
-from ...formulation.solvers import INTERRUPTED, TIME_LIMIT
+from ...formulation.solvers import StopReason
 from ...instances import AnyInstance
 
 # An error names this many of a front's faults, and counts the rest.
@@ -63,9 +63,9 @@ def reference_front(
     if scope == Scope() and (front := bundled_front(instance)):
         return front
     front = formulation.solve(instance, scope, **options)
-    if front.stopped == INTERRUPTED:
+    if front.stopped == StopReason.INTERRUPTED:
         raise KeyboardInterrupt
-    if not front.points and front.stopped == TIME_LIMIT:
+    if not front.points and front.stopped == StopReason.TIME_LIMIT:
         seconds = options["time_limit"]
         raise InputError(f"{instance.name}: the time limit of {seconds} s ended before the front had any point")
     if not front.points:

@@ -82,7 +82,8 @@ class Front(Record):
         points: The non-dominated points, by fleet size and late calls.
         bounds: A lower bound for every fleet size and count of late calls in scope.
         open_gaps: Where a point may be missing, if the front is not certified.
-        stopped: Why the proof ended early: "time_limit", "interrupted", or "solver_failed: " and the cause.
+        stopped: Why the proof ended early: "time_limit", "interrupted", "scheduler_lost", or "solver_failed: " and
+            the cause.
         solvers: The versions of shipfront and its solvers.
         services: For a network, the front of each service. The points and the bounds are the least sums of theirs.
     """

@@ -11,6 +11,7 @@ import numpy as np
 from ...common import InputError
 from ...instances import Network
 from ..simulation import Simulator
+from ..solvers import StopReason
 from .certificate import open_gaps, stored_bounds
 from .dominance import Dominance, Staircase, Totals
 from .front import Front
@@ -116,7 +117,7 @@ def sum_fronts(network: Network, fronts: Sequence[Front]) -> Front:
     gaps = tuple(open_gaps(network, points, bounds, gap))
     stopped = _why_stopped(fronts)
     if gaps and not stopped:
-        stopped = "solver_failed: the sums of the services' bounds did not close to the gap"
+        stopped = StopReason.SOLVER_FAILED.because("the sums of the services' bounds did not close to the gap")
     return Front(
         instance=network.name,
         instance_hash=network.content_hash,
@@ -134,5 +135,7 @@ def sum_fronts(network: Network, fronts: Sequence[Front]) -> Front:
 
 def _why_stopped(fronts: Sequence[Front]) -> str | None:
     """The weightiest reason why a service is not certified: Ctrl-C, then a failure, then the time limit."""
-    reasons = [front.stopped or "solver_failed: a service is not proven" for front in fronts if not front.certified]
-    return min(reasons, key=lambda reason: (reason != "interrupted", reason == "time_limit"), default=None)
+    unproven = StopReason.SOLVER_FAILED.because("a service is not proven")
+    reasons = [front.stopped or unproven for front in fronts if not front.certified]
+    ranks: dict[StopReason | None, int] = {StopReason.INTERRUPTED: -1, StopReason.TIME_LIMIT: 1}
+    return min(reasons, key=lambda reason: ranks.get(StopReason.of(reason), 0), default=None)

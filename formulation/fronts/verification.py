@@ -7,7 +7,7 @@ import numpy as np
 
 from ...common import InputError
 from ...instances import AnyInstance, Instance, Network
-from ..simulation import OBJECTIVES, NetworkPoint, Point, Simulator, final_delay_violation, first_schedules, violations
+from ..simulation import OBJECTIVES, NetworkPoint, Point, Simulator, first_schedules, point_violations, violations
 from .certificate import open_gaps
 from .dominance import Dominance
 from .front import Front
@@ -116,8 +116,8 @@ def _point_faults(simulator: Simulator[Instance], front: Front, point: Point) ->
         yield f"its schedule is infeasible: {'; '.join(reasons)}"
         return
     simulated = simulator.point(point.schedule)
-    if reason := final_delay_violation(instance, simulated.final_delay_hours):
-        yield f"its schedule is infeasible: {reason}"
+    if reasons := point_violations(instance, simulated):
+        yield f"its schedule is infeasible: {'; '.join(reasons)}"
     yield from _value_faults(point, simulated, "its schedule has")
     fixed = ((scope.vessels, point.vessels), (scope.speed_knots, point.speed_knots))
     if any(wanted not in (None, given) for wanted, given in fixed) or point.late_calls > scope.most_late(instance):
@@ -146,8 +146,8 @@ def _dominance_faults(instance: AnyInstance, front: Front) -> Iterator[str]:
 def _plain_points(instance: Instance, front: Front, fleet_sizes: Iterable[int]) -> list[Point]:
     simulator = Simulator(instance)
     plain = [simulator.point(each) for size in fleet_sizes for each in first_schedules(instance, front.scope, size)]
-    # The bounds are about feasible schedules, so one that breaks the limit on the final delay refutes none.
-    return [point for point in plain if not final_delay_violation(instance, point.final_delay_hours)]
+    # The bounds are about feasible schedules, so no other refutes them.
+    return [point for point in plain if not point_violations(instance, point)]
 
 
 def _bound_faults(instance: AnyInstance, front: Front, fleet_sizes: range) -> Iterator[str]:

@@ -3,6 +3,8 @@ from .fuel import require_convex as require_convex
 from .legs import Legs as Legs
 from .model import build_model as build_model
 from .model import fix_schedule as fix_schedule
-from .model import sailing_model as sailing_model
+from .model import model_on_legs as model_on_legs
+from .rows import LinearRow as LinearRow
 from .rows import linear_row as linear_row
 from .rows import linear_terms as linear_terms
+from .rows import variable_bounds as variable_bounds

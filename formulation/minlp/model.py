@@ -45,8 +45,20 @@ def build_model(instance: Instance, scope: Scope | None = None, *, speed_variabl
     """
     # This registers Pyomo's file writers and solvers. `solve` needs none of them, and so does not wait for the import.
     importlib.import_module("pyomo.environ")
-    legs = Legs(instance, scope or Scope(), fold=False)
-    model = sailing_model(legs)
+    return model_on_legs(Legs(instance, scope or Scope(), fold=False), speed_variables=speed_variables)
+
+
+def model_on_legs(legs: Legs, *, speed_variables: bool) -> Any:
+    """Return the model on the voyages that `legs` spells out. The master of a proof reads its constraints from here."""
+    instance = legs.instance
+    model = pyo.ConcreteModel(name="shipfront")
+    model.calls = pyo.RangeSet(legs.calls)
+    model.legs = pyo.Set(initialize=[(j // legs.calls + 1, j % legs.calls + 1) for j in range(legs.count)])
+    model.arrivals = pyo.Set(initialize=[*model.legs, (legs.voyages + 1, 1)], doc="With the last return")
+    _add_timetable(model, legs)
+    _add_delays(model, legs)
+    _add_sailing(model, legs)
+    _add_final_delay(model, legs)
     if speed_variables:
         _add_fuel_by_speed(model, legs)
     else:
@@ -84,25 +96,6 @@ def fix_schedule(model: Any, schedule: Schedule) -> None:
     model.as_simulated.activate()
 
 
-def sailing_model(legs: Legs) -> Any:
-    """Return the Pyomo model on the voyages that `legs` spells out, without the late calls and the fuel curve."""
-    model = pyo.ConcreteModel(name="shipfront")
-    model.calls = pyo.RangeSet(legs.calls)
-    model.legs = pyo.Set(initialize=[(j // legs.calls + 1, j % legs.calls + 1) for j in range(legs.count)])
-    model.arrivals = pyo.Set(initialize=[*model.legs, (legs.voyages + 1, 1)], doc="With the last return")
-    _add_timetable(model, legs)
-    _add_delays(model, legs)
-    _add_sailing(model, legs)
-    if legs.folded:
-        model.drift_hours = pyo.Var(bounds=(0, model.delay_hours[3, 1].ub))
-        model.drift = pyo.Constraint(
-            expr=model.drift_hours == model.delay_hours[3, 1] - model.delay_hours[2, 1],
-            doc="Eq. 19: each later voyage starts this much further behind",
-        )
-    _add_final_delay(model, legs)
-    return model
-
-
 def _position(legs: Legs, k: int, i: int) -> int:
     return (k - 1) * legs.calls + i - 1
 
@@ -127,13 +120,13 @@ def _add_timetable(model: Any, legs: Legs) -> None:
     model.pace = pyo.Var(bounds=(1 / fastest, 1 / slowest), doc="1 / s_v, Eq. 24")
     model.transit_hours = pyo.Var(model.calls, bounds=lambda _, i: (0, floors[i - 1] + slack), doc="τ, Eq. 27")
     model.buffer_hours = pyo.Var(model.calls, bounds=buffer_range)
-    model.weekly_service = pyo.Constraint(
-        expr=sum(model.transit_hours.values()) == WEEK_HOURS * model.vessels, doc="Eq. 23: a ship calls every week"
-    )
     model.transit_floor = pyo.Constraint(
         model.calls,
         rule=lambda m, i: m.transit_hours[i] - distance[i - 1] * legs.floor_pace(m.pace) >= handling[i - 1],
         doc="Eq. 25: a transit time covers the handling and the leg at full speed",
+    )
+    model.weekly_service = pyo.Constraint(
+        expr=sum(model.transit_hours.values()) == WEEK_HOURS * model.vessels, doc="Eq. 23: a ship calls every week"
     )
     model.buffer = pyo.Constraint(
         model.calls,
@@ -177,6 +170,12 @@ def _add_delays(model: Any, legs: Legs) -> None:
 
 def _add_final_delay(model: Any, legs: Legs) -> None:
     final_delay = model.delay_hours[legs.voyages + 1, 1]
+    if legs.folded:
+        model.drift_hours = pyo.Var(bounds=(0, final_delay.ub))
+        model.drift = pyo.Constraint(
+            expr=model.drift_hours == final_delay - model.delay_hours[2, 1],
+            doc="Eq. 19: each later voyage starts this much further behind",
+        )
     if legs.later_voyages:
         final_delay = final_delay + legs.later_voyages * model.drift_hours
     model.final_delay_hours = pyo.Expression(expr=final_delay, doc="The delay on returning from the last voyage")

@@ -41,3 +41,11 @@ def linear_row(constraint: Any) -> LinearRow:
     terms, constant = _split(constraint.body)
     low = -math.inf if constraint.lb is None else constraint.lb - constant
     return LinearRow(low, math.inf if constraint.ub is None else constraint.ub - constant, terms)
+
+
+def variable_bounds(variable: Any) -> tuple[float, float]:
+    """Return the range of a Pyomo `variable`, which may be fixed. Raise `ValueError` if it is unbounded."""
+    low, high = (variable.value, variable.value) if variable.fixed else variable.bounds
+    if low is None or high is None:
+        raise ValueError(f"{variable.name} needs a lower and an upper bound")
+    return low, high

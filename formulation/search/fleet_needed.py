@@ -5,9 +5,8 @@ import dataclasses
 import math
 
 from ...common import WEEK_HOURS
-from ...instances import instance_from_dict
 from ..simulation import on_time_hours
-from ..solvers import SolverError, StoppedError, StoppingCriterion
+from ..solvers import StoppedError, StoppingCriterion, StopReason
 from .proof import Proof
 from .tree import SolveParams, Step
 
@@ -15,13 +14,7 @@ from .tree import SolveParams, Step
 def why_no_schedule(params: SolveParams, stop: StoppingCriterion, workers: int) -> str:
     """Word the error for a scope that is proven to hold no feasible schedule.
 
-    Args:
-        params: What was asked for.
-        stop: Ends the search for the fewest ships. The message then names a fleet that is surely large enough.
-        workers: How many cores that search may use.
-
-    Returns:
-        The message.
+    If the search for the fewest ships is stopped, the message names a fleet that is surely large enough.
     """
     instance, scope = params.instance, params.scope
     hours = on_time_hours(instance, scope.planned_range_knots(instance)[1]).sum()
@@ -30,8 +23,8 @@ def why_no_schedule(params: SolveParams, stop: StoppingCriterion, workers: int) 
     if instance.max_final_delay_hours is None:
         return f"{instance.name}: no feasible schedule with {scope}; {enough}"
     most = scope.fleet_sizes(instance)[-1]
-    with contextlib.suppress(StoppedError, SolverError):
-        larger = range(most + 1, on_time)
+    larger = range(most + 1, on_time)
+    with contextlib.suppress(StoppedError):
         fewest = next((vessels for vessels in larger if _is_feasible(params, vessels, stop, workers)), on_time)
         enough = f"it takes {fewest} ships"
     asked = str(scope) if scope.vessels is not None else f"at most {most} ships"
@@ -44,19 +37,17 @@ def why_no_schedule(params: SolveParams, stop: StoppingCriterion, workers: int) 
 
 
 def _is_feasible(params: SolveParams, vessels: int, stop: StoppingCriterion, workers: int) -> bool:
-    data = params.instance.to_dict()
-    data["fleet"]["vessels"] = [vessels, vessels]
+    """Whether a fleet size has a feasible schedule. It raises `StoppedError` if that stays open."""
+    fleet = params.instance.fleet.model_copy(update={"vessels": (vessels, vessels)})
+    instance = params.instance.model_copy(update={"fleet": fleet})
     scope = dataclasses.replace(params.scope, vessels=None)
 
     def stop_at_the_first_point(_: Step) -> None:
         if proof.tree.incumbents:
-            raise StoppedError
+            raise StoppedError(StopReason.INTERRUPTED)
 
-    one_fleet = dataclasses.replace(params, instance=instance_from_dict(data), scope=scope)
-    proof = Proof(one_fleet, stop, workers, stop_at_the_first_point)
-    try:
-        proof.run()
-    except StoppedError:
-        if not proof.tree.incumbents:
-            raise
+    proof = Proof(dataclasses.replace(params, instance=instance, scope=scope), stop, workers, stop_at_the_first_point)
+    proof.run()
+    if proof.stopped and not proof.tree.incumbents:
+        raise StoppedError(proof.stopped)
     return bool(proof.tree.incumbents)

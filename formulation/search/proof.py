@@ -1,66 +1,49 @@
-"""One proof from its first incumbents to its last node, and the choice between the two searches."""
+"""The proof of one service: its first incumbents, the choice of a search, and a worker's share of it."""
 
 import contextlib
+import dataclasses
+import logging
 import math
+import threading
 import time
 from collections.abc import Callable
 
-from ...common import InputError, timing_compiles
+from ...common import CompileUnit, InputError, compile_units, timing_compiles
 from ..minlp import Legs, require_convex
 from ..simulation import Simulator, first_schedules
-from ..solvers import SolverError, StoppedError, StoppingCriterion
-from . import annealing, buffer_sums, outer_approximation, threads, voyage_bounds
-from .tree import MAX_MODELLED_ARRIVALS, MAX_SUMMED_CALLS, ProofState, SearchTree, SolveParams, Step
+from ..solvers import SolverError, StoppedError, StoppingCriterion, StopReason
+from . import annealing
+from .buffer_sums import BufferSumSearch
+from .lagrangian import LagrangianSearch
+from .outer_approximation import ModelSearch
+from .sharing import BatchResult, WorkerProcesses
+from .tree import MAX_MODELLED_ARRIVALS, ProofState, Search, SearchTree, SolveParams, Step
 
-# Every class of open node, by a name under which it can be stored. Each is a dataclass of numbers and arrays.
-NODE_KINDS: dict[str, type] = {
-    "model": outer_approximation.Node,
-    "sums": buffer_sums.SumsNode,
-    "voyages": voyage_bounds.VoyageNode,
-}
-
-# Up to this many arrivals, the tree on the Pyomo master mostly ends within seconds, and it needs no compile.
-SMALL_ARRIVALS = 25
-# With fewer calls, the search on sums is quicker without the bounds from the voyages.
-_LEAST_CALLS_FOR_VOYAGES = 11
-# A proof that has taken this long on that tree, or half of its time limit, is a hard one.
-_HARD_AFTER_SECONDS = 10.0
-# A larger instance may yet be easy. That tree gets this long before a compile starts, and goes on beside it.
-_SECONDS_BEFORE_COMPILING = 2.0
-# The annealing's rounds at the start of a hard proof, in a few parts so that it learns which schedules matter.
-_ANNEALING_PARTS = 4
-_ANNEALING_ROUNDS_A_PART = 12
-# A process takes a second to start, so there is one for each so many open nodes.
-_OPEN_NODES_A_WORKER = 60
+# Each search may leave nodes to those after it.
+_COMPILED_SEARCHES = (LagrangianSearch, BufferSumSearch)
+# Up to this many arrivals, the search on the Pyomo model mostly ends within seconds.
+_SMALL_ARRIVALS = 25
+# With fewer calls, the search on buffer sums is quicker without the Lagrangian bound.
+_LEAST_CALLS_FOR_LAGRANGIAN_BOUND = 11
 _PROGRESS_SECONDS = 0.1
+# A worker's thread keeps the searches of this many services ready.
+_KEPT_PROOFS = 4
 
 
-def _starts_on_the_master(params: SolveParams) -> bool:
-    return params.instance.steady or params.instance.arrivals <= SMALL_ARRIVALS or not params.reductions
-
-
-def _sums_apply(params: SolveParams) -> bool:
-    return params.reductions and not params.instance.steady and len(params.instance.calls) <= MAX_SUMMED_CALLS
-
-
-def _voyages_pay(params: SolveParams) -> bool:
-    instance = params.instance
-    return instance.max_final_delay_hours is not None and len(instance.calls) >= _LEAST_CALLS_FOR_VOYAGES
+def search_for_hard_proof(params: SolveParams) -> type[Search]:
+    """Return the quickest search that is valid for a problem."""
+    if params.instance.steady or not BufferSumSearch.is_valid_for(params):
+        return ModelSearch
+    has_many_calls = len(params.instance.calls) >= _LEAST_CALLS_FOR_LAGRANGIAN_BOUND
+    return LagrangianSearch if has_many_calls and LagrangianSearch.is_valid_for(params) else BufferSumSearch
 
 
 class Proof:
-    """The search for one front.
-
-    Args:
-        params: What to prove.
-        stop: Ends the search early.
-        workers: How many cores to use.
-        progress: Called with where the search stands, about ten times a second.
-        state: Where to go on from, as `tree.state()` gave it. With a subset of its nodes, the bounds that this proof
-            finds hold for those alone.
+    """The proof of a single loop's front, on `workers` cores. It calls `progress` about ten times a second.
 
     Attributes:
-        tree: The incumbents, the bounds and all open nodes. They are valid whenever and however `run` ends.
+        tree: The incumbents, the bounds and the open nodes. They are valid whenever and however `run` ends.
+        stopped: Why the last `run` ended early, if it did.
 
     Raises:
         InputError: If the exact method does not apply to the instance, or the scope does not fit it.
@@ -70,9 +53,8 @@ class Proof:
         self,
         params: SolveParams,
         stop: StoppingCriterion,
-        workers: int,
-        progress: Callable[[Step], None] | None,
-        state: ProofState | None = None,
+        workers: int = 1,
+        progress: Callable[[Step], None] | None = None,
     ) -> None:
         require_convex(params.instance)
         legs = Legs(params.instance, params.scope, fold=params.reductions)
@@ -81,135 +63,180 @@ class Proof:
                 f"{params.instance.name}: calls × voyages is {legs.count}, but the model of all voyages takes at most "
                 f"{MAX_MODELLED_ARRIVALS}; only a steady instance can have more"
             )
-        self._params = params
+        self.params = params
+        self.tree = SearchTree(params)
+        self.stopped: StopReason | None = None
         self._stop = stop
         self._workers = workers
         self._progress = progress
         self._reported = -math.inf
         self._fleet_sizes = params.scope.fleet_sizes(params.instance)
-        self._master_search: outer_approximation.BranchAndBound | None = None
-        self.tree = SearchTree(params)
-        self._threads: threads.Threads | None = None
-        if state:
-            self.tree.absorb(state)
-        else:
-            self.tree.push(*(outer_approximation.root_node(legs, vessels) for vessels in self._fleet_sizes))
+        self._annealer: annealing.Annealing | None = None
+        self._compiled_searches: dict[type[Search], Search] = {}
+        self.model_search = ModelSearch(self.tree, stop, 1)
+        self._start_from_roots(self.model_search)
 
     def run(self, seconds: float = math.inf) -> None:
-        """Search until no node is open, or for about so many seconds. It can be called again to go on.
+        """Search until no node is open, the proof is stopped, or about `seconds` have passed.
 
-        The opening, which chooses the search and may compile it, is never cut short by `seconds`.
-
-        Raises:
-            StoppedError: At the time limit, or after Ctrl-C.
-            SolverError: If a solver fails.
+        It can be called again to go on. Choosing the search, which may compile it, is never cut short by `seconds`.
         """
-        if not self.tree.opened:
-            started = time.monotonic()
-            self._open()
-            seconds -= time.monotonic() - started
-        if self._has_compiled_nodes():
-            if not self._threads:
-                self._load_or_compile()
-                self._threads = threads.Threads(self._params, self.tree, self._workers)
-            seconds -= self._threads.search(seconds, self._stop, self._report)
-        if not self._has_compiled_nodes():
-            self._search_master(seconds)
+        self.stopped = None
+        until = time.monotonic() + seconds
+        try:
+            if not self.tree.search_chosen:
+                self._choose_search()
+            for search_type in _COMPILED_SEARCHES:
+                if search_type.node_type in self.tree.node_types:
+                    self._run_compiled(search_type, until - time.monotonic())
+                    break
+            if self.tree.node_types == {ModelSearch.node_type}:
+                self._run_on_the_model(until - time.monotonic())
+        except StoppedError as error:
+            self.stopped = error.reason
+        except SolverError as error:
+            self.stopped, self.tree.failure = StopReason.SOLVER_FAILED, str(error)
 
-    def _has_compiled_nodes(self) -> bool:
-        return bool(self.tree.kinds - {outer_approximation.Node})
-
-    def _open(self) -> None:
-        """Find first incumbents and try the master. If the proof is hard, start it again on the sums if they apply."""
-        params, tree = self._params, self.tree
-        self._simulate_first_schedules()
-        if _starts_on_the_master(params):
-            self._search_master(min(_HARD_AFTER_SECONDS, self._stop.seconds_left / 2))
-        if len(tree):
-            annealer = self._anneal()
-            if _sums_apply(params) and self._prepare_sums():
-                self._threads = threads.Threads(params, tree, self._workers, annealer)
-                roots = self._threads.roots(by_voyages=_voyages_pay(params))
-                tree.drop_open_nodes()
-                tree.push(*roots)
-        tree.opened = True
-
-    def _load_or_compile(self) -> None:
-        if units := self._units_to_compile():
-            with self._stop.clock_stopped():
-                buffer_sums.compile_units(units, self._stop)
-
-    def _units_to_compile(self) -> "list[buffer_sums.CompileUnit]":
-        """Load the compiled code that the proof needs, and return what is not in the cache."""
-        units = [buffer_sums.UNIT, voyage_bounds.UNIT] if _voyages_pay(self._params) else [buffer_sums.UNIT]
-        return [unit for unit in units if not unit.load()]
-
-    def _simulate_first_schedules(self) -> None:
-        instance, scope = self._params.instance, self._params.scope
+    def simulate_first_schedules(self) -> None:
+        """Offer the tree two plain schedules of each fleet size, from the largest down, until the proof is stopped."""
+        instance, scope = self.params.instance, self.params.scope
         simulator = Simulator(instance)
         for vessels in reversed(self._fleet_sizes):
             self.tree.update_incumbents(*map(simulator.point, first_schedules(instance, scope, vessels)))
-            self._stop.check()
+            if self._stop.reason:
+                return
 
-    def _anneal(self) -> "annealing.Annealing":
+    def _choose_search(self) -> None:
+        """Try the Pyomo model where it may be enough. Then anneal, and start a compiled search if one is valid."""
+        params, tree, settings = self.params, self.tree, self.params.settings
+        search_type = settings.search or search_for_hard_proof(params)
+        if not search_type.is_valid_for(params):
+            raise ValueError(f"{search_type.__name__} is not valid for {params.instance.name}")
+        self.simulate_first_schedules()
         self._stop.check()
-        self._report(self._sweep_step())
+        is_small = params.instance.arrivals <= _SMALL_ARRIVALS
+        if not settings.search and (params.instance.steady or is_small or not params.reductions):
+            self._run_on_the_model(min(settings.hard_after_seconds, self._stop.seconds_left / 2))
+        if len(tree):
+            self._report(self.model_search)
+            self._start_annealing(settings.first_annealing_turns)
+            if search_type is not ModelSearch:
+                self._compile_beside_the_model(search_type)
+                if len(tree):
+                    self._start_from_roots(self._compiled_search(search_type))
+        tree.search_chosen = True
+
+    def _start_from_roots(self, search: Search) -> None:
+        self.tree.replace_nodes([search.root(vessels) for vessels in self._fleet_sizes])
+
+    def _start_annealing(self, turns: int) -> None:
+        self._stop.check()
+        if self._annealer or not turns:
+            return
         # Its first use may take a short compile. Merely loading it does count against a time limit.
         with timing_compiles(self._stop.extend):
-            annealer = annealing.Annealing(self._params)
-            annealer.search(1, self._stop)
-        for _ in range(_ANNEALING_PARTS):
-            annealer.search(_ANNEALING_ROUNDS_A_PART, self._stop)
-            annealer.exchange(self.tree)
+            self._annealer = annealing.Annealing(self.tree)
+            self._annealer.search(1, self._stop)
+        for _ in range(turns):
+            self._annealer.take_turn(self._stop)
             self._stop.check()
-        return annealer
 
-    def _prepare_sums(self) -> bool:
-        """Load or compile the search on sums. False if the proof has ended without it."""
-        if units := self._units_to_compile():
+    def _compile_beside_the_model(self, search_type: type[Search]) -> None:
+        """If the search has to be compiled, search on the Pyomo model before and meanwhile: that may end the proof."""
+        settings = self.params.settings
+
+        def stays_open(seconds: float = settings.hard_after_seconds) -> bool:
+            self._run_on_the_model(seconds)
+            return bool(len(self.tree))
+
+        if not settings.search and (units := _units_to_compile(search_type)):
             with self._stop.clock_stopped():
-                self._search_master(_SECONDS_BEFORE_COMPILING)
-                if len(self.tree):
-                    buffer_sums.compile_units(units, self._stop, self._stays_open_on_the_master)
-        return bool(len(self.tree))
+                if stays_open(settings.seconds_before_compiling):
+                    self._compile(units, stays_open)
 
-    def _stays_open_on_the_master(self) -> bool:
-        self._search_master(_HARD_AFTER_SECONDS)
-        return bool(len(self.tree))
+    def _compile(self, units: list[CompileUnit], meanwhile: Callable[[], bool] = lambda: True) -> None:
+        logging.getLogger("shipfront").warning(
+            "Compiling the search for instances whose voyages differ. This takes about a minute, "
+            "is done only once, and does not count against a time limit."
+        )
+        compile_units(units, self._stop.check, meanwhile)
 
-    def _search_master(self, seconds: float = math.inf) -> None:
-        """Work on the open nodes with HiGHS and Ipopt, for about this long at most."""
-        tree = self.tree
-        if not len(tree) or seconds <= 0:
+    def _compiled_search(self, search_type: type[Search]) -> Search:
+        if search_type not in self._compiled_searches:
+            if units := _units_to_compile(search_type):
+                with self._stop.clock_stopped():
+                    self._compile(units)
+            self._compiled_searches[search_type] = search_type(self.tree, self._stop, self._workers)
+        return self._compiled_searches[search_type]
+
+    def _run_compiled(self, search_type: type[Search], seconds: float) -> None:
+        search = self._compiled_search(search_type)
+        # A proof that goes on from a checkpoint has good incumbents already, and needs one turn to hand them over.
+        self._start_annealing(min(self.params.settings.first_annealing_turns, 1))
+
+        def between_steps() -> None:
+            if self._annealer:
+                self._annealer.take_turn_if_due(self._stop)
+            self._report(search)
+
+        search.run(seconds, between_steps)
+
+    def _run_on_the_model(self, seconds: float) -> None:
+        """This search holds Python's global lock, so it needs processes to use more cores."""
+        if seconds <= 0:
             return
         until = time.monotonic() + seconds
-        search = self._master_search or outer_approximation.BranchAndBound(self._params, self._stop)
-        self._master_search = search
-        with contextlib.closing(outer_approximation.Workers(self._params, tree)) as workers:
-            while (len(tree) or workers.busy) and time.monotonic() < until:
+        with contextlib.closing(WorkerProcesses(self.tree, search_batch, self._workers - 1)) as processes:
+
+            def between_steps() -> None:
+                self._report(self.model_search)
+                processes.exchange(0 if len(self.tree) else _PROGRESS_SECONDS)
+
+            while (len(self.tree) or processes.busy) and time.monotonic() < until:
                 self._stop.check()
-                if self._progress and len(tree):
-                    self._report(self._sweep_step())
-                if len(workers) < min(self._workers - 1, len(tree) // _OPEN_NODES_A_WORKER):
-                    workers.start_one()
-                try:
-                    if len(tree):
-                        search.dive(tree)
-                except (StoppedError, InputError):
-                    raise
-                except Exception as error:
-                    raise SolverError(str(error) or type(error).__name__) from error
-                workers.exchange(0 if len(tree) else _PROGRESS_SECONDS)
+                between_steps()
+                self.model_search.run(until - time.monotonic(), between_steps)
 
-    def _sweep_step(self) -> Step:
-        """The least open bound has proven the steps with more late calls than this one."""
-        tree, node = self.tree, self.tree.lowest
-        still_open = tree.cutoffs(node.vessels).first_at_or_below(node.bound_tonnes) - 1
-        late_calls = max(0, int(min(still_open, tree.most_late)))
-        gap = tree.gap(node.vessels, late_calls, node.bound_tonnes)
-        return Step(node.vessels, late_calls, gap, tree.most_late - late_calls, tree.most_late + 1)
-
-    def _report(self, step: Step) -> None:
-        if self._progress and time.monotonic() > self._reported + _PROGRESS_SECONDS:
+    def _report(self, search: Search) -> None:
+        if self._progress and time.monotonic() > self._reported + _PROGRESS_SECONDS and (step := search.progress()):
             self._progress(step)
             self._reported = time.monotonic()
+
+
+def _units_to_compile(search_type: type[Search]) -> list[CompileUnit]:
+    """Load the compiled code of a search, and return what is not in the cache."""
+    return [unit for unit in search_type.compile_units() if not unit.load()]
+
+
+_this_thread = threading.local()
+# Otherwise each thread of a worker would start a compile of its own.
+_first_run = threading.Lock()
+
+
+def search_batch(key: str, params: SolveParams, state: ProofState, seconds: float, seconds_left: float) -> BatchResult:
+    """On a worker: search the nodes of a batch for some seconds, with the proof that this thread keeps under `key`."""
+    proofs: dict[str, Proof] = vars(_this_thread).setdefault("proofs", {})
+    proof = proofs.pop(key, None)
+    if proof and state.search_chosen and proof.tree.search_chosen:
+        proof.tree.absorb(state)
+    else:
+        if state.search_chosen:  # Only the worker that chose the search goes on annealing.
+            settings = dataclasses.replace(params.settings, first_annealing_turns=0)
+            params = dataclasses.replace(params, settings=settings)
+        proof = Proof(params, StoppingCriterion(seconds_left))
+        proof.tree.replace_nodes([])
+        proof.tree.absorb(state)
+        with _first_run:
+            proof.run(0)
+        if not state.nodes:
+            proof.model_search.run(0, lambda: None)
+    if proof.tree.is_open:
+        proof.run(seconds)
+    result = proof.tree.state()
+    proof.tree.replace_nodes([])
+    proofs[key] = proof
+    if len(proofs) > _KEPT_PROOFS:
+        del proofs[next(iter(proofs))]
+    known = {point.schedule for point in state.incumbents}
+    found = [point for point in result.incumbents if point.schedule not in known]
+    return BatchResult(dataclasses.replace(result, incumbents=found), proof.tree.failure)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ...instances import AnyInstance, Instance, Network
 from ..fronts import DEFAULT_GAP, Front
-from ..simulation import Scope, Simulator, final_delay_violation
+from ..simulation import Scope, Simulator, point_violations
 from ..solvers import Status, StoppingCriterion, solve_with_scip
 
 
@@ -67,7 +67,7 @@ def _reprove_service(
         below = stated * (1 - max(front.gap, DEFAULT_GAP))
         result = solve_with_scip(instance, scope, below_tonnes=below, seconds=stop.seconds_left)
         point = simulator.point(result.schedule) if result.schedule else None
-        if point and final_delay_violation(instance, point.final_delay_hours):
+        if point and point_violations(instance, point):
             point = None
         if point and point.late_calls <= bound.late_to and point.sea_fuel_tonnes < below:
             burns = f"{point.schedule} burns {point.sea_fuel_tonnes:.10g} t"

@@ -1,20 +1,21 @@
 """The epsilon-constraint sweep over late calls, which gives the whole front with the bounds that prove it."""
 
 import contextlib
+import math
 import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 from ...common import InputError, connect, worker_count
 from ...instances import AnyInstance, Network
 from ..fronts import DEFAULT_GAP, GREATEST_GAP, LEAST_GAP, Front, sum_fronts
 from ..simulation import Scope
 from ..solvers import StoppingCriterion
-from .checkpoint import open_checkpoint
 from .fleet_needed import why_no_schedule
-from .on_cluster import prove_on_cluster
-from .service_proof import ServiceProof
-from .tree import SolveParams, Step
+from .proof import Proof, search_batch
+from .sharing import Checkpoint, open_checkpoint, search_on_cluster
+from .tree import SearchSettings, SolveParams, Step, front_of
 
 
 def solve(
@@ -28,6 +29,7 @@ def solve(
     progress: Callable[[Step], None] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     scheduler: str | None = None,
+    _settings: SearchSettings | None = None,
 ) -> Front:
     """Prove the Pareto front of an instance. For a network, that proves each service and adds up their fronts.
 
@@ -43,7 +45,7 @@ def solve(
         reductions: `False` proves each fleet size alone, on the Pyomo model of all voyages: a slow cross-check.
         progress: Called with where the proof stands, about ten times a second.
         checkpoint: A folder in which to keep the proof's state, every half minute and at any stop. The same call
-            goes on from there. A file that is damaged, or that another release wrote, is set aside with a warning.
+            goes on from there, also in a later release. A damaged file is set aside with a warning.
         scheduler: The address of a Dask scheduler, whose workers then do the searching.
 
     Returns:
@@ -52,8 +54,8 @@ def solve(
 
     Raises:
         InputError: If an argument is out of range, the fuel curve is not convex and rising, or no schedule in scope
-            is feasible, which says how many ships it would take. Also if the checkpoint is in use or is that of
-            another instance, scope or gap, or if the scheduler does not answer.
+            is feasible, which says how many ships it would take. Also if the checkpoint is in use, has a newer
+            format or is that of another instance, scope or gap, or if the scheduler does not answer.
 
     Example:
         >>> from shipfront.instances import load_instance
@@ -66,40 +68,75 @@ def solve(
         raise InputError(f"the gap must be from {LEAST_GAP:g} to {GREATEST_GAP:g}, got {gap}")
     scope, cores = scope or Scope(), worker_count(workers)
     scope.fleet_sizes(instance)  # This refuses a scope that does not fit.
-    with stop.catching_ctrl_c(), contextlib.ExitStack() as resources:
-        proofs: dict[str, ServiceProof] = {}
-        for number, service in enumerate(instance.services, 1):
-            if service.content_hash not in proofs:
-                params = SolveParams(service, scope, gap, reductions)
-                proofs[service.content_hash] = ServiceProof(number, params, stop, cores, progress)
+    with stop.stop_on_signals(), contextlib.ExitStack() as resources:
+        # A service that a network has twice is proven once.
+        hashes = [service.content_hash for service in instance.services]
+        proofs = {
+            key: Proof(
+                SolveParams(service, scope, gap, reductions, _settings or SearchSettings()), stop, cores, progress
+            )
+            for number, (key, service) in enumerate(zip(hashes, instance.services, strict=True))
+            if key not in hashes[:number]
+        }
         client = None if scheduler is None else resources.enter_context(connect(scheduler))
+        saved = None
         if checkpoint is not None:
             saved = resources.enter_context(open_checkpoint(Path(checkpoint), instance, scope, gap, reductions))
-            for proof in proofs.values():
-                proof.keep_in(saved)
+            for key, proof in proofs.items():
+                saved.restore(proof.tree, hashes.index(key) + 1)
         if client:
-            prove_on_cluster(client, list(proofs.values()), stop, progress)
+            _prove_on_cluster(client, list(proofs.values()), stop, saved, progress)
         else:
-            _prove_in_turn(list(proofs.values()), stop)
-        for proof in proofs.values():
-            if proof.has_no_schedule:
-                raise InputError(why_no_schedule(proof.params, stop, cores))
-        fronts = {key: proof.front() for key, proof in proofs.items()}
+            _prove_in_turn(list(proofs.values()), stop, saved)
+        for proof in filter(_has_no_schedule, proofs.values()):
+            raise InputError(why_no_schedule(proof.params, stop, cores))
+        fronts = {key: front_of(proof.tree, proof.stopped) for key, proof in proofs.items()}
         if not isinstance(instance, Network):
             return fronts[instance.content_hash]
-        front = sum_fronts(instance, [fronts[service.content_hash] for service in instance.services])
+        front = sum_fronts(instance, [fronts[key] for key in hashes])
         if front.certified and not front.points:
             raise InputError(f"{instance.name}: no feasible schedule with {scope} over all its services")
         return front
 
 
-def _prove_in_turn(proofs: Sequence[ServiceProof], stop: StoppingCriterion) -> None:
+def _prove_in_turn(proofs: Sequence[Proof], stop: StoppingCriterion, checkpoint: Checkpoint | None) -> None:
     """Give each service an equal part of the time. What the last one leaves goes to those that are still open."""
-    while waiting := [proof for proof in proofs if proof.is_open]:
+    while waiting := [proof for proof in proofs if proof.tree.is_open]:
         for done, proof in enumerate(waiting):
             with stop.sharing(len(waiting) - done):
-                proof.run()
-            if proof.has_no_schedule:
+                _prove(proof, checkpoint)
+            if _has_no_schedule(proof):
                 return
-        if waiting[-1].is_open:
+        if waiting[-1].tree.is_open:
             return
+
+
+def _prove(proof: Proof, checkpoint: Checkpoint | None) -> None:
+    while proof.tree.is_open:
+        proof.run(proof.params.settings.seconds_between_saves if checkpoint else math.inf)
+        if checkpoint:
+            checkpoint.save(proof.tree)
+        if proof.stopped:
+            return
+
+
+def _prove_on_cluster(
+    client: Any,
+    proofs: Sequence[Proof],
+    stop: StoppingCriterion,
+    checkpoint: Checkpoint | None,
+    progress: Callable[[Step], None] | None,
+) -> None:
+    reason = search_on_cluster(client, [proof.tree for proof in proofs], search_batch, stop, checkpoint, progress)
+    for proof in proofs:
+        if proof.tree.is_open:
+            proof.stopped = reason
+            if not proof.tree.search_chosen:  # No worker has answered, but the front should have some points.
+                proof.simulate_first_schedules()
+        if checkpoint:
+            checkpoint.save(proof.tree)
+
+
+def _has_no_schedule(proof: Proof) -> bool:
+    """Whether it is proven that no schedule in scope is feasible."""
+    return not (len(proof.tree) or proof.tree.incumbents) and front_of(proof.tree, proof.stopped).certified

@@ -1,13 +1,15 @@
 """Which schedules are feasible: Eqs. 23 to 25, and the limit on the final delay."""
 
 import math
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...common import WEEK_HOURS
+from ...common import WEEK_HOURS, Floats
 from ...instances import AnyInstance, Instance, Network
-from .points import NetworkSchedule, Schedule
+from .points import NetworkSchedule, Point, Schedule
 
 # Optimal schedules sit exactly on the model's jumps, so every comparison of times allows for rounding.
 MARGIN_HOURS = 1e-6
@@ -64,23 +66,72 @@ def violations(instance: AnyInstance, schedule: Schedule) -> list[str]:
         return [f"there are {len(transit)} transit times for {len(instance.calls)} calls"]
     if not all(abs(number) < _LARGEST_NUMBER for number in (vessels, speed, *transit)):
         return ["the fleet size, the speed and the transit times must be finite numbers"]
-    found = []
+    fleets, speeds, transits = (np.array([values], dtype=float) for values in (vessels, speed, transit))
+    return [describe() for kept, describe in _checks(instance, fleets, speeds, transits, 0.0, 0.0) if not kept[0]]
+
+
+def keep_the_constraints(
+    instance: AnyInstance, vessels: Floats, speed_knots: Floats, transit_hours: Floats, slack: Any = (0.0, 0.0)
+) -> NDArray[np.bool_]:
+    """Tell which of many schedules have no `violations`, or lie within a `slack` of one that has none.
+
+    Args:
+        instance: The problem.
+        vessels: Of shape (schedules, services).
+        speed_knots: Of the same shape.
+        transit_hours: Of shape (schedules, calls).
+        slack: By how much each speed and each transit time may be off, in shapes that broadcast to theirs.
+    """
+    knots, hours = np.broadcast_to(slack[0], speed_knots.shape), np.broadcast_to(slack[1], transit_hours.shape)
+    feasible = np.ones(len(vessels), dtype=bool)
+    for index, (service, calls) in enumerate(zip(instance.services, instance.call_slices, strict=True)):
+        decisions = vessels[:, index], speed_knots[:, index], transit_hours[:, calls]
+        for kept, _ in _checks(service, *decisions, knots[:, index], hours[:, calls]):
+            feasible &= kept
+    return feasible
+
+
+def _checks(
+    instance: Instance, vessels: Floats, speed: Floats, transit: Floats, slack_knots: Any, slack_hours: Any
+) -> Iterator[tuple[NDArray[np.bool_], Callable[[], str]]]:
+    """The one list of the constraints on a service's decisions.
+
+    For each it yields which schedules keep it, and a function that says how the first schedule breaks it.
+    """
+    slack_hours = np.broadcast_to(slack_hours, transit.shape)
     fewest, most = instance.fleet.vessels
-    if vessels != int(vessels) or not fewest <= vessels <= most:
-        found.append(f"the fleet size is {vessels}, but must be a whole number from {fewest} to {most}")
-    total = math.fsum(transit)
-    if abs(total - WEEK_HOURS * vessels) > MARGIN_HOURS:
-        found.append(
-            f"the transit times add up to {total:.12g} hours, but {vessels} ships need {WEEK_HOURS * vessels} (Eq. 23)"
-        )
+    yield (
+        vessels == np.clip(np.round(vessels), fewest, most),
+        lambda: f"the fleet size is {vessels[0]:.15g}, but must be a whole number from {fewest} to {most}",
+    )
+    total, needed = transit.sum(axis=1), WEEK_HOURS * vessels
+    yield (
+        np.abs(total - needed) <= MARGIN_HOURS + slack_hours.sum(axis=1),
+        lambda: (
+            f"the transit times add up to {total[0]:.12g} hours, "
+            f"but {vessels[0]:.15g} ships need {needed[0]:.15g} (Eq. 23)"
+        ),
+    )
     low, high = instance.ship.planned_range_knots
-    if not low - MARGIN_HOURS <= speed <= high + MARGIN_HOURS:
-        return [*found, f"the speed is {speed:.12g} knots, but must be from {low:g} to {high:g} (Eq. 24)"]
-    floors = transit_floor_hours(instance, planned_knots(instance, speed))
-    for number, (hours, floor) in enumerate(zip(transit, floors, strict=True), 1):
-        if hours < floor - MARGIN_HOURS:
-            found.append(f"transit time {number} is {hours:.12g} hours, but must be at least {floor:.12g} (Eq. 25)")
-    return found
+    in_range = (speed + slack_knots >= low - MARGIN_HOURS) & (speed - slack_knots <= high + MARGIN_HOURS)
+    yield in_range, lambda: f"the speed is {speed[0]:.12g} knots, but must be from {low:g} to {high:g} (Eq. 24)"
+    floors = transit_floor_hours(instance, np.clip(speed + slack_knots, low, high))
+    # A floor may depend on the speed, so it is not checked at a speed that is out of range.
+    above_floor = (transit + slack_hours >= floors - MARGIN_HOURS) | ~in_range[:, None]
+    for call, kept in enumerate(above_floor.T):
+        yield (
+            kept,
+            lambda call=call: (
+                f"transit time {call + 1} is {transit[0, call]:.12g} hours, "
+                f"but must be at least {floors[0, call]:.12g} (Eq. 25)"
+            ),
+        )
+
+
+def point_violations(instance: AnyInstance, point: Point) -> list[str]:
+    """Return a sentence for each constraint that a simulated `point` breaks. It is feasible if there is none."""
+    too_late = final_delay_violation(instance, [each.final_delay_hours for each in point.services])
+    return violations(instance, point.schedule) or ([too_late] if too_late else [])
 
 
 def final_delay_excess_hours(instance: AnyInstance, final_delay_hours: ArrayLike) -> NDArray[np.float64]:

@@ -5,11 +5,8 @@ from .highs import sparse_product as sparse_product
 from .ipopt import import_cyipopt as import_cyipopt
 from .scip import Status as Status
 from .scip import solve_with_scip as solve_with_scip
-from .stopping import INTERRUPTED as INTERRUPTED
-from .stopping import SCHEDULER_LOST as SCHEDULER_LOST
-from .stopping import SOLVER_FAILED as SOLVER_FAILED
-from .stopping import TIME_LIMIT as TIME_LIMIT
 from .stopping import SolverError as SolverError
 from .stopping import StoppedError as StoppedError
 from .stopping import StoppingCriterion as StoppingCriterion
+from .stopping import StopReason as StopReason
 from .versions import solver_versions as solver_versions

@@ -6,13 +6,31 @@ import signal
 import threading
 import time
 from collections.abc import Iterator
+from enum import StrEnum
 
 from ...common import InputError, ShipfrontError
 
-TIME_LIMIT, INTERRUPTED, SOLVER_FAILED = "time_limit", "interrupted", "solver_failed"
-SCHEDULER_LOST = "scheduler_lost"
 # Ctrl-C, `kill`, a closed terminal, a limit on CPU time, the warnings of batch systems, and Windows's Ctrl-Break.
 _STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGXCPU", "SIGUSR1", "SIGUSR2", "SIGBREAK")
+
+
+class StopReason(StrEnum):
+    """Why a search ended early. A front or a plan stores the value in `stopped`, and after a colon any cause."""
+
+    TIME_LIMIT = "time_limit"
+    INTERRUPTED = "interrupted"
+    SOLVER_FAILED = "solver_failed"
+    SCHEDULER_LOST = "scheduler_lost"
+
+    @classmethod
+    def of(cls, stopped: str | None) -> "StopReason | None":
+        """Return the reason that a stored text gives, if it gives one."""
+        value = (stopped or "").partition(":")[0]
+        return next((reason for reason in cls if reason == value), None)
+
+    def because(self, cause: str) -> str:
+        """Return the text to store for this reason with its cause."""
+        return f"{self}: {cause}"
 
 
 class SolverError(ShipfrontError):
@@ -21,6 +39,10 @@ class SolverError(ShipfrontError):
 
 class StoppedError(Exception):
     """Raised at a point where the search can be left with all its bounds valid."""
+
+    def __init__(self, reason: StopReason) -> None:
+        super().__init__(reason)
+        self.reason = reason
 
 
 class StoppingCriterion:
@@ -45,9 +67,11 @@ class StoppingCriterion:
         return self._deadline - time.monotonic()
 
     @property
-    def reason(self) -> str | None:
-        """`INTERRUPTED` or `TIME_LIMIT` if the search should stop, and else `None`."""
-        return INTERRUPTED if self._interrupted else TIME_LIMIT if self.seconds_left <= 0 else None
+    def reason(self) -> StopReason | None:
+        """Why the search should stop, if it should."""
+        if self._interrupted:
+            return StopReason.INTERRUPTED
+        return StopReason.TIME_LIMIT if self.seconds_left <= 0 else None
 
     def check(self) -> None:
         """Raise `StoppedError` with the reason if the search should stop."""
@@ -55,7 +79,7 @@ class StoppingCriterion:
             raise StoppedError(reason)
 
     def extend(self, seconds: float) -> None:
-        """Move the time limit back by these seconds."""
+        """Allow this many more seconds."""
         self._deadline += seconds
 
     @contextlib.contextmanager
@@ -70,7 +94,7 @@ class StoppingCriterion:
 
     @contextlib.contextmanager
     def sharing(self, parts: int) -> Iterator[None]:
-        """Give this block one of so many equal parts of the time that is left."""
+        """Divide the time that is left into equal `parts`, and give this block one of them."""
         kept_back = self.seconds_left * (1 - 1 / parts) if 0 < self.seconds_left < math.inf else 0.0
         self.extend(-kept_back)
         try:
@@ -79,7 +103,7 @@ class StoppingCriterion:
             self.extend(kept_back)
 
     @contextlib.contextmanager
-    def catching_ctrl_c(self) -> Iterator[None]:
+    def stop_on_signals(self) -> Iterator[None]:
         """Turn Ctrl-C, and every other signal that asks us to end, into a reason to stop.
 
         An exception between any two lines could lose a node, and so raise a bound. A signal that the program handles

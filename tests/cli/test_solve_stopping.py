@@ -12,7 +12,7 @@ import pytest
 from known import KNOWN, known_instance
 
 from shipfront.formulation import load_front, verify
-from shipfront.formulation.search.proof import Proof
+from shipfront.formulation.search.outer_approximation import ModelSearch
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="It has none of these signals.")
 THREE = KNOWN / "three-calls.toml"
@@ -27,7 +27,7 @@ def test_a_signal_saves_all_and_the_same_command_finishes_the_proof(shipfront, t
     before = signal.signal(number, signal.SIG_DFL)
     try:
         with monkeypatch.context() as patch:
-            patch.setattr(Proof, "_report", lambda *_: os.kill(os.getpid(), number))
+            patch.setattr(ModelSearch, "progress", lambda *_: os.kill(os.getpid(), number))
             ran = shipfront(*command)
         assert signal.getsignal(number) == signal.SIG_DFL
     finally:
@@ -54,7 +54,7 @@ def test_each_output_that_fails_is_named_and_the_front_is_printed_whole(shipfron
     def fsync(_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(Proof, "_report", lambda *_: monkeypatch.setattr("os.fsync", fsync))
+    monkeypatch.setattr(ModelSearch, "progress", lambda *_: monkeypatch.setattr("os.fsync", fsync))
     ran = shipfront("solve", THREE, "--out", tmp_path / "front", "--report", tmp_path / "page.html")
     assert ran.status == 2 and ran.err.count("No space left") == 2
     assert "front.json: cannot be written" in ran.err and "page.html: cannot be written" in ran.err
@@ -99,9 +99,9 @@ def serve(pipe):
     time.sleep(600)
 
 if __name__ == "__main__":
-    from shipfront.formulation.search.buffer_sums import UNIT, compiling
+    from shipfront.formulation.search.buffer_sums.kernels import UNIT
     _, pipe = spawn(serve)
-    with compiling._compiler_process(UNIT) as compiler:
+    with UNIT.compiler_process() as compiler:
         print(pipe.recv(), compiler.pid, flush=True)
         time.sleep(600)
 """)

@@ -1,7 +1,10 @@
 """Whatever state numba's cache is in, a compiled function gives its result."""
 
 import errno
+import os
 import runpy
+import subprocess
+import sys
 import tempfile
 
 import numba
@@ -87,6 +90,38 @@ def test_it_passes_options_on_and_gives_a_dispatcher_that_compiled_code_can_call
     assert inner.targetoptions["nogil"]
     assert numba.njit(lambda x: inner(x) + 1)(21) == 43
     assert not list(source.parent.rglob("*.nb[ic]"))
+
+
+@pytest.mark.parametrize("private_name", ["FunctionCache", "IndexDataCacheFile.flush"])
+def test_if_numba_drops_a_private_name_it_compiles_without_a_cache(source, monkeypatch, private_name):
+    monkeypatch.delattr(f"numba.core.caching.{private_name}")
+    assert fresh(source)(21) == 42
+    assert not list(source.parent.rglob("*.nb[ic]"))
+
+
+def test_code_of_another_version_is_not_used(source):
+    fresh(source, version="old")(21)
+    new = fresh(source, version="new")
+    assert new(21) == 42 and not new.stats.cache_hits
+
+
+def test_of_two_processes_that_need_the_same_code_one_compiles_and_the_other_loads_it(source):
+    script = """
+import sys, loops
+from shipfront.common import compiled
+scaled = compiled(loops.scaled)
+scaled.targetctx.refresh()
+print("ready", flush=True)
+sys.stdin.readline()
+print(scaled(21), len(scaled.stats.cache_hits))
+"""
+    options = {"cwd": source.parent, "stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    environment = os.environ | {"NUMBA_CACHE_DIR": numba.config.CACHE_DIR}
+    both = [subprocess.Popen([sys.executable, "-c", script], env=environment, **options) for _ in range(2)]
+    assert [process.stdout.readline() for process in both] == ["ready\n"] * 2
+    for process in both:
+        print(file=process.stdin, flush=True)
+    assert sorted(process.communicate()[0] for process in both) == ["42 0\n", "42 1\n"]
 
 
 def test_only_a_real_compile_is_timed():

@@ -1,20 +1,18 @@
-"""Holding the search on sums to the tree on the Pyomo master, on seeded small instances of every kind."""
+"""Holding the compiled searches to the search on the Pyomo model, on seeded small instances of every kind."""
 
-import contextlib
 import json
-from unittest import mock
 
 import numpy as np
 from known import ROOT
 from tiny import tiny_instance, unmatched, with_limit
 
+from shipfront.common import compile_units
 from shipfront.formulation import Scope, evaluate, solve, verify
-from shipfront.formulation.search import buffer_sums, proof, voyage_bounds
-from shipfront.formulation.search.annealing import Annealing
-from shipfront.formulation.search.voyage_bounds import search as voyage_search
-from shipfront.formulation.search.voyage_bounds.hints import Hints
+from shipfront.formulation.search.buffer_sums import BufferSumSearch
+from shipfront.formulation.search.lagrangian import LagrangianSearch
+from shipfront.formulation.search.sharing import WorkerProcesses
+from shipfront.formulation.search.tree import SearchSettings
 from shipfront.formulation.simulation import OBJECTIVES
-from shipfront.formulation.solvers import StoppingCriterion
 from shipfront.instances import InputError, load_instance
 
 HARD_PROOFS = ROOT / "tests" / "data" / "hard-proofs"
@@ -34,34 +32,39 @@ def assert_is_the_front(instance, front, points):
 
 
 def compile_once():
-    if units := [unit for unit in (buffer_sums.UNIT, voyage_bounds.UNIT) if not unit.load()]:
-        buffer_sums.compile_units(units, StoppingCriterion())
+    compile_units([unit for unit in LagrangianSearch.compile_units() if not unit.load()], lambda: None)
 
 
-@contextlib.contextmanager
-def on_sums(*, unaided=False):
-    """Make `solve` use the search on sums for any instance. Unaided, it has to find every point by itself."""
+def stand_in(monkeypatch, unit, function):
+    """Have a search call `function` in place of its compiled code."""
     compile_once()
-    with contextlib.ExitStack() as patches:
-        patches.enter_context(mock.patch.object(proof, "_starts_on_the_master", lambda _: False))
-        patches.enter_context(mock.patch.object(proof, "_sums_apply", lambda _: True))
-        patches.enter_context(mock.patch.object(proof, "_voyages_pay", lambda _: False))
-        patches.enter_context(mock.patch.object(proof, "_ANNEALING_PARTS", 1))
-        if unaided:
-            patches.enter_context(mock.patch.object(Annealing, "exchange", lambda *_: False))
-            patches.enter_context(mock.patch.object(Hints, "add", lambda *_: None))
-        yield
+    monkeypatch.setattr(unit, "load", lambda: True)
+    monkeypatch.setattr(unit, "function", function)
 
 
-@contextlib.contextmanager
-def on_voyages(*, unaided=False):
-    """Make `solve` use the bounds from the voyages, on any instance with a limit on the final delay."""
-    with (
-        on_sums(unaided=unaided),
-        mock.patch.object(proof, "_voyages_pay", lambda _: True),
-        mock.patch.object(voyage_search, "_ROOT_NODES", 0),
-    ):
-        yield
+def watch_worker_processes(monkeypatch, action=lambda _: None):
+    """Wait for a worker to get nodes, or a fast machine would finish without it, and then act. Return a log of it."""
+    exchange, busy = WorkerProcesses.exchange, []
+
+    def watched(workers, seconds):
+        exchange(workers, seconds if busy else 30)
+        if workers.busy:
+            busy.append(action(workers))
+
+    monkeypatch.setattr(WorkerProcesses, "exchange", watched)
+    return busy
+
+
+def on_sums(*, unaided=False, **settings):
+    """The settings that give any instance to the search on buffer sums. Unaided, it finds every point by itself."""
+    compile_once()
+    aids = {"first_annealing_turns": 0 if unaided else 1, "lagrangian_heuristic": not unaided}
+    return SearchSettings(**{"search": BufferSumSearch} | aids | settings)
+
+
+def on_lagrangian(**settings):
+    """The settings that give any instance with a limit on the final delay to the search with the Lagrangian bound."""
+    return on_sums(**{"search": LagrangianSearch, "root_budget_nodes": 0} | settings)
 
 
 def small_case(seed, calls=(1, 4), voyages=(1, 2, 3, 3, 4), limited=0.5):
@@ -89,8 +92,7 @@ def _front_or_refusal(instance, **arguments):
 def assert_both_searches_agree(seed, searching=on_sums, **kind):
     instance, arguments = small_case(seed, **kind)
     plain = _front_or_refusal(instance, reductions=False, **arguments)
-    with searching(unaided=seed % 3 > 0):
-        ours = _front_or_refusal(instance, workers=1 + seed % 2, **arguments)
+    ours = _front_or_refusal(instance, workers=1 + seed % 2, _settings=searching(unaided=seed % 3 > 0), **arguments)
     if isinstance(plain, str):
         assert ours == plain
         return

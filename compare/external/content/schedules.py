@@ -1,13 +1,14 @@
 """Schedules as a file gives them, which may be rounded or infeasible."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ....common import WEEK_HOURS, Floats
+from ....common import Floats
 from ....formulation import Outcomes, Simulator
-from ....formulation.simulation import MARGIN_HOURS, NetworkSchedule, Schedule, transit_floor_hours
+from ....formulation.simulation import NetworkSchedule, Schedule, keep_the_constraints
 from ....heuristics import Encoding
 from ....instances import AnyInstance, Instance
 from .rounding import schedule_slack, variable_slack
@@ -58,19 +59,9 @@ class Schedules:
             hours += np.where(same_fleet.repeat(calls, axis=1), np.abs(other.transit_hours - self.transit_hours), 0)
         return knots, hours
 
-    def are_feasible(self, instance: AnyInstance, slack: tuple[Floats, Floats] | None = None) -> NDArray[np.bool_]:
-        """Which rows meet Eqs. 23 to 25, as `violations` checks one, or lie within a `slack` of one that does."""
-        feasible = np.ones(len(self.vessels), dtype=bool)
-        for place, (service, calls) in enumerate(zip(instance.services, instance.call_slices, strict=True)):
-            vessels, speed, transit = self.vessels[:, place], self.speed_knots[:, place], self.transit_hours[:, calls]
-            knots, hours = (slack[0][:, place], slack[1][:, calls]) if slack else (0, np.zeros((1, 1)))
-            slowest, fastest = service.ship.planned_range_knots
-            floor = transit_floor_hours(service, np.clip(speed + knots, slowest, fastest))
-            feasible &= vessels == np.clip(np.round(vessels), *service.fleet.vessels)
-            feasible &= np.abs(transit.sum(axis=1) - WEEK_HOURS * vessels) <= MARGIN_HOURS + hours.sum(axis=1)  # Eq. 23
-            feasible &= (speed + knots >= slowest - MARGIN_HOURS) & (speed - knots <= fastest + MARGIN_HOURS)  # Eq. 24
-            feasible &= (transit + hours >= floor - MARGIN_HOURS).all(axis=1)  # Eq. 25
-        return feasible
+    def are_feasible(self, instance: AnyInstance, slack: Any = (0.0, 0.0)) -> NDArray[np.bool_]:
+        """Which rows meet Eqs. 23 to 25, or lie within a `slack` in knots and hours of a schedule that does."""
+        return keep_the_constraints(instance, self.vessels, self.speed_knots, self.transit_hours, slack)
 
     def simulated(self, instance: AnyInstance) -> Outcomes:
         """Our values. The fleet size and the speed of an infeasible row are moved to where they can be simulated."""

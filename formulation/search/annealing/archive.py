@@ -9,44 +9,67 @@ from numpy.typing import NDArray
 from ....common import Floats
 from ...simulation import Outcomes, Point, Schedule, Simulator, final_delay_excess_hours, first_schedules
 from ...solvers import StoppingCriterion
-from ..tree import SearchTree, SolveParams
+from ..tree import SearchTree
 from .chains import Chains
 
-# The chains of a round, and their temperatures. Many cool ones polish a long front, and a few hot ones leave a valley.
+# Rounds are of two kinds in turn, each a number of chains and a range of temperatures. Many cool chains polish a long
+# front, and a few hot ones escape from local optima.
 _KINDS_OF_ROUND = ((64, (2e-6, 1e-3)), (16, (3e-4, 5e-3)))
+_ROUNDS_PER_TURN = 12
+# Beside a search, the first turn comes after this many of the search's steps.
+_FIRST_PAUSE_STEPS = 3.0
+# Wait 1.1 times as long after a gain, and twice as long otherwise. So annealing takes ever less of a long proof.
+_PAUSE_GROWTH_AFTER_GAIN = 1.1
+_PAUSE_GROWTH_OTHERWISE = 2.0
+# This close to the time limit the pauses stay short, since the points may be all that the user gets.
+_LAST_SECONDS = 4.0
 # This share of the chains aims at another count of late calls than it starts with.
-_SHARE_WITH_NEW_AIM = 0.5
-# A schedule within this share of its cutoff may become a point of the front, and is this much likelier to be moved.
+_SHARE_WITH_NEW_TARGET = 0.5
+# A schedule whose fuel is within this share of its cutoff is promising: it may become a point of the front.
 _PROMISING_SHARE = 0.005
+# A chain is this many times as likely to start from a promising schedule as from another.
 _PROMISING_WEIGHT = 20.0
-# A smaller share of the fuel is only polish, which the branch and bound does better.
+# Saving less than this share of the fuel is no gain: the branch and bound does such polishing better.
 _REAL_GAIN = 2e-4
-# The schedules that break the limit on the final delay compete under this count of late calls, by their excess.
+# Schedules that break the limit on the final delay are kept under this count of late calls. The least excess wins.
 _PAST_THE_LIMIT = -1
 
 
 class Annealing:
-    """Keeps the best schedule for each fleet size and count of late calls, and anneals from those.
+    """Keeps the best schedule for each fleet size and count of late calls, and anneals from those for a `tree`."""
 
-    Args:
-        params: What is being proven.
-        seed: Of the random moves.
-    """
-
-    def __init__(self, params: SolveParams, seed: int = 0) -> None:
+    def __init__(self, tree: SearchTree, seed: int = 0) -> None:
+        self._tree = tree
+        params = tree.params
         instance, scope = params.instance, params.scope
         self._most_late = scope.most_late(instance)
         self._instance = instance
         self._simulator = Simulator(instance)
         self._chains = Chains(params, seed)
         self._kinds_of_round = itertools.cycle(_KINDS_OF_ROUND)
-        least_tonnes_a_mile = instance.ship.tonnes_per_nm(instance.ship.speed_knots[0])
-        self._least_tonnes = instance.voyages * sum(call.distance_nm for call in instance.calls) * least_tonnes_a_mile
+        least_tonnes_per_nm = instance.ship.tonnes_per_nm(instance.ship.speed_knots[0])
+        self._least_tonnes = instance.voyages * sum(call.distance_nm for call in instance.calls) * least_tonnes_per_nm
+        self._pause_steps = self._steps_to_wait = _FIRST_PAUSE_STEPS
         self._promising_keys = np.empty(0, dtype=np.int64)
         starts = [
             schedule for size in scope.fleet_sizes(instance) for schedule in first_schedules(instance, scope, size)
         ]
         self._best, self._keys, self._values = self._best_of(self._simulate(starts))
+
+    def take_turn(self, stop: StoppingCriterion) -> bool:
+        """Anneal for some rounds, and exchange schedules with the tree. Return whether the tree gained."""
+        self.search(_ROUNDS_PER_TURN, stop)
+        with self._tree.lock:
+            return self.exchange()
+
+    def take_turn_if_due(self, stop: StoppingCriterion) -> None:
+        """Count one step of the search, and take a turn if the pause is over."""
+        self._steps_to_wait -= 1
+        if stop.seconds_left < _LAST_SECONDS:
+            self._steps_to_wait = min(self._steps_to_wait, _FIRST_PAUSE_STEPS)
+        if self._steps_to_wait <= 0:
+            self._pause_steps *= _PAUSE_GROWTH_AFTER_GAIN if self.take_turn(stop) else _PAUSE_GROWTH_OTHERWISE
+            self._steps_to_wait = self._pause_steps
 
     def search(self, rounds: int, stop: StoppingCriterion) -> None:
         """Run some rounds of chains, or fewer if `stop` says so."""
@@ -55,22 +78,23 @@ class Annealing:
                 return
             self._keep_the_best(self._run_chains(*next(self._kinds_of_round)))
 
-    def exchange(self, tree: SearchTree) -> bool:
-        """Hand the tree the schedules that beat its cutoffs, and take over its incumbents. True if the gain is real."""
-        fuel, cutoffs = self._best.sea_fuel_tonnes, self._cutoffs(tree)
-        better = self._steps() & (fuel < cutoffs)
+    def exchange(self) -> bool:
+        """Hand the tree the schedules that beat its cutoffs, and take over its incumbents. True if the tree gained."""
+        tree = self._tree
+        fuel, cutoffs = self._best.sea_fuel_tonnes, self._cutoffs()
+        better = self._non_dominated() & (fuel < cutoffs)
         gained = bool((fuel[better] < cutoffs[better] * (1 - _REAL_GAIN)).any())
         tree.update_incumbents(*map(self._best.point, np.flatnonzero(better).tolist()))
         if tree.incumbents:
             self._keep_the_best(self._simulate(tree.incumbents.values()))
         fuel = self._best.sea_fuel_tonnes
-        near_cutoff = fuel < self._cutoffs(tree) * (1 + _PROMISING_SHARE)
+        near_cutoff = fuel < self._cutoffs() * (1 + _PROMISING_SHARE)
         # At the least speed throughout, only fewer late calls could be a gain.
-        could_gain = self._steps() | (fuel > self._least_tonnes * (1 + _REAL_GAIN))
+        could_gain = self._non_dominated() | (fuel > self._least_tonnes * (1 + _REAL_GAIN))
         self._promising_keys = self._keys[near_cutoff & could_gain]
         return gained
 
-    def _steps(self) -> NDArray[np.bool_]:
+    def _non_dominated(self) -> NDArray[np.bool_]:
         """Which kept schedules are feasible, and burn less than all of their fleet size with fewer late calls."""
         feasible = final_delay_excess_hours(self._instance, self._best.final_delay_hours) <= 0
         fuel = np.where(feasible, self._best.sea_fuel_tonnes, np.inf)
@@ -84,24 +108,25 @@ class Annealing:
             [schedule.transit_hours for schedule in schedules],
         )
 
-    def _cutoffs(self, tree: SearchTree) -> Floats:
+    def _cutoffs(self) -> Floats:
         """The fuel that each kept schedule has to beat. It is 0 for one with too many late calls."""
+        tree = self._tree
         pairs = zip(self._best.vessels.tolist(), self._best.late_calls.tolist(), strict=True)
         return np.array([tree.cutoffs(vessels).at(late) if late <= tree.most_late else 0.0 for vessels, late in pairs])
 
     def _ranks(self, outcomes: Outcomes) -> tuple[NDArray[np.int64], Floats]:
-        """The key of the place that each schedule competes for, and the value that it competes with."""
+        """Each schedule's cell of the archive, by fleet size and late calls, and the value to minimise in that cell."""
         excess = final_delay_excess_hours(self._instance, outcomes.final_delay_hours)
         place = np.where(excess > 0, _PAST_THE_LIMIT, outcomes.late_calls)
         keys = outcomes.vessels * (self._instance.arrivals + 1) + place
         return keys, np.where(excess > 0, excess, outcomes.sea_fuel_tonnes)
 
     def _best_of(self, outcomes: Outcomes) -> tuple[Outcomes, NDArray[np.int64], Floats]:
-        """The winner of each place, with the sorted keys and the values."""
+        """The best schedule in each cell, with the sorted keys and the values."""
         keys, values = self._ranks(outcomes)
         order = np.lexsort((values, keys))
         winners = order[np.unique(keys[order], return_index=True)[1]]
-        return Outcomes(*(column[winners] for column in vars(outcomes).values())), keys[winners], values[winners]
+        return outcomes.rows(winners), keys[winners], values[winners]
 
     def _keep_the_best(self, outcomes: Outcomes) -> None:
         keys, values = self._ranks(outcomes)
@@ -118,7 +143,7 @@ class Annealing:
         weights = np.cumsum(np.where(np.isin(self._keys, self._promising_keys), _PROMISING_WEIGHT, 1.0))
         parents = np.searchsorted(weights, random.random(count) * weights[-1])
         jumps = self._chains.on_a_log_scale(1, self._most_late + 1, count) * random.choice([-1, 1], count)
-        jumps[random.random(count) > _SHARE_WITH_NEW_AIM] = 0
-        aims = np.clip(best.late_calls[parents] + jumps.astype(np.int64), 0, self._most_late)
+        jumps[random.random(count) > _SHARE_WITH_NEW_TARGET] = 0
+        targets = np.clip(best.late_calls[parents] + jumps.astype(np.int64), 0, self._most_late)
         starts = best.vessels[parents], best.speed_knots[parents], best.transit_hours[parents]
-        return self._chains.run(*starts, aims, temperatures)
+        return self._chains.run(*starts, targets, temperatures)

@@ -1,9 +1,12 @@
 """Depth-first branch and bound on the cyclic sums of buffers, for instances whose voyages differ.
 
-`kernels/` is the compiled search. The modules here compile it, feed it, and share its nodes between threads.
+`kernels/` is the compiled search. The modules here feed it, and share its nodes between threads.
 docs/exact-method.md gives the argument.
 """
 
-import lazy_loader
+from .node import BufferSumNode
+from .pool import Pool
+from .search import BufferSumSearch
+from .stack import Stack
 
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+__all__ = ["BufferSumNode", "BufferSumSearch", "Pool", "Stack"]

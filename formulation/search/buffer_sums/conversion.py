@@ -10,31 +10,22 @@ import numpy as np
 from ....common import WEEK_HOURS, Floats
 from ...minlp import Legs
 from ...simulation import Schedule
+from ..compiled import new_loop_record, new_record
 from ..outer_approximation import Node, root_node
 from .kernels import LOOP, NO, NODE, OUTWARD_HOURS, UNDECIDED, YES
 
-# The least tolerances, which do for a few hundred arrivals. See `LOOP`.
-_TIE_HOURS, _FEASIBILITY_HOURS = 1e-9, 1e-8
-
-
-def new_record(kind: np.dtype) -> Any:
-    """Return one record of zeros, whose fields are attributes."""
-    return np.zeros(1, kind).view(np.recarray)[0]
+# The least values of `tie_hours` and `feasibility_hours` in a `LOOP`. Both grow with the hours of all voyages.
+_TIE_HOURS = 1e-9
+_FEASIBILITY_HOURS = 1e-8
 
 
 def loop_record(legs: Legs, vessels: int) -> Any:
     """Return the constants of a search over the schedules of one fleet size, as a `LOOP`."""
     instance = legs.instance
     calls, count = legs.calls, legs.count
-    loop = new_record(LOOP)
-    loop.calls = calls
-    loop.legs = count
-    loop.loop_nm = legs.loop_nm
+    loop = new_loop_record(LOOP, legs)
     loop.round_trip_hours = WEEK_HOURS * vessels
-    loop.least_knots = instance.ship.speed_knots[0]
     loop.most_tonnes = instance.voyages * loop.loop_nm * instance.ship.tonnes_per_nm(instance.ship.speed_knots[1])
-    loop.fuel_curve = instance.ship.fuel_tonnes_per_nm
-    loop.distance_nm[:calls] = legs.distance_nm
     pace_without_buffers = loop.round_trip_hours / loop.loop_nm
     loop.floor_hours[:calls] = [legs.least_buffer_hours(call, pace_without_buffers) for call in range(calls)]
     if instance.transit_floor == "max_speed":
@@ -90,13 +81,13 @@ def schedule_of(legs: Legs, vessels: int, buffer_hours: Floats) -> Schedule:
     return legs.schedule(vessels, pace, buffer_hours + pace * np.array(legs.distance_nm))
 
 
-def master_node(legs: Legs, vessels: int, leaf: Any) -> Node:
-    """Return a node of the tree on the Pyomo master that has the binaries of a `NODE`, and so all its schedules."""
+def model_node(legs: Legs, vessels: int, leaf: Any) -> Node:
+    """Return a node of the search on the Pyomo model that has the binaries of a `NODE`, and so all its schedules."""
     node = root_node(legs, vessels)
     node.bound_tonnes = float(leaf["bound_tonnes"])
     node.fewest_late = int(leaf["fewest_late"])
     node.on_floor = [bool(flag) for flag in leaf["on_floor"][: legs.calls]]
-    node.behind = leaf["behind"][: legs.count + 1].tolist()  # Both trees use -1, 0 and 1 alike.
+    node.behind = leaf["behind"][: legs.count + 1].tolist()  # Both searches use -1, 0 and 1 alike.
     late = leaf["late"][: legs.count].tolist()
     node.punctual_low = [int(flag == NO) for flag in late]
     node.punctual_high = [int(flag != YES) for flag in late]

@@ -1,4 +1,4 @@
-"""An open node of the search on sums while it waits: the entries of its record that are in use."""
+"""A waiting node of the search on buffer sums. It holds only those entries of a `NODE` that are in use."""
 
 from dataclasses import dataclass
 from typing import Any, Self
@@ -14,7 +14,7 @@ _BY_ARRIVAL = ("behind", "late", "delay_low", "delay_high")
 
 
 @dataclass(slots=True)
-class SumsNode:
+class BufferSumNode:
     """The schedules of one fleet size within given ranges. The other fields are those of a `NODE`, without its basis.
 
     Schedules in these ranges with fewer than `fewest_late` late calls, if there are any, belong to other nodes.

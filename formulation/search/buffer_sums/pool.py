@@ -2,47 +2,42 @@
 
 import functools
 import math
-import threading
 from typing import Any
 
 import numpy as np
 
 from ....common import Floats
 from ...minlp import Legs
-from ...simulation import Simulator, violations
-from ..tree import SearchTree, SolveParams
-from .conversion import loop_record, master_node, root_record, schedule_of
-from .node import SumsNode
+from ...simulation import Simulator
+from ..tree import SearchTree
+from .conversion import loop_record, model_node, root_record, schedule_of
+from .node import BufferSumNode
 
 # The records of a fleet size take a third of a megabyte, so only those of this many are kept.
 _KEPT_FLEET_SIZES = 16
 
 
 class Pool:
-    """The shared state of a search. Hold `changed` to use it or the tree.
+    """The shared state of a search. Hold the tree's lock to use it.
 
     The search closes a set of schedules only if none beats its cutoff, and cutoffs only fall. So the least cutoffs
     that any thread has used are lower bounds for all that is closed.
 
-    Args:
-        params: What to prove.
-        tree: It has the incumbents, and gets the new ones and the bounds.
-
     Attributes:
-        changed: The lock. It is notified when a node is added, or a thread runs out of work.
+        tree: It has the incumbents, and gets the new ones and the bounds. Its lock is notified when a node is added,
+            or a thread runs out of work.
         records: Gives the `LOOP` of a fleet size, and the `NODE` of all its schedules.
         waiting: Open nodes that no thread holds. The last one is taken first.
         busy: How many threads hold nodes.
         share_done: How much of the roots is closed, if each counts 1 and every branching halves a node.
     """
 
-    def __init__(self, params: SolveParams, tree: SearchTree) -> None:
-        self.params = params
+    def __init__(self, tree: SearchTree) -> None:
+        self.params = params = tree.params
         self.tree = tree
         self.legs = Legs(params.instance, params.scope, fold=False)
-        self.changed = threading.Condition()
         self.records = functools.lru_cache(_KEPT_FLEET_SIZES)(self._records)
-        self.waiting: list[SumsNode] = []
+        self.waiting: list[BufferSumNode] = []
         self.busy = 0
         self.share_done = 0.0
         self._simulator = Simulator(params.instance)
@@ -52,9 +47,9 @@ class Pool:
         loop = loop_record(self.legs, vessels)
         return loop, root_record(self.legs, loop, vessels)
 
-    def root(self, vessels: int) -> SumsNode:
+    def root(self, vessels: int) -> BufferSumNode:
         """Return the node of all schedules of a fleet size."""
-        return SumsNode.of_record(self.legs, vessels, self.records(vessels)[1])
+        return BufferSumNode.of_record(self.legs, vessels, self.records(vessels)[1])
 
     def cutoffs(self, vessels: int) -> Floats:
         """Return the cutoff in tonnes for each count of late calls in scope."""
@@ -71,17 +66,16 @@ class Pool:
 
     def offer(self, vessels: int, buffer_hours: Floats) -> None:
         """Have the simulator make an incumbent of the buffers that a thread has found."""
-        schedule = schedule_of(self.legs, vessels, buffer_hours)
-        if not violations(self.params.instance, schedule):
-            self.tree.update_incumbents(self._simulator.point(schedule))
+        self.tree.update_incumbents(self._simulator.point(schedule_of(self.legs, vessels, buffer_hours)))
 
     def hand_over(self, vessels: int, leaf: Any) -> None:
         """Leave a node that cuts did not close to HiGHS and Ipopt, as an open node of the tree."""
-        self.tree.push(master_node(self.legs, vessels, leaf))
+        self.tree.push(model_node(self.legs, vessels, leaf))
 
-    def borrow_nodes(self) -> None:
-        """Take over the tree's open nodes. The deepest come first, which keeps their number small."""
-        self.waiting = sorted(self.tree.pop_all(SumsNode), key=lambda node: (node.vessels, -node.share))
+    def take_nodes(self) -> list[BufferSumNode]:
+        """Take the tree's open nodes, and list them. The deepest are searched first, which keeps their number small."""
+        self.waiting = sorted(self.tree.pop_all(BufferSumNode), key=lambda node: (node.vessels, -node.share))
+        return list(self.waiting)
 
     def return_nodes(self) -> None:
         """Give the tree the bounds of all that is closed, and the nodes that still wait."""

@@ -1,4 +1,4 @@
 from .branch_and_bound import BranchAndBound as BranchAndBound
 from .node import Node as Node
 from .node import root_node as root_node
-from .workers import Workers as Workers
+from .search import ModelSearch as ModelSearch

@@ -8,9 +8,9 @@ It needs a fuel curve that is convex and does not fall, and its time grows expon
 
 from ....common import Floats
 from ...minlp import Legs
-from ...simulation import Simulator, final_delay_violation, violations
+from ...simulation import Simulator
 from ...solvers import Relaxation, StoppingCriterion
-from ..tree import SearchTree, SolveParams
+from ..tree import SearchTree
 from .branching import Branching, Children
 from .fuel_cutoff import FuelCutoff
 from .master import Master
@@ -22,14 +22,11 @@ from .subproblem import solve_subproblem
 _PUNCTUAL_DIVE_EVERY = 16
 # Tangents prove most schedules in a few rounds, sooner than Ipopt can. One that takes this many goes to Ipopt.
 _ROUNDS_BEFORE_IPOPT = 10
-# Importing Ipopt takes longer than a short steady proof. So in its first dives, that gives the tangents more rounds.
-_SHORT_PROOF_DIVES = 2000
-_SHORT_PROOF_ROUNDS_BEFORE_IPOPT = 25
 # A proven schedule is refined until its fuel is within this share of the bound, so that its printed digits are right.
 _POINT_PRECISION = 1e-11
 # Rounding can keep the bound from getting that close, so refining ends after this many rounds.
 _MOST_REFINING_ROUNDS = 30
-# Limiting the speed and propagating feed each other. After this many turns, the master gets further in the same time.
+# A lower top speed lets propagation decide more, which lowers the speed again. Repeat that at most this often.
 _MOST_SPEED_CUTS = 3
 # A limit that lowers the speed by less than this share is not worth another propagation.
 _LEAST_SPEED_CUT = 1e-4
@@ -44,15 +41,11 @@ def _most_rounds(legs: Legs) -> int:
 
 
 class BranchAndBound:
-    """Processes the nodes of a search tree. It builds the Pyomo model and the master once, for all fleet sizes.
+    """Examines the nodes of a `tree`. It builds the Pyomo model and the master once, for all fleet sizes."""
 
-    Args:
-        params: What to prove.
-        stop: When to give up.
-    """
-
-    def __init__(self, params: SolveParams, stop: StoppingCriterion) -> None:
-        self._params = params
+    def __init__(self, tree: SearchTree, stop: StoppingCriterion) -> None:
+        self._tree = tree
+        self._params = params = tree.params
         self._stop = stop
         self._legs = Legs(params.instance, params.scope, fold=params.reductions)
         self._master = Master(self._legs, stop.check)
@@ -61,25 +54,20 @@ class BranchAndBound:
         self._fuel_cutoff = FuelCutoff(self._legs)
         self._dives = 0
 
-    def dive(self, tree: SearchTree) -> None:
+    def dive(self) -> None:
         """Take the open node with the least bound, and follow one child after another until one has no children.
 
-        Each master then starts from its parent's basis.
-
-        Args:
-            tree: A tree with an open node. It gets the other children, the new incumbents and the pruned bounds.
-
-        Raises:
-            StoppedError: At a time limit or Ctrl-C. As after any error, the node in hand is back in the tree.
-            SolverError: If HiGHS proves nothing of a master.
+        Each master then starts from its parent's basis. The tree gets the other children, the new incumbents and the
+        pruned bounds. After any error, the node in hand is back in the tree.
         """
+        tree = self._tree
         self._dives += 1
         side = 1 if self._dives % _PUNCTUAL_DIVE_EVERY == 1 else 0
         # Phase 1: select the open node with the least bound.
         node = tree.pop()
         try:
             while True:
-                children = self._examine(node, tree)
+                children = self._examine(node)
                 if not self._legs.folded:  # Branching on two voyages uses no pseudocosts.
                     self._branching.pseudocosts.learn(node, tree.cutoffs(node.vessels), branched=bool(children))
                 if not children:
@@ -90,17 +78,18 @@ class BranchAndBound:
             tree.push(node)
             raise
 
-    def _examine(self, node: Node, tree: SearchTree) -> Children | None:
+    def _examine(self, node: Node) -> Children | None:
         """Prune the node, put it back, or return its children."""
-        master = self._master
+        master, tree, settings = self._master, self._tree, self._params.settings
         # Phase 2: propagate.
-        if not self._propagate(node, tree):
+        if not self._propagate(node):
             return None
-        master.restrict(node)
-        most_rounds = _most_rounds(self._legs)
+        if not master.restrict(node):
+            return None
+        most_rounds = settings.most_rounds or _most_rounds(self._legs)
         rounds_at_a_schedule = 0
-        may_be_short = self._dives <= _SHORT_PROOF_DIVES and self._legs.folded
-        ipopt_round = _SHORT_PROOF_ROUNDS_BEFORE_IPOPT if may_be_short else _ROUNDS_BEFORE_IPOPT
+        may_be_short = self._dives <= settings.short_proof_dives and self._legs.folded
+        ipopt_round = settings.short_proof_rounds_before_ipopt if may_be_short else _ROUNDS_BEFORE_IPOPT
         for rounds in range(1, most_rounds + 1):
             # Phase 3: bound, and prune if the bound meets the cutoff.
             relaxation = master.program.solve()
@@ -108,7 +97,7 @@ class BranchAndBound:
             cutoff = tree.cutoffs(node.vessels).at(node.fewest_late)
             if node.bound_tonnes >= cutoff:
                 if rounds_at_a_schedule:
-                    self._refine(node, relaxation, tree)
+                    self._refine(node, relaxation)
                 break
             # Phase 4: branch, unless more tangents may yet lift the bound to the cutoff.
             values = relaxation.values
@@ -120,12 +109,12 @@ class BranchAndBound:
             if not children:
                 rounds_at_a_schedule += 1
                 if promising:
-                    self._offer(values, tree)
+                    self._offer(values)
                 if rounds_at_a_schedule == 1 and len(tree) and tree.lowest.bound_tonnes < node.bound_tonnes:
                     tree.push(node)  # A lower node may yet beat it, which would save the other rounds.
                     return None
                 if rounds_at_a_schedule == ipopt_round:
-                    self._polish(node, values, tree)
+                    self._polish(node, values)
             # Phase 6: add cuts, and bound again.
             if rounds == 1:  # Later, a master with many optima would need the same tangents again.
                 master.drop_slack_tangents(values)
@@ -133,8 +122,9 @@ class BranchAndBound:
         tree.prune(node.vessels, node.fewest_late, node.bound_tonnes)
         return None
 
-    def _propagate(self, node: Node, tree: SearchTree) -> bool:
+    def _propagate(self, node: Node) -> bool:
         """Prune the late calls and speeds that cannot beat the incumbents, and propagate. False if nothing is left."""
+        tree = self._tree
         cutoffs = tree.cutoffs(node.vessels)
         too_many = int(min(cutoffs.first_at_or_below(node.bound_tonnes), tree.most_late + 1))
         tree.prune(node.vessels, max(too_many, node.fewest_late), node.bound_tonnes)
@@ -156,11 +146,11 @@ class BranchAndBound:
                 return False
         return True
 
-    def _refine(self, node: Node, relaxation: Relaxation, tree: SearchTree) -> None:
+    def _refine(self, node: Node, relaxation: Relaxation) -> None:
         """Add tangents past what the proof needs, so that a point's accuracy does not depend on the gap."""
         master = self._master
         # A cutoff lies the proof's precision below the fuel that it stands for.
-        best_tonnes = tree.cutoffs(node.vessels).at(node.fewest_late) / (1 - self._params.precision)
+        best_tonnes = self._tree.cutoffs(node.vessels).at(node.fewest_late) / (1 - self._params.precision)
         best = None
         for _ in range(_MOST_REFINING_ROUNDS):
             if relaxation.bound >= best_tonnes:
@@ -173,22 +163,17 @@ class BranchAndBound:
             master.add_cuts(values)
             relaxation = master.program.solve()
         if best is not None:
-            self._offer(best, tree)
+            self._offer(best)
 
-    def _polish(self, node: Node, values: Floats, tree: SearchTree) -> None:
+    def _polish(self, node: Node, values: Floats) -> None:
         """Have Ipopt find the best schedule with the binaries of a solution, and add the tangents there."""
         pattern = self._branching.pattern(node, values)
-        if propagate(pattern, self._legs, node.fewest_late, reductions=False):
-            self._master.restrict(pattern)
+        if propagate(pattern, self._legs, node.fewest_late, reductions=False) and self._master.restrict(pattern):
             if (best := solve_subproblem(self._master, values, self._stop)) is not None:
-                self._offer(best, tree)
+                self._offer(best)
                 self._master.add_tangents(best[self._master.sailing])
             self._master.restrict(node)
 
-    def _offer(self, values: Floats, tree: SearchTree) -> None:
-        """Simulate the schedule in a solution. Only the simulator's values of a feasible schedule become a point."""
-        schedule = self._master.schedule(values)
-        if not violations(self._params.instance, schedule):
-            point = self._simulator.point(schedule)
-            if not final_delay_violation(self._params.instance, point.final_delay_hours):
-                tree.update_incumbents(point)
+    def _offer(self, values: Floats) -> None:
+        """Simulate the schedule in a solution, and give it to the tree, which keeps it only if it is feasible."""
+        self._tree.update_incumbents(self._simulator.point(self._master.schedule(values)))

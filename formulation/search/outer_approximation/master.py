@@ -5,14 +5,28 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from pyomo.core import Var
+from pyomo.core import Constraint, Var
 
 from ....common import Floats
-from ...minlp import LegFuel, Legs, linear_row, linear_terms, sailing_model
+from ...minlp import LegFuel, Legs, LinearRow, linear_row, linear_terms, model_on_legs, variable_bounds
 from ...simulation import Schedule
 from ...solvers import Indices, LinearProgram
+from ..tree import reductions_hold
 from .node import BEHIND, ON_TIME, Node
+from .propagation import FEASIBILITY_TOLERANCE_HOURS
 
+# The master takes every constraint of the model but these. They are the rules of the binaries, mostly with a big-M.
+# Once a node decides a binary they are plain bounds, and until then they add next to nothing.
+_ENFORCED_BY_BRANCHING = {
+    "first_arrival",
+    "delay_means_behind",
+    "behind_means_top_speed",
+    "window",
+    "late_means_past_window",
+    "late_means_behind",
+    "epsilon",
+}
+_REPLACED_BY_TANGENTS = "leg_fuel"
 # Each leg starts with this many tangents, spread evenly over its sailing times. They are never dropped.
 _FIRST_TANGENTS = 4
 # Drop slack tangents once there are more than this many others per leg.
@@ -28,12 +42,7 @@ _CUT_SHARE = 0.02
 class Master:
     """The linear relaxation of a node. It is read from the Pyomo model once; then only its bounds and tangents change.
 
-    The constraints with a big-M are left out. Once a node decides a binary, they are bounds on a delay or
-    a spare time, and until then they add next to nothing to those bounds.
-
-    Args:
-        legs: The voyages to model.
-        check_stop: Called while HiGHS runs. It raises to stop.
+    `check_stop` is called while HiGHS runs, and raises to stop it.
 
     Attributes:
         program: The linear program. `values` below is a solution of it, of shape (columns,).
@@ -45,8 +54,19 @@ class Master:
 
     def __init__(self, legs: Legs, check_stop: Callable[[], None]) -> None:
         self.legs = legs
-        model = sailing_model(legs)
-        variables = list(model.component_data_objects(Var))
+        model = model_on_legs(legs, speed_variables=False)
+        rows = {
+            constraints.name: [linear_row(each) for each in constraints.values() if each.active]
+            for constraints in model.component_objects(Constraint, active=True)
+            if constraints.name not in {*_ENFORCED_BY_BRANCHING, _REPLACED_BY_TANGENTS}
+        }
+        # Branching counts the late calls, so their binaries need columns only if another constraint has them.
+        has_late = any(
+            var.parent_component() is model.late for own in rows.values() for row in own for var, _ in row.terms
+        )
+        variables = [
+            var for var in model.component_data_objects(Var) if has_late or var.parent_component() is not model.late
+        ]
         self._column = {id(variable): column for column, variable in enumerate(variables)}
         self.vessels = self._column[id(model.vessels)]
         self.pace = self._column[id(model.pace)]
@@ -55,41 +75,48 @@ class Master:
         self.buffer = self._columns(model.buffer_hours)
         self.delay = self._columns(model.delay_hours)
         self.behind = self._columns(model.behind)
+        self.late = self._columns(model.late) if has_late else None
         self.spare = self._columns(model.spare_hours)
         self.sailing = self._columns(model.sailing_hours)
         self.fuel = self._columns(model.leg_fuel_tonnes)
         self.curve = LegFuel(legs.instance, np.tile(legs.distance_nm, legs.voyages))
-        self._low, self._high = np.array([variable.bounds for variable in variables], dtype=float).T
+        self._low, self._high = np.array([variable_bounds(variable) for variable in variables], dtype=float).T
         cost = np.zeros(len(variables))
         for variable, weight in linear_terms(model.least_sea_fuel.expr):
             cost[self._column[id(variable)]] = weight
         self.weights = cost[self.fuel]
         self.program = LinearProgram(cost, self._low, self._high, check_stop)
-        # Eq. 25 comes first, so that its rows have the numbers of the calls.
-        for constraint in (model.transit_floor, model.weekly_service, model.buffer, model.arrival, model.sailing_time):
-            self._add_constraints(constraint)
+        self._first_row: dict[str, int] = {}
+        for name, own in rows.items():
+            self._first_row[name] = len(self.program.row_low)
+            self._add_rows(own)
         if legs.folded:
-            self._add_constraints(model.drift)
             self._add_window_rows()
-        if legs.instance.max_final_delay_hours is not None:
-            self._add_constraints(model.final_delay_limit)
         self.model_rows = len(self.program.row_low)
         for share in np.linspace(0, 1, _FIRST_TANGENTS):
             self.add_tangents(share * self._low[self.sailing] + (1 - share) * self._high[self.sailing])
         self._lasting_rows = len(self.program.row_low)
         self._queue, self._port = np.array(legs.queue_hours), np.array(legs.port_hours)
         self._call = np.arange(legs.count) % legs.calls
+        # Propagation implies the model's own bounds, unless a key that it does not know has tightened them.
+        self._model_bounds = None if reductions_hold(legs.instance) else self._widened_bounds()
+
+    def _widened_bounds(self) -> tuple[Floats, Floats]:
+        """The model's bounds on sums of hours are rounded, and must not cut off a schedule that lies on them."""
+        legs, widening = self.legs, np.zeros(len(self._low))
+        rounding = legs.count * legs.rounding_hours(legs.instance.fleet.vessels[1])
+        widening[self.buffer] = widening[self.delay] = widening[self.spare] = FEASIBILITY_TOLERANCE_HOURS + rounding
+        return self._low - widening, self._high + widening
 
     def _columns(self, variable: Any) -> Indices:
         return np.array([self._column[id(member)] for member in variable.values()], dtype=np.int32)
 
-    def _add_constraints(self, constraints: Any) -> None:
-        rows = [linear_row(constraint) for constraint in constraints.values()]
+    def _add_rows(self, rows: list[LinearRow]) -> None:
         self.program.add_rows(
             np.array([row.low for row in rows]),
             np.array([row.high for row in rows]),
-            np.array([len(row.terms) for row in rows]),
-            np.array([self._column[id(variable)] for row in rows for variable, _ in row.terms]),
+            np.array([len(row.terms) for row in rows], dtype=np.int32),
+            np.array([self._column[id(variable)] for row in rows for variable, _ in row.terms], dtype=np.int32),
             np.array([entry for row in rows for _, entry in row.terms], dtype=float),
         )
 
@@ -102,8 +129,8 @@ class Master:
         free = np.full(count, math.inf)
         self.program.add_rows(-free, free, np.full(count, 2), columns.ravel(), np.ones(2 * count))
 
-    def restrict(self, node: Node) -> None:
-        """Set the program's bounds to the ranges of `node`, which must have been propagated."""
+    def restrict(self, node: Node) -> bool:
+        """Narrow the model's bounds to the ranges of a propagated `node`. Return False if nothing is left."""
         program = self.program
         low = self._low.copy()
         high = self._high.copy()
@@ -113,17 +140,27 @@ class Master:
         low[self.buffer], high[self.buffer] = node.buffer_low, node.buffer_high
         low[self.delay], high[self.delay] = node.delay_low, node.delay_high
         low[self.behind], high[self.behind] = behind == BEHIND, behind != ON_TIME
+        if self.late is not None:
+            low[self.late], high[self.late] = np.equal(node.punctual_high, 0), np.equal(node.punctual_low, 0)
         high[self.delay[behind == ON_TIME]] = 0
         earliest = low[self.delay[:-1]] + self._queue * low[self.behind[:-1]] + self._port
         most_spare = high[self.buffer][self._call] - earliest + self.legs.rounding_hours(node.vessels)
         high[self.spare] = np.maximum(most_spare, 0) * (behind[1:] != BEHIND)
-        floors = program.row_low[: self.legs.calls]
-        program.set_row_bounds(0, floors, np.where(node.on_floor, floors, math.inf))
         if self.drift is not None:
             low[self.drift], high[self.drift] = node.drift_low, min(node.drift_high, high[self.drift])
+        # Rounding can leave the two ends of a node's range crossed by a hair.
+        low, high = np.minimum(low, high), np.maximum(low, high)
+        if self._model_bounds:
+            low, high = np.maximum(low, self._model_bounds[0]), np.minimum(high, self._model_bounds[1])
+            if (low > high).any():
+                return False
+        program.set_column_bounds(low, high)
+        first = self._first_row["transit_floor"]
+        floors = program.row_low[first : first + self.legs.calls]
+        program.set_row_bounds(first, floors, np.where(node.on_floor, floors, math.inf))
+        if self.drift is not None:
             self._restrict_windows(node)
-        # Rounding can leave two bounds crossed by a hair.
-        program.set_column_bounds(np.minimum(low, high), np.maximum(low, high))
+        return True
 
     def _restrict_windows(self, node: Node) -> None:
         legs = self.legs

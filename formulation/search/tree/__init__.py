@@ -1,7 +1,19 @@
-"""The state that every branch and bound keeps: what is to be proven, the incumbents and the bounds."""
+"""What all searches share: what is to be proven, the tree with its incumbents and bounds, and their interface."""
 
-from .params import MAX_MODELLED_ARRIVALS, MAX_SUMMED_CALLS, SolveParams
-from .progress import Step
+from .front import front_of
+from .params import MAX_MODELLED_ARRIVALS, SearchSettings, SolveParams, reductions_hold
+from .search import Search, Step, step_with_share_done
 from .search_tree import ProofState, SearchTree
 
-__all__ = ["MAX_MODELLED_ARRIVALS", "MAX_SUMMED_CALLS", "ProofState", "SearchTree", "SolveParams", "Step"]
+__all__ = [
+    "MAX_MODELLED_ARRIVALS",
+    "ProofState",
+    "Search",
+    "SearchSettings",
+    "SearchTree",
+    "SolveParams",
+    "Step",
+    "front_of",
+    "reductions_hold",
+    "step_with_share_done",
+]

@@ -4,12 +4,14 @@ import heapq
 import itertools
 import math
 import pickle
+import secrets
+import threading
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
 from ...fronts import Dominance, Staircase
-from ...simulation import Point, final_delay_excess_hours
+from ...simulation import Point, point_violations
 from .params import SolveParams
 
 
@@ -34,7 +36,7 @@ class OpenNode(NamedTuple):
     order: int
     vessels: int
     fewest_late: int
-    kind: type
+    node_type: type
     packed: bytes
 
 
@@ -48,35 +50,46 @@ class ProofState:
     incumbents: list[Point]
     pruned: dict[tuple[int, int], float]
     nodes: list[Any]
-    opened: bool
+    search_chosen: bool
 
 
 class SearchTree:
-    """At any time, every schedule in scope is matched by one in an open node or is covered by a pruned one's bound.
+    """The state of one proof.
 
-    Args:
-        params: What to prove.
+    At any time, each schedule in scope is covered by the bound of a pruned node, or an open node holds a schedule
+    that is no worse.
 
     Attributes:
+        key: Tells this proof from all others on a worker.
         most_late: The most late calls in scope.
         incumbents: The best point so far for each fleet size and count of late calls.
         pruned: The least bound of the pruned nodes, in tonnes, by their fleet size and fewest late calls.
-        opened: Whether the proof has chosen its search. Until then, it may replace the open nodes with new roots.
+        search_chosen: Whether the proof has chosen its search. Until then, new roots may replace the open nodes.
+        failure: The message of a solver that has failed on this proof, which ends it.
+        lock: To be held while several threads use the tree.
     """
 
     def __init__(self, params: SolveParams) -> None:
-        self._params = params
+        self.params = params
         self._dominance = Dominance(params.instance)
+        self.key = secrets.token_hex(8)
         self.most_late = params.scope.most_late(params.instance)
         self.incumbents: dict[tuple[int, int], Point] = {}
         self.pruned: dict[tuple[int, int], float] = {}
-        self.opened = False
+        self.search_chosen = False
+        self.failure: str | None = None
+        self.lock = threading.Condition()
         self._open: list[OpenNode] = []
         self._newest_first = itertools.count(0, -1)
         self._cutoffs: dict[int, Staircase] = {}
 
     def __len__(self) -> int:
         return len(self._open)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether searching would get it further."""
+        return bool(self._open) and self.failure is None
 
     @property
     def nodes(self) -> list[Any]:
@@ -89,9 +102,9 @@ class SearchTree:
         return self._open[0]
 
     @property
-    def kinds(self) -> set[type]:
-        """The classes of the open nodes."""
-        return {entry.kind for entry in self._open}
+    def node_types(self) -> set[type]:
+        """The types of the open nodes."""
+        return {entry.node_type for entry in self._open}
 
     def open_fleet_sizes(self) -> set[int]:
         """Return the fleet sizes that have an open node."""
@@ -100,7 +113,7 @@ class SearchTree:
     def state(self, *, with_nodes: bool = True) -> ProofState:
         """Return a copy of the tree. Without its open nodes, that no longer covers every schedule."""
         nodes = self.nodes if with_nodes else []
-        return ProofState(list(self.incumbents.values()), dict(self.pruned), nodes, self.opened)
+        return ProofState(list(self.incumbents.values()), dict(self.pruned), nodes, self.search_chosen)
 
     def absorb(self, state: ProofState) -> None:
         """Add the incumbents, the pruned bounds and the open nodes of another tree of the same proof."""
@@ -108,7 +121,7 @@ class SearchTree:
         for (vessels, fewest_late), tonnes in state.pruned.items():
             self.prune(vessels, fewest_late, tonnes)
         self.push(*state.nodes)
-        self.opened |= state.opened
+        self.search_chosen |= state.search_chosen
 
     def push(self, *nodes: Bounded) -> None:
         """Add open nodes."""
@@ -117,18 +130,19 @@ class SearchTree:
             heapq.heappush(self._open, OpenNode(*summary, pickle.dumps(node)))
 
     def pop(self) -> Any:
-        """Take the node with the least bound. This order is the sweep from many late calls to none."""
+        """Take the node with the least bound. Taken in this order, the nodes go from many late calls to none."""
         return pickle.loads(heapq.heappop(self._open).packed)
 
-    def pop_all(self, kind: type) -> list[Any]:
-        """Take every open node of one class."""
-        taken = [pickle.loads(entry.packed) for entry in self._open if entry.kind is kind]
-        self._open = sorted(entry for entry in self._open if entry.kind is not kind)
+    def pop_all(self, node_type: type) -> list[Any]:
+        """Take every open node of one type."""
+        taken = [pickle.loads(entry.packed) for entry in self._open if entry.node_type is node_type]
+        self._open = sorted(entry for entry in self._open if entry.node_type is not node_type)
         return taken
 
-    def drop_open_nodes(self) -> None:
-        """Forget the open nodes, for a search that starts again from the roots."""
+    def replace_nodes(self, nodes: Iterable[Bounded]) -> None:
+        """Forget the open nodes, and take these in their place."""
         self._open.clear()
+        self.push(*nodes)
 
     def prune(self, vessels: int, fewest_late: int, bound_tonnes: float) -> None:
         """Record the bound of schedules that will not be searched further, which have at least these late calls."""
@@ -136,12 +150,12 @@ class SearchTree:
             self.pruned[vessels, fewest_late] = bound_tonnes
 
     def update_incumbents(self, *points: Point) -> None:
-        """Keep each point that is in scope, keeps the limit on the final delay, and is the best of its kind."""
+        """Keep each point that is feasible, in scope, and the best so far for its fleet size and late calls."""
         for point in points:
             best = self.incumbents.get((point.vessels, point.late_calls))
             if point.late_calls > self.most_late or (best and point.sea_fuel_tonnes >= best.sea_fuel_tonnes):
                 continue
-            if final_delay_excess_hours(self._params.instance, point.final_delay_hours) <= 0:
+            if not point_violations(self.params.instance, point):
                 self.incumbents[point.vessels, point.late_calls] = point
                 self._cutoffs.clear()
 
@@ -158,24 +172,24 @@ class SearchTree:
 
     def _cutoff_steps(self, vessels: int) -> Iterable[tuple[int, float]]:
         for point in self.incumbents.values():
-            tonnes = self._dominance.cutoff_tonnes(point, vessels) * (1 - self._params.precision)
-            if point.vessels == vessels or (point.vessels < vessels and self._params.reductions):
+            tonnes = self._dominance.cutoff_tonnes(point, vessels) * (1 - self.params.precision)
+            if point.vessels == vessels or (point.vessels < vessels and self.params.reductions):
                 yield point.late_calls, tonnes
-            elif self._params.reductions:
-                # A tie goes to the smaller fleet, so that one has to be looked for.
-                yield point.late_calls, max(tonnes, point.sea_fuel_tonnes * (1 + self._params.gap))
+            elif self.params.reductions:
+                # In a tie the front keeps the smaller fleet, so a larger one must not prune schedules that tie with it.
+                yield point.late_calls, max(tonnes, point.sea_fuel_tonnes * (1 + self.params.gap))
                 yield point.late_calls + 1, tonnes
 
     def lower_bounds(self) -> dict[int, Staircase]:
         """What is proven so far of the least sea fuel, by fleet size and count of late calls."""
         least = dict(self.pruned)
         for entry in self._open:
-            by_count = hasattr(entry.kind, "bounds_tonnes")
+            by_count = hasattr(entry.node_type, "bounds_tonnes")
             bounds = pickle.loads(entry.packed).bounds_tonnes.tolist() if by_count else [entry.bound_tonnes]
             for late_calls, tonnes in enumerate(bounds, entry.fewest_late):
                 if tonnes < least.get((entry.vessels, late_calls), math.inf):
                     least[entry.vessels, late_calls] = tonnes
         return {
             vessels: Staircase((late_calls, tonnes) for (size, late_calls), tonnes in least.items() if size == vessels)
-            for vessels in self._params.scope.fleet_sizes(self._params.instance)
+            for vessels in self.params.scope.fleet_sizes(self.params.instance)
         }

@@ -6,27 +6,23 @@ import sys
 
 import highspy
 import pytest
+from both_searches import watch_worker_processes
 from known import known_front, known_instance
 
 from shipfront.formulation import solve, verify
 from shipfront.formulation.search.outer_approximation import branch_and_bound as outer_approximation
 from shipfront.formulation.search.outer_approximation.branching import Branching
-from shipfront.formulation.search.outer_approximation.workers import Workers
-from shipfront.formulation.search.tree.search_tree import SearchTree
+from shipfront.formulation.search.tree import SearchSettings, SearchTree
 
 NAME = "four-calls-light"
 Status = highspy.HighsModelStatus
+# Tangents alone would prove so small an instance before Ipopt's turn.
+EARLY_IPOPT = SearchSettings(short_proof_rounds_before_ipopt=2)
 
 
 def fail_after(monkeypatch, owner, name, calls, failure):
     real, count = getattr(owner, name), itertools.count()
     monkeypatch.setattr(owner, name, lambda *given: real(*given) if next(count) < calls else failure(real, *given))
-
-
-@pytest.fixture
-def early_ipopt(monkeypatch):
-    """Tangents alone would prove so small an instance before Ipopt's turn."""
-    monkeypatch.setattr(outer_approximation, "_SHORT_PROOF_ROUNDS_BEFORE_IPOPT", 2)
 
 
 def erring(*_):
@@ -71,9 +67,9 @@ def test_a_master_that_misses_the_tight_tolerance_is_solved_at_a_looser_one(monk
     ("owner", "name", "calls"),
     [(highspy.Highs, "run", 0), (highspy.Highs, "run", 60), (outer_approximation, "solve_subproblem", 3)],
 )
-def test_a_solver_that_errs_leaves_the_front_uncertified(monkeypatch, early_ipopt, owner, name, calls):
+def test_a_solver_that_errs_leaves_the_front_uncertified(monkeypatch, owner, name, calls):
     fail_after(monkeypatch, owner, name, calls, erring)
-    front = solve(known_instance(NAME))
+    front = solve(known_instance(NAME), _settings=EARLY_IPOPT)
     assert front.stopped == "solver_failed: out of memory"
     assert_honest(front)
 
@@ -88,10 +84,11 @@ def test_wrong_multipliers_cannot_certify_a_front(monkeypatch):
     assert_honest(solve(known_instance("three-calls"), time_limit=3), "three-calls")
 
 
-def test_tangents_alone_close_the_bounds_when_ipopt_has_no_answer(monkeypatch, early_ipopt):
-    monkeypatch.setattr(outer_approximation, "solve_subproblem", lambda *_: None)
-    front = solve(known_instance(NAME))
-    assert front.certified
+def test_tangents_alone_close_the_bounds_when_ipopt_has_no_answer(monkeypatch):
+    asked = []
+    monkeypatch.setattr(outer_approximation, "solve_subproblem", lambda *_: asked.append(True))
+    front = solve(known_instance(NAME), _settings=EARLY_IPOPT)
+    assert asked and front.certified
     known = [point["sea_fuel_tonnes"] for point in known_front(NAME)["points"]]
     assert [point.sea_fuel_tonnes for point in front.points] == pytest.approx(known, rel=1e-6)
 
@@ -119,15 +116,8 @@ def test_ctrl_c_gives_what_is_known(monkeypatch, calls):
     assert_honest(front)
 
 
-def test_a_worker_that_dies_with_a_loan_loses_no_node(monkeypatch):
-    lend, exchange, killed = Workers._lend, Workers.exchange, []
-
-    def lend_and_kill(workers, pipe):
-        lend(workers, pipe)
-        killed.append(workers._processes[0].kill())
-
-    monkeypatch.setattr(Workers, "_lend", lend_and_kill)
-    monkeypatch.setattr(Workers, "exchange", lambda self, seconds: exchange(self, seconds if killed else 30))
+def test_a_worker_that_dies_with_a_batch_loses_no_node(monkeypatch):
+    killed = watch_worker_processes(monkeypatch, lambda workers: workers.processes[0].kill())
     front = solve(known_instance("five-calls-varying"), workers=2)
     assert killed and front.certified
     known = [point["sea_fuel_tonnes"] for point in known_front("five-calls-varying")["points"]]
@@ -137,13 +127,14 @@ def test_a_worker_that_dies_with_a_loan_loses_no_node(monkeypatch):
 def test_a_short_proof_loads_neither_scipy_nor_numba_and_one_with_ipopt_leaves_cyipopt_whole():
     script = f"""
 import sys
+from both_searches import watch_worker_processes
 from known import known_instance
 from shipfront.formulation import solve
 assert solve(known_instance({NAME!r})).certified
 assert not {{"scipy", "numba", "pymoo", "matplotlib"}} & set(sys.modules)
-from shipfront.formulation.search.outer_approximation import branch_and_bound
-branch_and_bound._SHORT_PROOF_ROUNDS_BEFORE_IPOPT = 2
-assert solve(known_instance({NAME!r})).certified and "cyipopt" in sys.modules
+from shipfront.formulation.search.tree import SearchSettings
+early_ipopt = SearchSettings(short_proof_rounds_before_ipopt=2)
+assert solve(known_instance({NAME!r}), _settings=early_ipopt).certified and "cyipopt" in sys.modules
 import cyipopt
 assert cyipopt.exceptions and cyipopt.version
 assert abs(cyipopt.minimize_ipopt(lambda x: (x[0] - 2) ** 2, [0.0]).x[0] - 2) < 1e-5
@@ -153,7 +144,6 @@ assert abs(cyipopt.minimize_ipopt(lambda x: (x[0] - 2) ** 2, [0.0]).x[0] - 2) < 
 
 
 def test_a_node_that_runs_out_of_rounds_is_split_rather_than_given_up(monkeypatch):
-    monkeypatch.setattr(outer_approximation, "_most_rounds", lambda _: 1)
     split, close, unsplit = Branching.branch, SearchTree.prune, [None]
     monkeypatch.setattr(Branching, "branch", lambda *given: unsplit.append(split(*given)) or unsplit[-1])
 
@@ -162,5 +152,5 @@ def test_a_node_that_runs_out_of_rounds_is_split_rather_than_given_up(monkeypatc
         close(tree, vessels, late_calls, tonnes)
 
     monkeypatch.setattr(SearchTree, "prune", close_only_what_is_settled)
-    front = solve(known_instance(NAME))
+    front = solve(known_instance(NAME), _settings=SearchSettings(most_rounds=1))
     assert any(unsplit) and (front.certified or "did not close" in front.stopped)

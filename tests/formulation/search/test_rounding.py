@@ -64,8 +64,7 @@ def planted(seed, arrivals, *, steady=False):
 @pytest.mark.parametrize(("seed", "arrivals"), list(enumerate([100, 300, 1000, 2000, *[5000] * 8])))
 def test_the_search_on_sums_has_no_bound_above_a_schedule_on_exact_ties(seed, arrivals):
     instance, point, _ = planted(seed, arrivals)
-    with on_sums(unaided=True):
-        front = solve(instance, Scope(max_late=0))
+    front = solve(instance, Scope(max_late=0), _settings=on_sums(unaided=True))
     assert front.certified and front.least_fuel_tonnes(point.vessels, 0) <= point.sea_fuel_tonnes
 
 
@@ -87,8 +86,7 @@ def test_a_node_on_the_pyomo_model_keeps_a_schedule_on_exact_ties(seed, arrivals
     assert (node.delay_low <= delays).all() and (delays <= node.delay_high).all()
     if arrivals <= 1000:
         master = Master(legs, lambda: None)
-        master.restrict(node)
-        assert master.program.solve().bound <= point.sea_fuel_tonnes
+        assert master.restrict(node) and master.program.solve().bound <= point.sea_fuel_tonnes
 
 
 def test_the_hours_of_any_stretch_add_up_to_within_half_the_allowance():

@@ -3,16 +3,18 @@ import math
 
 import numpy as np
 import pytest
+from both_searches import watch_worker_processes
 from known import KNOWN, LARGE, LINERLIB, known_front, known_instance, needs_linerlib
 from tiny import searched_outcomes, tiny_instance, unmatched
 
 from shipfront.formulation import Scope, evaluate, reprove, solve, verify
 from shipfront.formulation.search.outer_approximation import branch_and_bound as outer_approximation
+from shipfront.formulation.search.tree import SearchSettings
 from shipfront.formulation.simulation import OBJECTIVES
-from shipfront.formulation.solvers import StoppedError
+from shipfront.formulation.solvers import StoppedError, StopReason
 from shipfront.instances import InputError, instance_from_dict, load_instance
 
-# The others take the search on sums, and are in buffer_sums/.
+# The others take the search on buffer sums, and are in buffer_sums/.
 NAMES = sorted(path.stem for path in KNOWN.glob("*.toml") if path.stem not in LARGE)
 
 
@@ -131,15 +133,9 @@ def test_scip_proves_the_same_bounds_on_a_tiny_instance(seed):
 
 
 def test_two_workers_give_the_points_of_one(monkeypatch):
-    from shipfront.formulation.search.outer_approximation.workers import Workers
-
-    lend, loans = Workers._lend, []
-    monkeypatch.setattr(Workers, "_lend", lambda *arguments: loans.append(lend(*arguments)))
-    # Wait for the worker to start, or a fast machine would finish without it.
-    exchange = Workers.exchange
-    monkeypatch.setattr(Workers, "exchange", lambda self, seconds: exchange(self, seconds if loans else 30))
+    batches = watch_worker_processes(monkeypatch)
     front, known = solve(known_instance("five-calls-varying"), workers=2), known_front("five-calls-varying")["points"]
-    assert loans and front.certified
+    assert batches and front.certified
     assert steps(front) == [(point["vessels"], point["late_calls"]) for point in known]
     assert_same_front(front.objectives, objectives_of(known), 1e-6)
 
@@ -147,14 +143,13 @@ def test_two_workers_give_the_points_of_one(monkeypatch):
 def test_ipopt_solves_subproblems_whatever_options_lie_in_the_working_folder(monkeypatch, tmp_path):
     (tmp_path / "ipopt.opt").write_text("max_iter 0\n")
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(outer_approximation, "_SHORT_PROOF_ROUNDS_BEFORE_IPOPT", 1)
     solve_subproblem, answers = outer_approximation.solve_subproblem, []
     monkeypatch.setattr(
         outer_approximation,
         "solve_subproblem",
         lambda *arguments: answers.append(solve_subproblem(*arguments)) or answers[-1],
     )
-    solve(known_instance("four-calls-light"))
+    solve(known_instance("four-calls-light"), _settings=SearchSettings(short_proof_rounds_before_ipopt=1))
     assert sum(answer is not None for answer in answers) >= 8
 
 
@@ -222,7 +217,7 @@ def test_the_proof_of_the_demo_with_overruns_calls_ipopt(monkeypatch):
 
     def note_and_stop(*given):
         answers.append(real(*given))
-        raise StoppedError("interrupted")
+        raise StoppedError(StopReason.INTERRUPTED)
 
     monkeypatch.setattr(outer_approximation, "solve_subproblem", note_and_stop)
     solve(load_instance("liner-demo"))

@@ -1,4 +1,4 @@
-"""The compiled part of the search, a module for each step of a node. Start reading at `depth_first.py`.
+"""The compiled search, with a module for each step of examining a node. Start reading at `depth_first.py`.
 
 Every function takes some of three records, which `records.py` defines: the `loop` holds the constants, the `node` the
 set of schedules that is being examined, and `work` what one thread has found out about that node.

@@ -1,11 +1,9 @@
-from .decorators import inlined as inlined
-from .decorators import kernel as kernel
-from .depth_first import search as search
-from .records import ANCHOR as ANCHOR
+from .depth_first import UNIT as UNIT
 from .records import LOOP as LOOP
 from .records import NO as NO
 from .records import NODE as NODE
 from .records import OUTWARD_HOURS as OUTWARD_HOURS
+from .records import RENEWAL as RENEWAL
 from .records import UNDECIDED as UNDECIDED
 from .records import WORK as WORK
 from .records import YES as YES

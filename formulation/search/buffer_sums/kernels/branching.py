@@ -3,23 +3,24 @@
 import math
 from typing import Any
 
-from .decorators import kernel
+from .....common import kernel
 from .records import NO, UNDECIDED, YES
 
 # These weights gave the fewest nodes on generated instances. No bound depends on them.
-# An undecided late call adds this share of its worth to a loss.
+# An arrival's loss is the fuel that the relaxation understates there. If it may be late, this share of the tonnes per
+# late call is added.
 _LATE_WEIGHT = 0.6
-# A late call is worth at most this share of the fuel, also where there is no incumbent yet.
-_GREATEST_LATE_WORTH = 0.01
-# Where queues vary: an arrival's loss counts for the one before it by this factor.
-_DECAY_A_LEG = 0.85
-# With several anchors, a ship that is behind bounds no sum. Such an arrival's score gets this factor, over their count.
-_SEVERAL_ANCHORS_WEIGHT = 0.8
-# The lap is halved first, while its range is wider than this plus its distance from one voyage's hours in port.
+# The tonnes per late call are at most this share of the fuel, also where there is no incumbent yet.
+_GREATEST_SHARE_PER_LATE_CALL = 0.01
+# Where queues vary, an arrival's score also counts the loss `j` legs later, times this factor to the power `j`.
+_DECAY_PER_LEG = 0.85
+# Branching on an arrival with several possible renewals bounds no sum, so its score is multiplied by 0.8 / renewals.
+_SEVERAL_RENEWALS_WEIGHT = 0.8
+# Where queues vary, halve the lap's range while `width > 40 + its distance from one voyage's hours in port`.
 _LAP_SLICE_HOURS = 40.0
-# Where they do not: the lap is halved while its range is wider than this, and the weight times its own score beats
-# every arrival's. The weight is for each voyage, since the lap's error adds up over them.
+# Where they do not, halve it while it is wider than this and its score beats that of every arrival.
 _NARROW_LAP_HOURS = 10.0
+# The lap's score is multiplied by this and by the number of voyages, since its error adds up over them.
 _LAP_WEIGHT = 0.028
 # Added to each factor of a score, so that a factor of 0 does not hide the others.
 _TIE_BREAK = 1e-6
@@ -29,25 +30,25 @@ _TIE_BREAK = 1e-6
 def choose_arrival(loop: Any, node: Any, work: Any) -> tuple[int, float]:
     """Find the undecided arrival to branch on, and its score. It is 0 if all are decided.
 
-    An arrival with one possible anchor heads a stretch of undecided ones, on which the relaxation loses fuel. Where all
+    An arrival with one possible renewal heads a stretch of undecided ones, on which the relaxation loses fuel. If all
     voyages have the same queues, that loss is spread evenly, and it is best to decide each stretch from its head.
     Where queues vary, a few long ones cause most of it, and are worth deciding wherever they lie.
     """
-    late_worth = _LATE_WEIGHT * _late_worth(node, work)
-    decay = _DECAY_A_LEG if loop.queues_vary else 1.0
+    late_loss = _LATE_WEIGHT * _tonnes_per_late_call(node, work)
+    decay = _DECAY_PER_LEG if loop.queues_vary else 1.0
     best, best_score = 0, -1.0
     stretch_loss = 0.0
     for arrival in range(loop.legs, 0, -1):
-        behind, late, anchors = node.behind[arrival], node.late[arrival], work.anchor_count[arrival]
+        behind, late, renewals = node.behind[arrival], node.late[arrival], work.renewal_count[arrival]
         loss = work.loss_tonnes[arrival] + _TIE_BREAK if behind == UNDECIDED else 0.0
         if late == UNDECIDED:
-            loss += late_worth
+            loss += late_loss
         stretch_loss = 0.0 if behind == NO else decay * stretch_loss + loss
-        is_head = anchors == 1 and (behind == UNDECIDED or late == UNDECIDED)
+        is_head = renewals == 1 and (behind == UNDECIDED or late == UNDECIDED)
         if not (is_head or (loop.queues_vary and behind == UNDECIDED)):
             continue
         if loop.queues_vary:
-            score = math.sqrt(loss * stretch_loss) * (1.0 if is_head else _SEVERAL_ANCHORS_WEIGHT / anchors)
+            score = math.sqrt(loss * stretch_loss) * (1.0 if is_head else _SEVERAL_RENEWALS_WEIGHT / renewals)
         else:
             score = stretch_loss * _range_factor(loop, node, arrival)
         if not score <= best_score:
@@ -68,7 +69,7 @@ def _range_factor(loop: Any, node: Any, arrival: int) -> float:
 
 @kernel
 def _lap_comes_first(loop: Any, node: Any, score: float) -> bool:
-    """The lap sets the pace, and so the worth of every hour. A wide range of it makes all cuts weak."""
+    """The lap sets the pace, and so the fuel that an hour saves. A wide range of it makes all cuts weak."""
     low, high = node.sum_low[0, loop.calls], node.sum_high[0, loop.calls]
     if loop.queues_vary:
         return high - low > _LAP_SLICE_HOURS + max(low - loop.voyage_port_hours, loop.voyage_port_hours - high, 0.0)
@@ -77,15 +78,15 @@ def _lap_comes_first(loop: Any, node: Any, score: float) -> bool:
 
 
 @kernel
-def _late_worth(node: Any, work: Any) -> float:
+def _tonnes_per_late_call(node: Any, work: Any) -> float:
     """The tonnes by which one more late call lowers the node's cutoff, on average."""
     cutoff = work.cutoff_tonnes[node.fewest_late]
     if node.most_late > node.fewest_late:
-        worth = (cutoff - work.cutoff_tonnes[node.most_late]) / (node.most_late - node.fewest_late)
+        tonnes = (cutoff - work.cutoff_tonnes[node.most_late]) / (node.most_late - node.fewest_late)
     else:
-        worth = cutoff - node.bound_tonnes
-    greatest = _GREATEST_LATE_WORTH * node.bound_tonnes
-    return (worth if worth < greatest else greatest) + _TIE_BREAK
+        tonnes = cutoff - node.bound_tonnes
+    greatest = _GREATEST_SHARE_PER_LATE_CALL * node.bound_tonnes
+    return (tonnes if tonnes < greatest else greatest) + _TIE_BREAK
 
 
 @kernel
@@ -118,11 +119,11 @@ def _split_at_arrival(loop: Any, work: Any, arrival: int, past: Any, within: Any
         past.behind[arrival], within.behind[arrival] = YES, NO
     else:
         past.late[arrival], within.late[arrival] = YES, NO
-    # With one anchor, the threshold is a bound on one sum. Propagation makes a row of it if that is over a lap long.
-    length = work.anchor_length[arrival]
-    if work.anchor_count[arrival] == 1 and length <= loop.calls:
+    # With one renewal, the threshold is a bound on one sum. Propagation makes a row of it if that is over a lap long.
+    length = work.renewal_length[arrival]
+    if work.renewal_count[arrival] == 1 and length <= loop.calls:
         first = loop.call[arrival - length]
-        hours = work.anchor_hours[arrival] - threshold
+        hours = work.renewal_hours[arrival] - threshold
         past.sum_high[first, length] = min(past.sum_high[first, length], hours + loop.rounding_hours)
         within.sum_low[first, length] = max(within.sum_low[first, length], hours - loop.rounding_hours)
 

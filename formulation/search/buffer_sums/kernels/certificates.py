@@ -1,17 +1,16 @@
 """All that the search concludes from a basis, recomputed so that it holds whatever errors the simplex has made.
 
-Weak duality holds for any multipliers that are not negative. What they leave of each variable is bounded by that
-variable's range. Every test is written so that a value that is not a number proves nothing.
+Weak duality holds for any multipliers that are not negative. A reduced cost that is not 0 counts at the worse end of
+its variable's range. Every comparison is written so that a NaN proves nothing.
 """
 
 import math
 from typing import Any
 
-from .....common import ROUNDOFF
-from .decorators import inlined, kernel
+from .....common import ROUNDOFF, inlined, kernel
 from .sums import narrow_sum, set_prefix_sums
 
-# A multiplier is raised to this, so that the simplex below the cutoff has no corner at infinity.
+# A multiplier is raised to this, so that the part of the basis's cone below the cutoff is bounded.
 _LEAST_MULTIPLIER = 1e-9
 # An inverse that is less exact than this is not used to narrow sums.
 _GREATEST_ERROR_HOURS = 1e-3
@@ -19,7 +18,7 @@ _GREATEST_ERROR_HOURS = 1e-3
 
 @inlined
 def _rounding(loop: Any) -> float:
-    """The share of their magnitudes that rounding can take from products that are added up twice over the variables."""
+    """The relative rounding error of a sum over the variables, whose terms are themselves such sums."""
     return (2 * loop.calls + 8) * ROUNDOFF
 
 

@@ -2,35 +2,39 @@
 
 from typing import Any
 
+import numpy as np
+
+from .....common import CompileUnit, kernel
+from ....simulation import MARGIN_HOURS
+from ...compiled import leg_tonnes, new_record
 from .branching import branch, choose_arrival
 from .certificates import narrow_to_cutoff, proven_bound
 from .cuts import add_delay_cut, add_late_cut, prepare_cuts, sail_relaxed, set_schedule
-from .decorators import kernel
 from .fuel_cuts import add_fuel_cut
 from .incumbents import try_schedule
 from .propagation import close_counts, propagate
-from .records import MAX_CUTS
+from .records import LOOP, MAX_CUTS, NODE, RENEWAL, WORK
 from .simplex import FAILED, INFEASIBLE, refresh_solution, reset_basis, solve_relaxation
 
-# Cutting and propagating feed each other. Beyond these counts, branching gets further in the same time.
+# Cuts let propagation decide more, which makes the next cuts tighter. Past these counts, branching is quicker.
 _MOST_ROUNDS = 2
-_MOST_CUTS_A_ROUND = 8
+_MOST_CUTS_PER_ROUND = 8
 # A round ends once further cuts could close less than this share of the gap to the cutoff.
 _LEAST_SHARE_OF_GAP = 0.3
-# A delay that is too great by less than this gets no cut. Only a leaf's solution has to be a schedule.
+# A delay that exceeds its upper bound by less than this gets no cut.
 _NODE_TOLERANCE_HOURS = 1e-3
+# A leaf's tolerance is finer, since its solution has to be a schedule.
 _LEAF_TOLERANCE_HOURS = 1e-7
 
 
-@kernel
-def search(loop: Any, work: Any, stack: Any, anchors: Any, best_buffers: Any, most_nodes: int) -> bool:
+def search(loop: Any, work: Any, stack: Any, renewals: Any, best_buffers: Any, most_nodes: int) -> bool:
     """Work on the open nodes until there are none, the stack is full, or `most_nodes` are done.
 
     Args:
         loop: A `LOOP`.
         work: This thread's `WORK`.
         stack: An array of `NODE`.
-        anchors: An array of `ANCHOR` to work in, with room for every arrival.
+        renewals: An array of `RENEWAL` to work in, with room for every arrival.
         best_buffers: Gets the buffers of each new incumbent. Its shape is (counts of late calls, calls).
         most_nodes: When to return, so that the caller can share its results or stop.
 
@@ -42,7 +46,7 @@ def search(loop: Any, work: Any, stack: Any, anchors: Any, best_buffers: Any, mo
             break
         node = stack[work.top - 1]
         work.nodes += 1
-        if _bound(loop, node, work, anchors, best_buffers):
+        if _bound(loop, node, work, renewals, best_buffers):
             arrival, score = choose_arrival(loop, node, work)
             if arrival:
                 branch(loop, work, arrival, score, node, stack[work.top])
@@ -55,18 +59,22 @@ def search(loop: Any, work: Any, stack: Any, anchors: Any, best_buffers: Any, mo
     return False
 
 
+_EXAMPLES = new_record(LOOP), new_record(WORK), np.zeros(0, NODE), np.zeros(0, RENEWAL), np.zeros((0, 0)), 0
+UNIT = CompileUnit(search, _EXAMPLES, calls=[leg_tonnes], constants=MARGIN_HOURS)
+
+
 @kernel
-def _bound(loop: Any, node: Any, work: Any, anchors: Any, best_buffers: Any) -> bool:
+def _bound(loop: Any, node: Any, work: Any, renewals: Any, best_buffers: Any) -> bool:
     """Propagate and cut in turn. False if the node can be pruned."""
     work.cuts = 0
-    if not propagate(loop, node, work, anchors):
+    if not propagate(loop, node, work, renewals):
         return False
     for _ in range(_MOST_ROUNDS):
-        if not _cut(loop, node, work, best_buffers, _MOST_CUTS_A_ROUND):
+        if not _cut(loop, node, work, best_buffers, _MOST_CUTS_PER_ROUND):
             return False
         narrow_to_cutoff(loop, node, work, work.cutoff_tonnes[node.fewest_late])
         work.decided = 0
-        if not propagate(loop, node, work, anchors):
+        if not propagate(loop, node, work, renewals):
             return False
         if not work.decided:
             break
@@ -76,7 +84,7 @@ def _bound(loop: Any, node: Any, work: Any, anchors: Any, best_buffers: Any) -> 
 @kernel
 def _cut(loop: Any, node: Any, work: Any, best_buffers: Any, most_cuts: int) -> bool:
     """Solve the relaxation and cut off its solution, in turn. False if the node can be pruned."""
-    is_leaf = most_cuts > _MOST_CUTS_A_ROUND
+    is_leaf = most_cuts > _MOST_CUTS_PER_ROUND
     prepare_cuts(loop, node, work)
     for cuts in range(most_cuts + 1):
         if cuts == 0 or is_leaf or not node.has_basis:

@@ -1,45 +1,39 @@
 """Step 3: a cut on the fuel, from one pass backward over all legs.
 
-The pass carries `worth`: the tonnes that an hour of delay at the start of the next leg costs from there on. Each leg
+The pass carries the `adjoint`: the tonnes that an hour of delay at the start of the next leg costs from there on. A leg
 adds a *term*, `constant - saving * hours + slope * delay`, where `hours` is its sailing time at top speed and `delay`
-that of the arrival that ends it. The term is at most the leg's fuel plus the worth of the delay that it hands on.
-Its slope is the next `worth`.
+that of the arrival that ends it. The term is at most the leg's fuel plus the cost of the delay that it hands on.
+Its slope is the next `adjoint`.
 """
 
 import math
 from typing import Any
 
+from .....common import inlined, kernel
+from ...compiled import leg_tonnes, saving_per_hour
 from .cuts import store_cut
-from .decorators import inlined, kernel
 from .records import NO, UNDECIDED, YES
 
 # A leg's term: its constant, its saving and its slope.
 Term = tuple[float, float, float]
 # Added to a curvature, which is 0 where the fuel does not depend on the speed.
 _LEAST_CURVATURE = 1e-12
-# Tangents go this far from the least delay that an undecided arrival can hand on, toward the one that the cut assumes.
+# After an undecided arrival, tangents are taken at `least + 0.6 * (assumed - least)`. Here `least` is the least delay
+# that the arrival can hand on, and `assumed` the delay that the cut assumes.
 _SHARE_HANDED_ON = 0.6
-# Each cut moves an arrival's mean hours to spare this far toward its own. A full step would swing back and forth.
+# The weight of the newest cut in the moving average of an arrival's spare hours. A weight of 1 would oscillate.
 _SPARE_STEP = 0.3
 # A solution that is on time by less than this sits on the jump, and its loss is that of a ship that is behind.
 _ON_THE_JUMP_HOURS = 1e-3
 
 
 @inlined
-def leg_fuel(loop: Any, call: int, hours: float) -> tuple[float, float]:
-    """Eq. 26: the tonnes of a leg that may take these hours, and the tonnes that one more hour saves."""
-    distance = loop.distance_nm[call]
-    a, b, c = loop.fuel_curve[0], loop.fuel_curve[1], loop.fuel_curve[2]
-    speed = max(distance / hours, loop.least_knots)
-    saving = (2 * a * speed + b) * speed * speed if speed > loop.least_knots else 0.0
-    return distance * ((a * speed + b) * speed + c), max(saving, 0.0)
-
-
-@inlined
 def _tangent(loop: Any, call: int, hours: float) -> tuple[float, float]:
     """The tangent of a leg's fuel at these hours, as `constant` and `saving` of `constant - saving * hours`."""
-    tonnes, saving = leg_fuel(loop, call, hours)
-    return tonnes + saving * hours, saving
+    distance = loop.distance_nm[call]
+    speed = distance / hours
+    saving = saving_per_hour(loop, speed) if speed > loop.least_knots else 0.0
+    return leg_tonnes(loop, distance, hours) + saving * hours, saving
 
 
 @kernel
@@ -65,39 +59,39 @@ def _place_tangents(loop: Any, node: Any, work: Any) -> None:
 def add_fuel_cut(loop: Any, node: Any, work: Any) -> float:
     """Add the cut at the schedule in `work`. Return its value there, in tonnes."""
     for call in range(loop.calls):
-        work.buffer_worth[call] = 0.0
+        work.buffer_saving[call] = 0.0
         work.top_constant[call], work.top_saving[call] = _tangent(loop, call, loop.distance_nm[call] * work.pace)
     _place_tangents(loop, node, work)
-    tonnes = magnitude = pace_worth = worth = 0.0
+    tonnes = magnitude = pace_saving = adjoint = 0.0
     for leg in range(loop.legs - 1, -1, -1):
         arrival = leg + 1
         call = loop.call[leg]
         if node.behind[arrival] == YES:
-            constant, saving = work.top_constant[call] + worth * loop.queue_hours[arrival], work.top_saving[call]
+            constant, saving = work.top_constant[call] + adjoint * loop.queue_hours[arrival], work.top_saving[call]
         else:
             hours = loop.distance_nm[call] * work.pace + max(-work.tangent_delay_hours[arrival], 0.0)
             constant, saving = _tangent(loop, call, hours)
             if node.behind[arrival] == NO:
-                worth = saving
+                adjoint = saving
             else:
-                constant, saving, worth = _undecided_term(loop, node, work, arrival, constant, saving, worth)
-        tonnes += constant + worth * loop.port_hours[leg]
-        magnitude += abs(constant) + worth * loop.port_hours[leg]
-        pace_worth += saving * loop.distance_nm[call]
-        work.buffer_worth[call] += worth
-    store_cut(loop, work, 1.0, tonnes, magnitude, pace_worth)
+                constant, saving, adjoint = _undecided_term(loop, node, work, arrival, constant, saving, adjoint)
+        tonnes += constant + adjoint * loop.port_hours[leg]
+        magnitude += abs(constant) + adjoint * loop.port_hours[leg]
+        pace_saving += saving * loop.distance_nm[call]
+        work.buffer_saving[call] += adjoint
+    store_cut(loop, work, 1.0, tonnes, magnitude, pace_saving)
     for call in range(loop.calls):
-        tonnes -= work.buffer_worth[call] * work.buffer_hours[call]
-    return tonnes - pace_worth * work.pace
+        tonnes -= work.buffer_saving[call] * work.buffer_hours[call]
+    return tonnes - pace_saving * work.pace
 
 
 @inlined
 def _undecided_term(
-    loop: Any, node: Any, work: Any, arrival: int, constant: float, saving: float, worth: float
+    loop: Any, node: Any, work: Any, arrival: int, constant: float, saving: float, adjoint: float
 ) -> Term:
     """The term of a leg that may end on time or behind, given the tangent of its fuel. It also notes the loss."""
     delay = work.tangent_delay_hours[arrival]
-    slope_behind = worth * work.growth[arrival]
+    slope_behind = adjoint * work.growth[arrival]
     call = loop.call[arrival - 1]
     hours = loop.distance_nm[call] * work.pace
     if slope_behind >= saving:
@@ -107,15 +101,15 @@ def _undecided_term(
         low, high = work.usable_low_hours[arrival], node.delay_high[arrival]
         slope = (slope_behind * high - saving * low) * work.inverse_span[arrival]
         chord = constant + (saving - slope) * low, saving, slope
-        hull = _hull_term(loop, node, work, arrival, worth, slope_behind)
+        hull = _hull_term(loop, node, work, arrival, adjoint, slope_behind)
         term = hull if _value(hull, hours, delay) > _value(chord, hours, delay) else chord
         spare = max(0.0, min(-low, work.touch_hours[arrival]))
     work.mean_spare_hours[arrival] += _SPARE_STEP * (spare - work.mean_spare_hours[arrival])
     # The loss guides branching. It is the mean of what the term gives away halfway up the jump, and at the solution.
-    top_tonnes, jump = work.top_constant[call] - work.top_saving[call] * hours, worth * loop.queue_hours[arrival]
+    top_tonnes, jump = work.top_constant[call] - work.top_saving[call] * hours, adjoint * loop.queue_hours[arrival]
     on_the_jump = jump / 2 + (max(top_tonnes - _value(term, hours, 0.0), 0.0) if slope_behind < saving else 0.0)
     is_behind = delay > -_ON_THE_JUMP_HOURS
-    tonnes = top_tonnes + jump + worth * delay if is_behind else constant + saving * (delay - hours)
+    tonnes = top_tonnes + jump + adjoint * delay if is_behind else constant + saving * (delay - hours)
     work.loss_tonnes[arrival] = (on_the_jump + max(tonnes - _value(term, hours, delay), 0.0)) / 2
     return term
 
@@ -126,7 +120,7 @@ def _value(term: Term, hours: float, delay: float) -> float:
 
 
 @inlined
-def _hull_term(loop: Any, node: Any, work: Any, arrival: int, worth: float, slope_behind: float) -> Term:
+def _hull_term(loop: Any, node: Any, work: Any, arrival: int, adjoint: float, slope_behind: float) -> Term:
     """A term with its own tangent for each side, which is tighter than the chord where the fuel is strongly curved."""
     call = loop.call[arrival - 1]
     distance = loop.distance_nm[call]
@@ -142,7 +136,7 @@ def _hull_term(loop: Any, node: Any, work: Any, arrival: int, worth: float, slop
         work.touch_hours[arrival] = math.sqrt(high * high + reach) - high
     spare = max(0.0, -delay, min(-low, work.touch_hours[arrival]))
     on_time, slow_saving = _tangent(loop, call, hours + spare)
-    # Both sides need the same saving. One takes the other's, and gives up what that may be worth in the node.
+    # Both sides need the same saving. One takes the other's, and is lowered by the most that this can gain.
     if (high - delay) * (work.pace - work.pace_low) < (delay + spare) * (work.pace_high - work.pace):
         saving = top_saving
         on_time += (top_saving - slow_saving) * distance * work.pace_low
@@ -153,5 +147,5 @@ def _hull_term(loop: Any, node: Any, work: Any, arrival: int, worth: float, slop
     far_end = behind + slope_behind * high
     slope = max(min((far_end - on_time - slow_saving * low) * work.inverse_span[arrival], slow_saving), 0.0)
     below_on_time = min(on_time, on_time + (slow_saving - slope) * low)
-    below_behind = min(behind + worth * loop.queue_hours[arrival], far_end - slope * high)
+    below_behind = min(behind + adjoint * loop.queue_hours[arrival], far_end - slope * high)
     return min(below_on_time, below_behind), saving, slope

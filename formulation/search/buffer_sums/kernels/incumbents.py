@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from .....common import kernel
 from ....simulation import MARGIN_HOURS
-from .decorators import kernel
-from .fuel_cuts import leg_fuel
+from ...compiled import leg_tonnes
 
 # Half the simulator's margin, so that the simulator, which has the last word, finds the schedule no worse.
 _MARGIN_HOURS = MARGIN_HOURS / 2
@@ -20,7 +20,7 @@ def try_schedule(loop: Any, work: Any, best_buffers: Any) -> None:
         late_calls += delay > loop.window_hours[leg] + _MARGIN_HOURS
         start = delay + loop.queue_hours[leg] if delay > _MARGIN_HOURS else 0.0
         delay = start + loop.port_hours[leg] - work.buffer_hours[call]
-        tonnes += leg_fuel(loop, call, loop.distance_nm[call] * work.pace + max(-delay, 0.0))[0]
+        tonnes += leg_tonnes(loop, loop.distance_nm[call], loop.distance_nm[call] * work.pace + max(-delay, 0.0))
     cutoff = tonnes * (1 - work.precision)
     if late_calls >= len(best_buffers) or not delay <= loop.final_delay_limit_hours + _MARGIN_HOURS:
         return

@@ -2,28 +2,28 @@
 
 from typing import Any
 
-from .decorators import kernel
+from .....common import kernel
 from .delays import sail_forward
 from .records import NO, UNDECIDED, YES
-from .sums import close_ranges
+from .sums import propagate_sums
 
 # A third pass seldom decides anything.
 _MOST_PASSES = 2
 
 
 @kernel
-def propagate(loop: Any, node: Any, work: Any, anchors: Any) -> bool:
+def propagate(loop: Any, node: Any, work: Any, renewals: Any) -> bool:
     """Tighten a node to what it implies. False if it holds no schedule that beats its cutoff."""
     for _ in range(_MOST_PASSES):
         work.narrowed = False
-        if not (close_ranges(loop, node) and sail_forward(loop, node, work, anchors) and close_counts(node, work)):
+        if not (propagate_sums(loop, node) and sail_forward(loop, node, work, renewals) and close_counts(node, work)):
             return False
         if node.fewest_late == node.most_late:
             _forbid_more_late_calls(loop, node, work)
         _put_transits_on_their_floor(loop, node, work)
         if not work.narrowed:
             return True
-    return sail_forward(loop, node, work, anchors)
+    return sail_forward(loop, node, work, renewals)
 
 
 @kernel

@@ -1,53 +1,40 @@
-"""The data of the compiled search, as numpy records.
+"""The records of the search on buffer sums.
 
-numba passes a record as one pointer and knows the shape of each array in it, which makes a call nearly free.
-So the arrays have a fixed greatest size, and only their first entries are used.
-
-Arrivals of all voyages are numbered from 0, and leg `a` runs from arrival `a` to arrival `a + 1`. An arrival's `delay`
-is the one with which the ship would make it at top speed: if that is negative, the leg before has hours to spare.
+An arrival's `delay` is the one with which the ship would make it at top speed: if that is negative, the leg before has
+hours to spare. Its *renewal* is the last earlier arrival that was on time, since nothing before that affects its delay.
+The *lap* is the sum of all buffers.
 """
-
-from typing import Any
 
 import numpy as np
 
-from ...tree import MAX_MODELLED_ARRIVALS, MAX_SUMMED_CALLS
+from ...compiled import ARRIVALS, LOOP_FIELDS, MAX_COMPILED_CALLS, record_type
 
 # Only a node with nothing left to decide needs more than a few cuts.
 MAX_CUTS = 400
 
-UNDECIDED, NO, YES = -1, 0, 1
+UNDECIDED = -1
+NO = 0
+YES = 1
 
 # A sum's range that is derived from others is widened by this. It is 25 roundings of the longest round trip.
 OUTWARD_HOURS = 1e-10
 
-_CALLS = MAX_SUMMED_CALLS
+_CALLS = MAX_COMPILED_CALLS
 _VARIABLES = _CALLS + 1
-_ARRIVALS = MAX_MODELLED_ARRIVALS + 1
-
-
-def _record(**fields: Any) -> np.dtype:
-    return np.dtype([(name, *kind) if isinstance(kind, tuple) else (name, kind) for name, kind in fields.items()], True)
-
 
 # An instance with one fleet size. It does not change during a search.
-LOOP = _record(
-    calls=np.int64,
-    legs=np.int64,
-    loop_nm=float,
+LOOP = record_type(
+    **LOOP_FIELDS,
     round_trip_hours=float,
-    least_knots=float,
     most_tonnes=float,
-    fuel_curve=(float, 3),
-    distance_nm=(float, _CALLS),
     # Eq. 25: a buffer is at least `floor_hours + floor_slope * lap`, where `lap` is the sum of all buffers.
     floor_hours=(float, _CALLS),
     floor_slope=(float, _CALLS),
     # By arrival. The last return has an infinite window, since it is not counted. The hours add up without rounding.
-    call=(np.uint32, _ARRIVALS),
-    queue_hours=(float, _ARRIVALS),
-    port_hours=(float, _ARRIVALS),
-    window_hours=(float, _ARRIVALS),
+    call=(np.uint32, ARRIVALS),
+    queue_hours=(float, ARRIVALS),
+    port_hours=(float, ARRIVALS),
+    window_hours=(float, ARRIVALS),
     final_delay_limit_hours=float,
     # For branching: the mean hours in port of one voyage, and whether the queues differ between voyages.
     voyage_port_hours=float,
@@ -60,7 +47,7 @@ LOOP = _record(
     feasibility_hours=float,
 )
 
-NODE = _record(
+NODE = record_type(
     # No schedule of the node burns less, or has fewer late calls. Counts above `most_late` are closed.
     bound_tonnes=float,
     fewest_late=np.int64,
@@ -81,25 +68,25 @@ NODE = _record(
     rows=(float, (_VARIABLES, _VARIABLES)),
     inverse=(float, (_VARIABLES, _VARIABLES)),
     # By arrival: `UNDECIDED`, `NO` or `YES`, and the range of its delay.
-    behind=(np.int8, _ARRIVALS),
-    late=(np.int8, _ARRIVALS),
-    delay_low=(float, _ARRIVALS),
-    delay_high=(float, _ARRIVALS),
+    behind=(np.int8, ARRIVALS),
+    late=(np.int8, ARRIVALS),
+    delay_low=(float, ARRIVALS),
+    delay_high=(float, ARRIVALS),
 )
 
-# An earlier arrival that may be the last one on time, and the legs since: `laps` whole ones and `rest` more.
-ANCHOR = _record(
+# An arrival that may be the renewal of a later one. It is at the call `first`, `laps` whole loops and `rest` legs back.
+RENEWAL = record_type(
     first=np.uint32,
     laps=np.uint32,
     rest=np.uint32,
-    # The hours in ports and queues since then, and those of them that are certain even if this is not the anchor.
+    # The hours in ports and queues since then, and those of them that are certain even if this is not the renewal.
     hours=float,
     certain_hours=float,
     delay_high=float,
 )
 
 # What one thread works with.
-WORK = _record(
+WORK = record_type(
     # Its open nodes are `stack[bottom:top]`.
     bottom=np.int64,
     top=np.int64,
@@ -108,19 +95,19 @@ WORK = _record(
     # A cutoff is this share below the fuel of its incumbent.
     precision=float,
     # By count of late calls: the bound that prunes a node, and whether this thread has a new schedule for it.
-    cutoff_tonnes=(float, _ARRIVALS),
-    found=(np.int8, _ARRIVALS),
-    # By arrival: how many possible anchors it has, how many legs back the first is, and that one's `hours`.
-    anchor_count=(np.int64, _ARRIVALS),
-    anchor_length=(np.int64, _ARRIVALS),
-    anchor_hours=(float, _ARRIVALS),
+    cutoff_tonnes=(float, ARRIVALS),
+    found=(np.int8, ARRIVALS),
+    # By arrival: how many possible renewals it has, how many legs back the first is, and that one's `hours`.
+    renewal_count=(np.int64, ARRIVALS),
+    renewal_length=(np.int64, ARRIVALS),
+    renewal_hours=(float, ARRIVALS),
     # Bounds on sums that are longer than a lap: `sign * sum >= side`.
     long_rows=np.int64,
-    long_first=(np.uint32, 2 * _ARRIVALS),
-    long_laps=(np.uint32, 2 * _ARRIVALS),
-    long_end=(np.uint32, 2 * _ARRIVALS),
-    long_sign=(float, 2 * _ARRIVALS),
-    long_side=(float, 2 * _ARRIVALS),
+    long_first=(np.uint32, 2 * ARRIVALS),
+    long_laps=(np.uint32, 2 * ARRIVALS),
+    long_end=(np.uint32, 2 * ARRIVALS),
+    long_sign=(float, 2 * ARRIVALS),
+    long_side=(float, 2 * ARRIVALS),
     # What propagation has gained: whether a range moved, and how many binaries it decided.
     narrowed=np.int8,
     decided=np.int64,
@@ -131,28 +118,28 @@ WORK = _record(
     # What the cuts need of the node's ranges. See `prepare_cuts`.
     pace_low=float,
     pace_high=float,
-    growth=(float, _ARRIVALS),
-    certain_queue_hours=(float, _ARRIVALS),
-    least_start_hours=(float, _ARRIVALS),
-    late_an_hour=(float, _ARRIVALS),
-    usable_low_hours=(float, _ARRIVALS),
-    inverse_span=(float, _ARRIVALS),
+    growth=(float, ARRIVALS),
+    certain_queue_hours=(float, ARRIVALS),
+    least_start_hours=(float, ARRIVALS),
+    late_per_hour=(float, ARRIVALS),
+    usable_low_hours=(float, ARRIVALS),
+    inverse_span=(float, ARRIVALS),
     # The schedule at which the next cut is made, and how the relaxation sails it.
     pace=float,
     buffer_hours=(float, _CALLS),
-    delay_hours=(float, _ARRIVALS),
+    delay_hours=(float, ARRIVALS),
     late_calls=float,
     # The delays at which the fuel's tangents are taken. See `_place_tangents`.
-    tangent_delay_hours=(float, _ARRIVALS),
+    tangent_delay_hours=(float, ARRIVALS),
     # By undecided arrival: the hours to spare at which its tangent touches, their running mean over the cuts, and the
     # fuel that the last cut gave away there.
-    touch_hours=(float, _ARRIVALS),
-    mean_spare_hours=(float, _ARRIVALS),
-    loss_tonnes=(float, _ARRIVALS),
+    touch_hours=(float, ARRIVALS),
+    mean_spare_hours=(float, ARRIVALS),
+    loss_tonnes=(float, ARRIVALS),
     # Scratch space.
     top_constant=(float, _CALLS),
     top_saving=(float, _CALLS),
-    buffer_worth=(float, _CALLS),
+    buffer_saving=(float, _CALLS),
     prefix=(float, 2 * _VARIABLES),
     row=(float, _VARIABLES),
     weights=(float, _VARIABLES),

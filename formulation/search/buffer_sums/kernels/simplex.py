@@ -9,24 +9,26 @@ Nothing that this module computes counts as a bound until `certificates.py` has 
 
 from typing import Any
 
+from .....common import inlined, kernel
 from .certificates import proves_infeasible
-from .decorators import inlined, kernel
 from .records import OUTWARD_HOURS
 from .sums import set_prefix_sums
 
-SOLVED, INFEASIBLE, FAILED = 0, 1, 2
+SOLVED = 0
+INFEASIBLE = 1
+FAILED = 2
 
 # A cut counts as violated from this share of the fuel on, which is well below the finest gap.
 _CUT_TOLERANCE = 1e-10
 # A pivot below this share of the largest candidate is rounding.
 _PIVOT_TOLERANCE = 1e-11
 # A degenerate basis can cycle. A solve takes about as many pivots as there are variables.
-_MOST_PIVOTS_A_VARIABLE = 30
+_MOST_PIVOTS_PER_VARIABLE = 30
 
 
 @kernel
 def reset_basis(loop: Any, node: Any) -> None:
-    """Start afresh, from each buffer at its least value and the fuel at 0. From the bound, the simplex can cycle."""
+    """Start afresh, from each buffer at its least value and the fuel at 0. Starting the fuel at its bound can cycle."""
     size = loop.calls + 1
     for row in range(size):
         for column in range(size):
@@ -60,7 +62,7 @@ def refresh_solution(loop: Any, node: Any, work: Any) -> None:
 @kernel
 def solve_relaxation(loop: Any, node: Any, work: Any, cutoff_tonnes: float) -> int:
     """Pivot until no row is violated, or the fuel has reached the cutoff."""
-    for _ in range(_MOST_PIVOTS_A_VARIABLE * (loop.calls + 1)):
+    for _ in range(_MOST_PIVOTS_PER_VARIABLE * (loop.calls + 1)):
         if node.solution[0] > cutoff_tonnes:
             return SOLVED
         first, length = 0, 0

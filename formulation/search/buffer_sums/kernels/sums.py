@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .decorators import inlined, kernel
+from .....common import inlined, kernel
 from .records import OUTWARD_HOURS
 
 
@@ -22,7 +22,7 @@ def set_prefix_sums(loop: Any, node: Any, work: Any) -> None:
 
 
 @kernel
-def close_ranges(loop: Any, node: Any) -> bool:
+def propagate_sums(loop: Any, node: Any) -> bool:
     """Bound each sum by those that join to make it, or that it joins. False if a range is then empty."""
     _apply_transit_floors(loop, node)
     _join_sums(loop, node)

@@ -1,11 +1,11 @@
-"""The search on sums against fronts from elsewhere, and against the tree on the Pyomo master."""
+"""The search on buffer sums against fronts from elsewhere, and against the search on the Pyomo model."""
 
 import pytest
-from both_searches import assert_both_searches_agree, assert_is_the_front, compile_once, on_sums
+from both_searches import assert_both_searches_agree, assert_is_the_front, compile_once, on_sums, stand_in
 from known import LARGE, known_front, known_instance
 
 from shipfront.formulation import Scope, evaluate, solve
-from shipfront.formulation.search.buffer_sums import stack
+from shipfront.formulation.search.buffer_sums import kernels
 from shipfront.formulation.search.buffer_sums.pool import Pool
 from shipfront.instances import InputError
 
@@ -23,11 +23,9 @@ def test_a_large_front_is_the_known_one(name):
 
 @pytest.mark.parametrize("workers", [1, 5])
 @pytest.mark.parametrize("name", ["five-calls-varying", "five-calls-catch-up", "six-calls-steady-catch-up"])
-def test_the_search_alone_finds_the_known_front_in_slices_of_a_few_nodes(monkeypatch, name, workers):
-    monkeypatch.setattr(stack, "_WORK_A_SLICE", 20_000)
-    monkeypatch.setattr(stack, "_FIRST_DEPTH", 2)
-    with on_sums(unaided=True):
-        assert_is_the_known_front(solve(known_instance(name), workers=workers), name)
+def test_the_search_alone_finds_the_known_front_in_slices_of_a_few_nodes(name, workers):
+    settings = on_sums(unaided=True, work_per_slice=20_000, first_stack_depth=2)
+    assert_is_the_known_front(solve(known_instance(name), workers=workers, _settings=settings), name)
 
 
 @pytest.mark.parametrize("seed", range(90))
@@ -36,7 +34,8 @@ def test_both_searches_prove_the_same_front(seed):
 
 
 def test_a_leaf_that_cuts_leave_open_is_closed_on_the_pyomo_model(monkeypatch):
-    real, hand_over, leaves = stack.compiled_search, Pool.hand_over, []
+    settings = on_sums(unaided=True)
+    real, hand_over, leaves = kernels.UNIT.function, Pool.hand_over, []
 
     def never_closing(loop, work, *arrays):
         # No bound can reach a cutoff that lies above its own incumbent.
@@ -44,11 +43,10 @@ def test_a_leaf_that_cuts_leave_open_is_closed_on_the_pyomo_model(monkeypatch):
         work.cutoff_tonnes *= 1.001
         return real(loop, work, *arrays)
 
-    monkeypatch.setattr(stack, "compiled_search", never_closing)
+    stand_in(monkeypatch, kernels.UNIT, never_closing)
     monkeypatch.setattr(Pool, "hand_over", lambda *given: leaves.append(hand_over(*given)))
     monkeypatch.setattr(Pool, "offer", lambda *_: None)
-    with on_sums(unaided=True):
-        assert_is_the_known_front(solve(known_instance("four-calls-varying")), "four-calls-varying")
+    assert_is_the_known_front(solve(known_instance("four-calls-varying"), _settings=settings), "four-calls-varying")
     assert leaves
 
 

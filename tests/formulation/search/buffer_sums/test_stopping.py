@@ -1,4 +1,4 @@
-"""A search on sums that is stopped, fails, or has to be compiled first."""
+"""A search on buffer sums that is stopped, fails, or has to be compiled first."""
 
 import dataclasses
 import itertools
@@ -8,13 +8,15 @@ import signal
 import subprocess
 
 import pytest
-from both_searches import compile_once
+from both_searches import stand_in
 from known import known_front, known_instance
 
+from shipfront.common import CompileUnit, compile_units
 from shipfront.compare import score
-from shipfront.formulation import solve, verify
-from shipfront.formulation.search import buffer_sums, proof
-from shipfront.formulation.search.buffer_sums import compiling, stack
+from shipfront.formulation import Scope, solve, verify
+from shipfront.formulation.search.buffer_sums import kernels
+from shipfront.formulation.search.proof import Proof
+from shipfront.formulation.search.tree import SearchSettings, SolveParams, front_of
 from shipfront.formulation.solvers import StoppedError, StoppingCriterion
 from shipfront.instances import generate_instance
 
@@ -29,15 +31,14 @@ def ctrl_c():
 
 
 def at_slice(monkeypatch, number, action):
-    compile_once()
-    real, count = stack.compiled_search, itertools.count()
+    real, count = kernels.UNIT.function, itertools.count()
 
     def search(*given):
         if next(count) == number:
             action()
         return real(*given)
 
-    monkeypatch.setattr(stack, "compiled_search", search)
+    stand_in(monkeypatch, kernels.UNIT, search)
     return count
 
 
@@ -71,11 +72,11 @@ def test_an_error_on_any_thread_is_never_a_proof(monkeypatch, slices):
 
 
 def test_the_time_limit_ends_the_compiled_search(monkeypatch):
-    stops, real = [], proof.Proof.__init__
-    monkeypatch.setattr(proof.Proof, "__init__", lambda *given: stops.append(given[2]) or real(*given))
-    count = at_slice(monkeypatch, 10, lambda: setattr(stops[0], "_deadline", 0.0))
-    front = solve(known_instance(HARD), time_limit=1000)
-    assert front.stopped == "time_limit" and next(count) == 11
+    stop = StoppingCriterion(1000)
+    count = at_slice(monkeypatch, 10, lambda: stop.extend(-1000))
+    proof = Proof(SolveParams(known_instance(HARD), Scope(), 1e-6, True), stop)
+    proof.run()
+    assert proof.stopped == "time_limit" and next(count) == 11
 
 
 @pytest.fixture
@@ -87,31 +88,31 @@ def cold_cache(monkeypatch):
         started.append(popen([*command[:-1], "import time; time.sleep(600)"], **options))
         return started[-1]
 
-    monkeypatch.setattr(buffer_sums.CompileUnit, "load", lambda _: False)
-    monkeypatch.setattr(compiling.subprocess, "Popen", endless)
+    monkeypatch.setattr(CompileUnit, "load", lambda _: False)
+    monkeypatch.setattr(subprocess, "Popen", endless)
     return started
 
 
-def test_an_easy_proof_does_not_wait_for_the_compile_which_is_announced_and_off_the_clock(
-    monkeypatch, cold_cache, caplog
-):
-    monkeypatch.setattr(proof, "_SECONDS_BEFORE_COMPILING", 0)
-    monkeypatch.setattr(proof, "_HARD_AFTER_SECONDS", 600)
-    seconds_left, real = [], proof.Proof._stays_open_on_the_master
-    monkeypatch.setattr(
-        proof.Proof,
-        "_stays_open_on_the_master",
-        lambda self: seconds_left.append(self._stop.seconds_left) or real(self),
+def test_an_easy_proof_does_not_wait_for_the_compile_which_is_announced_and_off_the_clock(cold_cache, caplog):
+    settings, stop, seconds_left = (
+        SearchSettings(seconds_before_compiling=0, hard_after_seconds=600),
+        StoppingCriterion(1000),
+        [],
     )
+    params = SolveParams(generate_instance(1, calls=2, voyages=13, overrun=0.1), Scope(), 1e-6, True, settings)
+    proof = Proof(params, stop)
+    real = proof.model_search.run
+    proof.model_search.run = lambda *given: seconds_left.append(stop.seconds_left) or real(*given)
     with caplog.at_level(logging.WARNING, "shipfront"):
-        assert solve(generate_instance(1, calls=2, voyages=13, overrun=0.1), time_limit=1000).certified
+        proof.run()
     (process,) = cold_cache
+    assert front_of(proof.tree, proof.stopped).certified
     assert process.poll() is not None and seconds_left == [float("inf")]
     assert "Compiling the search" in caplog.text
 
 
 def test_ctrl_c_ends_the_compile_and_its_process(cold_cache, ctrl_c):
     stop = StoppingCriterion()
-    with stop.catching_ctrl_c(), pytest.raises(StoppedError, match="interrupted"):
-        buffer_sums.compile_units([buffer_sums.UNIT], stop, lambda: ctrl_c() or True)
+    with stop.stop_on_signals(), pytest.raises(StoppedError, match="interrupted"):
+        compile_units([kernels.UNIT], stop.check, lambda: ctrl_c() or True)
     assert cold_cache[0].poll() is not None

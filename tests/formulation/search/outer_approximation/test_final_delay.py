@@ -20,10 +20,11 @@ from shipfront.instances import InputError, generate_instance, instance_from_dic
 def test_this_tree_alone_finds_the_known_front(name):
     instance = known_instance(name)
     params = SolveParams(instance, Scope(), 1e-6, reductions=True)
-    tree, search = SearchTree(params), BranchAndBound(params, StoppingCriterion())
+    tree = SearchTree(params)
+    search = BranchAndBound(tree, StoppingCriterion())
     tree.push(*(root_node(Legs(instance, Scope(), fold=True), size) for size in Scope().fleet_sizes(instance)))
     while len(tree):
-        search.dive(tree)
+        search.dive()
     ours = objective_rows(Dominance(instance).front(tree.incumbents.values(), 1e-6))
     known = [[point[name] for name in OBJECTIVES] for point in known_front(name)["points"]]
     assert len(unmatched(known, ours, 1e-5)) == len(unmatched(ours, known, 1e-5)) == 0

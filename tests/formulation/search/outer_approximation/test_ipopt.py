@@ -10,6 +10,7 @@ from packaging.requirements import Requirement
 
 from shipfront.formulation import Scope, bundled_front, load_front, solve
 from shipfront.formulation.search.outer_approximation import branch_and_bound, subproblem
+from shipfront.formulation.search.tree import SearchSettings
 from shipfront.formulation.solvers import ipopt, solver_versions
 from shipfront.instances import generate_instance, load_instance
 
@@ -34,33 +35,31 @@ def answers(monkeypatch):
     return found
 
 
-def test_a_long_proof_hands_its_slow_schedules_to_ipopt_and_a_short_one_does_not(monkeypatch, answers):
+def test_a_long_proof_hands_its_slow_schedules_to_ipopt_and_a_short_one_does_not(answers):
     instance = generate_instance(1, calls=40, voyages=10)
     short = solve(instance, Scope(max_late=0))
     assert answers == []
-    monkeypatch.setattr(branch_and_bound, "_SHORT_PROOF_DIVES", 0)
-    long = solve(instance, Scope(max_late=0))
+    long = solve(instance, Scope(max_late=0), _settings=SearchSettings(short_proof_dives=0))
     assert answers and all(answer is not None for answer in answers)
     assert short.certified and long.certified
     assert fuels(long) == pytest.approx(fuels(short), rel=1e-10)
 
 
-def test_ipopt_solves_subproblems_whose_equality_rows_repeat_each_other(monkeypatch, answers):
+def test_ipopt_solves_subproblems_whose_equality_rows_repeat_each_other(answers):
     """Six of this instance's subproblems are such."""
-    monkeypatch.setattr(branch_and_bound, "_SHORT_PROOF_ROUNDS_BEFORE_IPOPT", 1)
     instance = load_instance("paper-5")
-    front = solve(instance)
+    front = solve(instance, _settings=SearchSettings(short_proof_rounds_before_ipopt=1))
     assert len(answers) >= 6 and all(answer is not None for answer in answers)
     assert fuels(front) == pytest.approx(fuels(bundled_front(instance)), rel=1e-9)
 
 
 @pytest.mark.parametrize("gap", [1e-6, 1e-4])
-def test_tangents_alone_give_a_point_as_accurately_as_ipopt_whatever_the_gap(monkeypatch, answers, gap):
+def test_tangents_alone_give_a_point_as_accurately_as_ipopt_whatever_the_gap(answers, gap):
     instance = known_instance("four-calls-light")
     by_tangents = solve(instance, gap=gap)
     assert answers == []
-    monkeypatch.setattr(branch_and_bound, "_SHORT_PROOF_ROUNDS_BEFORE_IPOPT", 2)
-    best = {(point.vessels, point.late_calls): point.sea_fuel_tonnes for point in solve(instance, gap=1e-8).points}
+    by_ipopt = solve(instance, gap=1e-8, _settings=SearchSettings(short_proof_rounds_before_ipopt=2))
+    best = {(point.vessels, point.late_calls): point.sea_fuel_tonnes for point in by_ipopt.points}
     assert answers
     expected = [best[point.vessels, point.late_calls] for point in by_tangents.points]
     assert fuels(by_tangents) == pytest.approx(expected, rel=1e-10)
@@ -68,12 +67,16 @@ def test_tangents_alone_give_a_point_as_accurately_as_ipopt_whatever_the_gap(mon
 
 def test_without_cyipopt_the_command_proves_the_front_and_says_what_it_lacked(tmp_path):
     script = """
-import sys
+import functools, sys
 sys.modules["cyipopt"] = None
+from shipfront import formulation
 from shipfront.cli import main
-from shipfront.formulation.search.outer_approximation import branch_and_bound
-branch_and_bound._SHORT_PROOF_ROUNDS_BEFORE_IPOPT = 2
-sys.exit(main(["solve", sys.argv[1], "--workers", "1", "--out", sys.argv[2]]))
+from shipfront.formulation.search.outer_approximation import subproblem
+from shipfront.formulation.search.tree import SearchSettings
+formulation.solve = functools.partial(formulation.solve, _settings=SearchSettings(short_proof_rounds_before_ipopt=2))
+real, asked = subproblem.import_cyipopt, []
+subproblem.import_cyipopt = lambda: asked.append(True) or real()
+assert main(["solve", sys.argv[1], "--workers", "1", "--out", sys.argv[2]]) == 0 and asked
 """
     subprocess.run([sys.executable, "-c", script, KNOWN / "four-calls-light.toml", tmp_path], check=True)
     front = load_front(tmp_path / "front.json")

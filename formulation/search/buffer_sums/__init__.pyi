@@ -1,9 +1,0 @@
-from .compiling import CompileUnit as CompileUnit
-from .compiling import compile_units as compile_units
-from .compiling import source_version as source_version
-from .kernels import inlined as inlined
-from .kernels import kernel as kernel
-from .node import SumsNode as SumsNode
-from .pool import Pool as Pool
-from .stack import Stack as Stack
-from .unit import UNIT as UNIT

@@ -1,0 +1,47 @@
+"""From a tree to the front that it proves."""
+
+from ...fronts import Bound, Dominance, Front, OpenGap, open_gaps, stored_bounds
+from ...simulation import Point
+from ...solvers import StopReason, solver_versions
+from .search_tree import SearchTree
+
+
+def front_of(tree: SearchTree, stop_reason: StopReason | None = None) -> Front:
+    """Return the front that a tree proves so far. It must hold all its open nodes, with none left at a worker."""
+    params, failure = tree.params, tree.failure
+    stopped = StopReason.SOLVER_FAILED.because(failure) if failure else stop_reason and stop_reason.value
+    # Nearly equal points are merged. But where fuel emits nothing, a point that is within the gap of another can
+    # still be the one that rules out a larger fleet, and then fewer are merged.
+    tolerance = params.gap - params.precision
+    points, bounds, gaps = _certificate(tree, tolerance)
+    while gaps and not stopped and tolerance:
+        tolerance = tolerance / 2 if tolerance > params.precision else 0.0
+        points, bounds, gaps = _certificate(tree, tolerance)
+    if gaps and not stopped:
+        stopped = StopReason.SOLVER_FAILED.because("the bounds did not close to the gap; a larger one may do")
+    return Front(
+        instance=params.instance.name,
+        instance_hash=params.instance.content_hash,
+        certified=not stopped,
+        gap=params.gap,
+        scope=params.scope,
+        points=points,
+        bounds=bounds,
+        open_gaps=gaps,
+        stopped=stopped,
+        solvers=solver_versions(),
+    )
+
+
+def _certificate(
+    tree: SearchTree, tolerance: float
+) -> tuple[tuple[Point, ...], tuple[Bound, ...], tuple[OpenGap, ...]]:
+    instance, gap = tree.params.instance, tree.params.gap
+    dominance = Dominance(instance)
+    points = tuple(dominance.front(tree.incumbents.values(), tolerance))
+    bounds = tuple(
+        bound
+        for vessels, lower in tree.lower_bounds().items()
+        for bound in stored_bounds(vessels, lower, dominance.cutoffs(points, vessels), tree.most_late, gap)
+    )
+    return points, bounds, tuple(open_gaps(instance, points, bounds, gap))
