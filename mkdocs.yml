@@ -68,7 +68,7 @@ nav:
   - Check the proofs:
       - The model: model.md
       - The exact method: exact-method.md
-      - Bounds from the voyages: voyage-bounds.md
+      - The Lagrangian bound: lagrangian-bound.md
       - The reproduction: reproduction.md
       - Performance: performance.md
   - Plan a service:
