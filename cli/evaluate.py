@@ -63,7 +63,7 @@ def evaluate(
 
 def _evaluate_one(instance: "Instance", schedule: "Schedule", as_json: bool, seasons: int | None, seed: int) -> None:
     from .. import formulation, planning
-    from ..formulation.simulation import final_delay_violation
+    from ..formulation.simulation import point_violations
 
     simulator = formulation.Simulator(instance)
     if seasons is None:
@@ -72,7 +72,7 @@ def _evaluate_one(instance: "Instance", schedule: "Schedule", as_json: bool, sea
         # The instance's own voyages are then one season among many, and may be one that breaks the limit.
         unseen = planning.evaluate_unseen(instance, schedule, seasons, seed)
         point = simulator.point(schedule)
-        if reason := final_delay_violation(instance, point.final_delay_hours):
+        for reason in point_violations(instance, point):
             note(f"note: on the instance's own voyages {reason}")
     timetable = simulator.timetable(schedule)
     if as_json:

@@ -17,17 +17,7 @@ _MOST_WINDOWS_WORKERS = 61
 
 
 def worker_count(workers: int | None) -> int:
-    """Decide how many workers to use.
-
-    Args:
-        workers: The number that was asked for. `None` means one for each core that this process may use.
-
-    Returns:
-        That number, but at most 61 on Windows.
-
-    Raises:
-        InputError: If it is less than 1.
-    """
+    """Check the number of workers that was asked for. `None` means one for each core that this process may use."""
     if workers is None:
         workers = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     if workers < 1:
@@ -36,14 +26,7 @@ def worker_count(workers: int | None) -> int:
 
 
 def spawn(serve: Callable[[Any], None]) -> tuple[Any, Any]:
-    """Start a function in a fresh interpreter, which ends when this process does, however that ends.
-
-    Args:
-        serve: A module-level function, which is called with its end of a two-way pipe.
-
-    Returns:
-        The process, and our end of the pipe.
-    """
+    """Start `serve(pipe)` in a fresh interpreter that cannot outlive this one. Return it, and our end of the pipe."""
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
     process = context.Process(target=_begin, args=(serve, theirs))

@@ -12,8 +12,9 @@ from ...formulation.fronts import DEFAULT_GAP
 from ...formulation.simulation import (
     MARGIN_HOURS,
     Accounts,
+    by_service,
     final_delay_excess_hours,
-    final_delay_violation,
+    point_violations,
     violations,
 )
 from ...instances import AnyInstance
@@ -78,8 +79,7 @@ def simulate_again(instance: AnyInstance, results: ResultTable, *, excuse_roundi
     def reason(index: int) -> str:
         if not feasible[index]:
             reasons = violations(instance, schedules.one(instance, index))[:3]
-            too_late = final_delay_violation(instance, outcomes.final_delay_hours[index])
-            return f"infeasible, as {'; '.join(reasons) or too_late}"
+            return f"infeasible, as {'; '.join(reasons or point_violations(instance, outcomes.point(index)))}"
         return "; ".join(
             f"{name} is {results.values[name][index]:.12g} in the file and {ours[name][0][index]:.12g} when simulated"
             for name, (low, high) in stated.items()
@@ -118,7 +118,7 @@ def _rounding_explains(instance: AnyInstance, schedules: Schedules, stated: Rang
     vessels, speed, transit = schedules.vessels, schedules.speed_knots, schedules.transit_hours
     best, worst = (Schedules(vessels, speed + by * knots, transit + by * hours).simulated(instance) for by in (1, -1))
     accounts = Accounts(instance)
-    speeds = zip(instance.services, np.atleast_2d(best.speed_knots.T), np.atleast_2d(worst.speed_knots.T), strict=True)
+    speeds = zip(instance.services, by_service(best.speed_knots).T, by_service(worst.speed_knots).T, strict=True)
     burns = [service.ship.tonnes_per_nm(fast) / service.ship.tonnes_per_nm(slow) for service, fast, slow in speeds]
     ratio = np.exp(np.abs(np.log(burns))).max(axis=0)
     fuels = np.sort([best.sea_fuel_tonnes, worst.sea_fuel_tonnes], axis=0) * [1 / ratio, ratio]
@@ -139,5 +139,4 @@ def _overlap(stated: Ranges, simulated: Ranges, size: int) -> Mask:
 
 def _value(outcomes: Outcomes, name: str) -> Floats:
     """A column of our values. A network's table has the greatest of its services' final delays."""
-    values = getattr(outcomes, name)
-    return values.max(axis=1) if values.ndim > 1 else values
+    return by_service(getattr(outcomes, name)).max(axis=1)

@@ -18,18 +18,10 @@ def _spans(starts: Sequence[int], first: int, last: int) -> Iterator[tuple[int, 
 
 
 def stored_bounds(vessels: int, lower: Staircase, cutoffs: Staircase, most_late: int, gap: float) -> Iterator[Bound]:
-    """Choose the bounds that a front stores for one fleet size.
+    """Yield the bounds that a front stores for one fleet size, from the proven `lower` ones.
 
-    Args:
-        vessels: The fleet size.
-        lower: The proven lower bounds on its sea fuel, by count of late calls.
-        cutoffs: The fuel from which it adds nothing to the front, by count of late calls.
-        most_late: The most late calls in scope.
-        gap: The relative gap of the proof.
-
-    Yields:
-        Bounds that cover each count from 0 to `most_late` once. A step of the cutoffs that is proven gets one bound,
-        and any other step gets all that is known of it.
+    They cover each count from 0 to `most_late` once. A step of the `cutoffs` that is proven to the relative `gap` gets
+    one bound, and any other step gets all that is known of it.
     """
     for first, last in _spans(cutoffs.late_calls, 0, most_late):
         closed = lower.at(last) >= cutoffs.at(last) * (1 - gap)
@@ -39,17 +31,7 @@ def stored_bounds(vessels: int, lower: Staircase, cutoffs: Staircase, most_late:
 
 
 def open_gaps(instance: AnyInstance, points: Sequence[Point], bounds: Sequence[Bound], gap: float) -> Iterator[OpenGap]:
-    """Find where the bounds leave room for a point that the front lacks.
-
-    Args:
-        instance: The problem.
-        points: The front's points.
-        bounds: The front's bounds.
-        gap: The share by which a bound may fall short of the fuel to beat.
-
-    Yields:
-        Each fleet size and span of late calls at which it falls further short.
-    """
+    """Yield each fleet size and span of late calls whose bound is more than the relative `gap` below its cutoff."""
     cutoffs = Dominance(instance).cutoffs_by_size(points, {bound.vessels for bound in bounds})
     for bound in bounds:
         for first, last in _spans(cutoffs[bound.vessels].late_calls, bound.late_from, bound.late_to):

@@ -52,11 +52,7 @@ class Staircase:
 
 
 class Dominance:
-    """Compares points of one instance, across fleet sizes, by their sea fuel and late calls.
-
-    Args:
-        instance: Its prices and hire say how much fuel a ship more or less is worth.
-    """
+    """Compares points of one instance by their sea fuel and late calls. Its prices turn a ship's hire into fuel."""
 
     def __init__(self, instance: AnyInstance) -> None:
         self._accounts = Accounts(instance)
@@ -103,14 +99,9 @@ class Dominance:
         return other.sea_fuel_tonnes >= self.cutoff_tonnes(point, other.vessels) * (1 - tolerance)
 
     def front(self, points: Iterable[_Compared], tolerance: float) -> list[_Compared]:
-        """Filter out the dominated points.
+        """Return the non-dominated points, sorted by fleet size and late calls.
 
-        Args:
-            points: Any points of the instance.
-            tolerance: Fuels within this share are equal. The more punctual point then stays, or the smaller fleet.
-
-        Returns:
-            The rest, sorted by fleet size and late calls.
+        Fuels within the relative `tolerance` are equal. The more punctual point then stays, or the smaller fleet.
         """
         # The last point that is kept of a fleet size burns least, so it covers whatever the earlier ones do.
         kept: dict[int, list[_Compared]] = {}

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 DEFAULT_GAP = 1e-6
-LEAST_GAP, GREATEST_GAP = 1e-8, 0.1
+LEAST_GAP = 1e-8
+GREATEST_GAP = 0.1
 
 
 def _kind_of_point(point: Any) -> str:

@@ -11,12 +11,7 @@ _SLOPE_TOLERANCE = 1e-12
 
 
 class LegFuel:
-    """The fuel of a leg as a function of its sailing time (Eq. 26).
-
-    Args:
-        instance: Its ship has the fuel curve.
-        distance_nm: The length of one leg, or an array for several. `hours` below has the same shape.
-    """
+    """The fuel of a leg as a function of its sailing time (Eq. 26). `distance_nm` and `hours` may be arrays."""
 
     def __init__(self, instance: Instance, distance_nm: Any) -> None:
         self._ship = instance.ship

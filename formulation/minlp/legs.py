@@ -14,10 +14,7 @@ from ..simulation import Schedule, Scope, transit_floor_hours
 class Legs:
     """An instance as flat lists. Leg `j` starts with arrival `j`, at call `j % calls`, and ends with arrival `j + 1`.
 
-    Args:
-        instance: The problem.
-        scope: The part of its front that is asked for.
-        fold: Whether to spell out only two voyages, if the instance is steady and has two or more.
+    With `fold`, a steady instance of two or more voyages is *folded*: only two voyages are spelt out.
 
     Attributes:
         folded: Whether voyage 2 stands for all later ones, each of them one drift further behind.
@@ -74,16 +71,7 @@ class Legs:
         return [hours + miles * saved for hours, miles in zip(self.handling_hours, self.distance_nm, strict=True)]
 
     def schedule(self, vessels: float, pace: float, transit_hours: ArrayLike) -> Schedule:
-        """Make a schedule of a solver's decisions, moving them by their rounding so that they keep Eqs. 23 to 25.
-
-        Args:
-            vessels: The fleet size, nearly whole.
-            pace: `1 / s_v`, in hours a mile.
-            transit_hours: Shape (calls,).
-
-        Returns:
-            The schedule.
-        """
+        """Make a schedule of a solver's decisions, moving them by their rounding so that they keep Eqs. 23 to 25."""
         vessels = round(vessels)
         speed = float(np.clip(1 / pace, *self.scope.speed_range_knots(self.instance, vessels)))
         floor = transit_floor_hours(self.instance, speed)

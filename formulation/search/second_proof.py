@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ...instances import AnyInstance, Instance, Network
+from ...instances import AnyInstance, Instance
 from ..fronts import DEFAULT_GAP, Front
 from ..simulation import Scope, Simulator, point_violations
 from ..solvers import Status, StoppingCriterion, solve_with_scip
@@ -42,13 +42,12 @@ def reprove(
         InputError: If the time limit is negative, or the fuel curve is not convex.
     """
     stop = StoppingCriterion(time_limit)
-    if not isinstance(instance, Network):
-        return _reprove_service(instance, front, stop, progress)
     faults, undecided = [], []
-    for service, own in zip(instance.services, front.services, strict=True):
+    for service, own in zip(instance.services, front.services or [front], strict=True):
         result = _reprove_service(service, own, stop, progress)
-        faults += [f"{service.name}: {sentence}" for sentence in result.faults]
-        undecided += [f"{service.name}: {sentence}" for sentence in result.undecided]
+        prefix = f"{service.name}: " if front.services else ""
+        faults += [prefix + sentence for sentence in result.faults]
+        undecided += [prefix + sentence for sentence in result.undecided]
     return Reproof(tuple(faults), tuple(undecided))
 
 

@@ -4,7 +4,7 @@ from .closed_form import first_schedules, on_time_hours
 from .dynamics import legs_and_ship, sail
 from .loop import Visit
 from .objectives import Accounts
-from .outcomes import NetworkOutcomes, Outcomes
+from .outcomes import NetworkOutcomes, Outcomes, by_service
 from .points import (
     OBJECTIVES,
     NetworkPoint,
@@ -20,7 +20,6 @@ from .points import (
 from .schedule import (
     MARGIN_HOURS,
     final_delay_excess_hours,
-    final_delay_violation,
     keep_the_constraints,
     planned_knots,
     point_violations,
@@ -43,9 +42,9 @@ __all__ = [
     "Scope",
     "Simulator",
     "Visit",
+    "by_service",
     "evaluate",
     "final_delay_excess_hours",
-    "final_delay_violation",
     "first_schedules",
     "keep_the_constraints",
     "legs_and_ship",

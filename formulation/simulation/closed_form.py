@@ -18,14 +18,8 @@ def on_time_hours(instance: Instance, speed_knots: float) -> Floats:
 def first_schedules(instance: Instance, scope: Scope, vessels: int) -> list[Schedule]:
     """Make two plain schedules. They keep Eqs. 23 to 25, but may break a limit on the final delay.
 
-    Args:
-        instance: The problem.
-        scope: It limits the planned speed.
-        vessels: One of the scope's fleet sizes.
-
-    Returns:
-        The fastest planned speed, with the slack shared out by distance and on time if the fleet allows it; and the
-        slowest planned speed, with all slack on the first leg.
+    One has the fastest planned speed, with the slack shared out by distance, and is on time if the fleet allows it.
+    The other has the slowest planned speed, with all slack on the first leg.
     """
     slowest, fastest = scope.speed_range_knots(instance, vessels)
     hours = WEEK_HOURS * vessels

@@ -49,16 +49,11 @@ class Visit:
 
 
 class Loop:
-    """Sails the schedules of one service.
-
-    Args:
-        instance: The service.
-    """
+    """Sails the schedules of one service."""
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        self._accounts = Accounts(instance)
-        self._arrivals = float(instance.arrivals)
+        self.accounts = Accounts(instance)
         self._queue_hours, self._port_hours = instance.queue_hours, instance.port_hours
         legs, ship = legs_and_ship(instance)
         self._arrays = (legs, np.stack([self._queue_hours, self._port_hours], axis=2), ship)
@@ -69,10 +64,6 @@ class Loop:
         """Run `sail`, compiled, on contiguous arrays of the shapes that it takes."""
         # numba is slower to call a function whose optional arguments are left out.
         compiled(sail)(transit_hours, speed_knots, *self._arrays, state, _NO_LOG, None, None)
-
-    def objectives(self, vessels: Any, fuel: Any, late: Any) -> tuple[Any, Any, Any]:
-        """Return Eqs. 14 to 16, for numbers or arrays."""
-        return self._accounts.cost_usd(fuel, vessels), self._accounts.co2_tonnes(fuel), late / self._arrivals
 
     def point(self, schedule: Schedule, log: Floats | tuple[()] = ()) -> Point:
         """Run `sail`, uncompiled, on one schedule, and return its point."""
@@ -87,7 +78,7 @@ class Loop:
         legs, stays, ship = self._lists
         sail([[hours] for hours in transit], [speed], legs, stays, ship, state, log)
         (fuel,), (late,), (delay,), _ = state
-        cost, co2, unreliability = self.objectives(vessels, fuel, late)
+        cost, co2, unreliability = self.accounts.objectives(vessels, fuel, late)
         return Point(cost, co2, unreliability, int(late), fuel, delay, vessels, speed, transit)
 
     def timetable(self, schedule: Schedule) -> list[Visit]:

@@ -1,4 +1,4 @@
-"""Cost and CO2 as functions of the sea fuel and the fleet size: Eqs. 14 and 15."""
+"""The objectives as functions of the fleet size, the sea fuel and the late calls: Eqs. 14 to 16."""
 
 from typing import Any
 
@@ -17,6 +17,7 @@ class Accounts:
     def __init__(self, instance: AnyInstance, *, queue_hours: Any = None, port_hours: Any = None) -> None:
         self._instance = instance.services[0]  # The services of a network share their prices.
         self._per_year = 365 / (7 * instance.voyages)
+        self._arrivals = float(instance.arrivals)
         billed = [service.fleet.billed_vessels for service in instance.services if service.fleet.billed_vessels]
         self._billed_vessels = sum(billed) if billed else None
         self._anchor_tonnes = self._diesel_tonnes = 0.0
@@ -52,3 +53,7 @@ class Accounts:
     def co2_tonnes(self, sea_fuel_tonnes: Any) -> Any:
         """Return the yearly CO2 (Eq. 15), given the `sea_fuel_tonnes` of all voyages."""
         return self._instance.co2_per_fuel * (self._heavy_tonnes(sea_fuel_tonnes) + self._diesel_tonnes)
+
+    def objectives(self, vessels: Any, sea_fuel_tonnes: Any, late_calls: Any) -> tuple[Any, Any, Any]:
+        """Return the cost, the CO2 and the unreliability (Eq. 16)."""
+        return self.cost_usd(sea_fuel_tonnes, vessels), self.co2_tonnes(sea_fuel_tonnes), late_calls / self._arrivals

@@ -111,3 +111,8 @@ class NetworkOutcomes(Outcomes):
             services.append(Point(cost, co2, unreliability, late, fuel, delay, vessels, speed, tuple(transit[:calls])))
             del transit[:calls]
         return NetworkPoint(**row, final_delay_hours=max(delays), services=tuple(services))
+
+
+def by_service(values: NDArray[Any]) -> NDArray[Any]:
+    """Give fleet sizes, speeds or final delays the shape (schedules, services), which a single loop's lack."""
+    return values if values.ndim == 2 else values[:, None]

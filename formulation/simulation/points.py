@@ -142,14 +142,9 @@ TableOf = AnyInstance | Point | int
 
 
 def schedule_columns(of: TableOf) -> list[list[str]]:
-    """Name the columns of a table that hold the decisions.
+    """Return, for each service, the titles of its fleet size, its speed and its transit times in a table.
 
-    Args:
-        of: The instance, one of its points, or the number of calls of a single loop.
-
-    Returns:
-        For each service, the titles of its fleet size, its speed and its transit times. A network's start with
-        `service_1_` and so on.
+    A network's titles start with `service_1_` and so on.
     """
     if isinstance(of, int):
         counts = [of]

@@ -1,7 +1,7 @@
 """Which schedules are feasible: Eqs. 23 to 25, and the limit on the final delay."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,9 +18,9 @@ _LARGEST_NUMBER = 1e100
 
 
 def planned_knots(instance: Instance, speed_knots: ArrayLike) -> NDArray[np.float64]:
-    """Take planned speeds that miss their range by no more than the margin as its ends. Others stay as they are.
+    """Clip each planned speed to its range if it is outside by no more than the margin. Others stay as they are.
 
-    On a long leg, that much more speed would save more hours than the margin on time allows.
+    On a long leg, even 1e-6 knots more would save more than 1e-6 hours.
     """
     speed = np.asarray(speed_knots, dtype=float)
     low, high = instance.ship.planned_range_knots
@@ -28,15 +28,7 @@ def planned_knots(instance: Instance, speed_knots: ArrayLike) -> NDArray[np.floa
 
 
 def transit_floor_hours(instance: Instance, speed_knots: ArrayLike) -> NDArray[np.float64]:
-    """Compute the least transit time of each call (Eq. 25).
-
-    Args:
-        instance: Its `transit_floor` says whether the planned speed matters.
-        speed_knots: One planned top speed, or an array of them.
-
-    Returns:
-        Hours, of the shape of `speed_knots` with a last axis for the calls.
-    """
+    """Return the least transit times (Eq. 25), in the shape of `speed_knots` with a last axis for the calls."""
     speed = np.asarray(speed_knots, dtype=float)[..., None]
     if instance.transit_floor == "max_speed":
         speed = np.full_like(speed, instance.ship.speed_knots[1])
@@ -45,22 +37,39 @@ def transit_floor_hours(instance: Instance, speed_knots: ArrayLike) -> NDArray[n
 
 
 def violations(instance: AnyInstance, schedule: Schedule) -> list[str]:
-    """Check a schedule against Eqs. 23 to 25. The limit on the final delay takes a simulation, and is not checked.
+    """Return a sentence for each of Eqs. 23 to 25 that a `schedule` breaks by more than the margin.
 
-    Args:
-        instance: The problem.
-        schedule: Any schedule, even one of the wrong length or with a NaN.
-
-    Returns:
-        A sentence for each condition that is broken by more than the margin.
+    It may be any schedule, even one of the wrong length or with a NaN. The limit on the final delay takes a simulation,
+    so only `point_violations` checks it.
     """
-    if isinstance(instance, Network):
-        if len(schedule.services) != len(instance.services):
-            return [f"there are {len(schedule.services)} schedules for {len(instance.services)} services"]
-        parts = enumerate(zip(instance.services, schedule.services, strict=True), 1)
-        return [f"service {number}: {reason}" for number, part in parts for reason in violations(*part)]
-    if isinstance(schedule, NetworkSchedule):
+    if isinstance(instance, Instance) and isinstance(schedule, NetworkSchedule):
         return ["it is a network's schedule, but the instance is a single service"]
+    if len(schedule.services) != len(instance.services):
+        return [f"there are {len(schedule.services)} schedules for {len(instance.services)} services"]
+    return _of_each_service(instance, _service_violations, schedule.services)
+
+
+def point_violations(instance: AnyInstance, point: Point) -> list[str]:
+    """Return a sentence for each constraint that a simulated `point` breaks. It is feasible if there is none."""
+    return violations(instance, point.schedule) or _of_each_service(instance, _final_delay_violations, point.services)
+
+
+def _of_each_service(instance: AnyInstance, check: Callable[..., list[str]], parts: Sequence[Any]) -> list[str]:
+    prefix = "service {}: " if isinstance(instance, Network) else ""
+    pairs = enumerate(zip(instance.services, parts, strict=True), 1)
+    return [prefix.format(number) + reason for number, pair in pairs for reason in check(*pair)]
+
+
+def _final_delay_violations(instance: Instance, point: Point) -> list[str]:
+    if final_delay_excess_hours(instance, point.final_delay_hours) <= 0:
+        return []
+    return [
+        f"the final delay is {point.final_delay_hours:.12g} hours, "
+        f"but must be at most {instance.max_final_delay_hours:.12g} (max_final_delay_hours)"
+    ]
+
+
+def _service_violations(instance: Instance, schedule: Schedule) -> list[str]:
     vessels, speed, transit = schedule.vessels, schedule.speed_knots, schedule.transit_hours
     if len(transit) != len(instance.calls):
         return [f"there are {len(transit)} transit times for {len(instance.calls)} calls"]
@@ -128,12 +137,6 @@ def _checks(
         )
 
 
-def point_violations(instance: AnyInstance, point: Point) -> list[str]:
-    """Return a sentence for each constraint that a simulated `point` breaks. It is feasible if there is none."""
-    too_late = final_delay_violation(instance, [each.final_delay_hours for each in point.services])
-    return violations(instance, point.schedule) or ([too_late] if too_late else [])
-
-
 def final_delay_excess_hours(instance: AnyInstance, final_delay_hours: ArrayLike) -> NDArray[np.float64]:
     """The constraint on the final delay, which a feasible schedule keeps at 0 or less.
 
@@ -157,25 +160,3 @@ def final_delay_excess_hours(instance: AnyInstance, final_delay_hours: ArrayLike
         return np.zeros_like(delay)
     excess = delay - instance.max_final_delay_hours
     return np.where(excess > MARGIN_HOURS, excess, np.minimum(excess, 0.0))
-
-
-def final_delay_violation(instance: AnyInstance, final_delay_hours: ArrayLike) -> str | None:
-    """Say why a final delay makes a schedule infeasible.
-
-    Args:
-        instance: Its `max_final_delay_hours` is the limit.
-        final_delay_hours: The simulated final delay of one schedule. For a network, that of each service.
-
-    Returns:
-        The reason, worded like those of `violations`. `None` if the limit is kept, or there is none.
-    """
-    if isinstance(instance, Network):
-        parts = zip(instance.services, np.ravel(final_delay_hours), strict=True)
-        reasons = enumerate((final_delay_violation(*part) for part in parts), 1)
-        return "; ".join(f"service {number}: {reason}" for number, reason in reasons if reason) or None
-    if instance.max_final_delay_hours is None or final_delay_excess_hours(instance, final_delay_hours) <= 0:
-        return None
-    return (
-        f"the final delay is {np.asarray(final_delay_hours).item():.12g} hours, "
-        f"but must be at most {instance.max_final_delay_hours:.12g} (max_final_delay_hours)"
-    )

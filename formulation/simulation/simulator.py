@@ -14,7 +14,7 @@ from .loop import Loop, Visit
 from .objectives import Accounts
 from .outcomes import SERVICE_VALUES, NetworkOutcomes, Outcomes
 from .points import OBJECTIVES, NetworkPoint, Point, Schedule
-from .schedule import final_delay_violation, planned_knots, violations
+from .schedule import planned_knots, point_violations, violations
 
 # A block of this many schedules stays in the processor's first cache.
 _BLOCK = 512
@@ -35,7 +35,6 @@ class Simulator(Generic[_Simulated]):
         self.instance = instance
         self._is_network = isinstance(instance, Network)
         self._accounts = Accounts(instance)
-        self._arrivals = float(instance.arrivals)
         self._calls = len(instance.calls)
         self._call_slices = instance.call_slices
         self._loops = [Loop(service) for service in instance.services]
@@ -50,8 +49,8 @@ class Simulator(Generic[_Simulated]):
         """Simulate many schedules at once, in compiled code. The first call loads numba.
 
         Args:
-            vessels: The fleet sizes, of shape (schedules,), or one for all. A network's have the shape
-                (schedules, services).
+            vessels: The fleet sizes, of shape (schedules,), or one for all. A network's must have the shape
+                (schedules, services), and a single loop's may.
             speed_knots: The planned top speeds, likewise.
             transit_hours: The transit times, of shape (schedules, calls). A network's are each service's in turn.
 
@@ -67,10 +66,10 @@ class Simulator(Generic[_Simulated]):
         shape = (len(self._loops), len(transit))
         fleet, speed = np.empty(shape, dtype=np.int64), np.empty(shape)
         if not self._is_network:
-            fleet[:], speed[:] = vessels, speed_knots
+            fleet[:], speed[:] = np.ravel(vessels), np.ravel(speed_knots)
             state = self._sail(speed, transit)[0]
             fuel, late = state[0], state[1]
-            objectives = self._objectives(fleet[0], fuel, late)
+            objectives = self._accounts.objectives(fleet[0], fuel, late)
             return Outcomes(*objectives, late.astype(np.int64), fuel, state[2], fleet[0], speed[0], transit)
         if not np.shape(vessels) == np.shape(speed_knots) == shape[::-1]:
             raise InputError(f"a network's vessels and speed_knots must have the shape (schedules, {shape[0]})")
@@ -99,7 +98,7 @@ class Simulator(Generic[_Simulated]):
         vessels, late = sum(point.vessels for point in points), sum(point.late_calls for point in points)
         fuel = _sum_in_order(point.sea_fuel_tonnes for point in points)
         delay = max(point.final_delay_hours for point in points)
-        cost, co2, unreliability = self._objectives(vessels, fuel, late)
+        cost, co2, unreliability = self._accounts.objectives(vessels, fuel, late)
         return NetworkPoint(cost, co2, unreliability, late, fuel, delay, vessels, services=tuple(points))
 
     def timetable(self, schedule: Schedule) -> list[Visit]:
@@ -140,17 +139,15 @@ class Simulator(Generic[_Simulated]):
         services = np.empty(fleet.shape, dtype=SERVICE_VALUES)
         cost, co2, unreliability = (services[name] for name in OBJECTIVES)
         for index, loop in enumerate(self._loops):
-            cost[index], co2[index], unreliability[index] = loop.objectives(fleet[index], fuel[index], late[index])
+            cost[index], co2[index], unreliability[index] = loop.accounts.objectives(
+                fleet[index], fuel[index], late[index]
+            )
         services["late_calls"], services["sea_fuel_tonnes"], services["vessels"] = late, fuel, fleet
         services["calls"] = [[calls.stop - calls.start] for calls in self._call_slices]
         vessels, fuel, late = fleet.sum(axis=0), _sum_in_order(fuel), late.sum(axis=0)
-        objectives = self._objectives(vessels, fuel, late)
+        objectives = self._accounts.objectives(vessels, fuel, late)
         delays, speeds = state[:, 2].T.copy(), speed.T.copy()
         return NetworkOutcomes(*objectives, late.astype(np.int64), fuel, delays, vessels, speeds, transit, services.T)
-
-    def _objectives(self, vessels: Any, fuel: Any, late: Any) -> tuple[Any, Any, Any]:
-        """Eqs. 14 to 16, for numbers or arrays."""
-        return self._accounts.cost_usd(fuel, vessels), self._accounts.co2_tonnes(fuel), late / self._arrivals
 
 
 def _sum_in_order(tonnes: Iterable[Any]) -> Any:
@@ -179,9 +176,8 @@ def evaluate(instance: AnyInstance, schedule: Schedule) -> Point:
         >>> evaluate(instance, schedule).late_calls
         0
     """
-    if reasons := violations(instance, schedule):
-        raise InputError(f"{instance.name}: the schedule is infeasible: {'; '.join(reasons)}")
-    point = Simulator(instance).point(schedule)
-    if reason := final_delay_violation(instance, [each.final_delay_hours for each in point.services]):
-        raise InputError(f"{instance.name}: the schedule is infeasible: {reason}")
-    return point
+    if not (reasons := violations(instance, schedule)):
+        point = Simulator(instance).point(schedule)
+        if not (reasons := point_violations(instance, point)):
+            return point
+    raise InputError(f"{instance.name}: the schedule is infeasible: {'; '.join(reasons)}")

@@ -32,16 +32,7 @@ _ROUNDINGS_IN_DATA = 16
 
 
 def sparse_product(targets: Any, products: Floats, size: int) -> Floats:
-    """Add up the terms of a sparse matrix times a vector, without importing scipy.
-
-    Args:
-        targets: For each term, the entry of the result that it belongs to.
-        products: The terms.
-        size: The length of the result.
-
-    Returns:
-        The sums, of shape (size,).
-    """
+    """Return a sparse matrix times a vector, without importing scipy: each of the `products` adds to its target."""
     return np.asarray(np.bincount(targets, products, size), dtype=float)
 
 
@@ -61,11 +52,7 @@ class Relaxation:
 class LinearProgram:
     """Minimise `cost · x` over columns with finite bounds. A change that HiGHS refuses raises `SolverError`.
 
-    Args:
-        cost: The objective, of shape (columns,).
-        low: The columns' lower bounds.
-        high: The columns' upper bounds.
-        check_stop: Called several times a second while solving. It raises to stop.
+    `check_stop` is called several times a second while solving, and raises to stop.
 
     Attributes:
         row_low: The rows' lower sides, of shape (rows,).
@@ -90,15 +77,7 @@ class LinearProgram:
         self._accept(self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost))
 
     def add_rows(self, low: Floats, high: Floats, lengths: Indices, columns: Indices, entries: Floats) -> None:
-        """Append rows.
-
-        Args:
-            low: Their lower sides, which may be infinite.
-            high: Their upper sides.
-            lengths: The number of entries in each.
-            columns: The column of each entry, row after row.
-            entries: The value of each entry.
-        """
+        """Append rows whose sides may be infinite. Each has `lengths` of the `columns` and `entries`, in turn."""
         starts = np.cumsum(lengths) - lengths
         first = len(self.row_low)
         self._accept(self._highs.addRows(len(low), low, high, len(entries), starts, columns, entries))
@@ -139,14 +118,7 @@ class LinearProgram:
         return sparse_product(self.rows, self.entries * values[self.columns], len(self.row_low))
 
     def solve(self) -> Relaxation:
-        """Solve from the last basis, or afresh if that fails.
-
-        Returns:
-            A bound that is recomputed from HiGHS's multipliers, and the solution.
-
-        Raises:
-            SolverError: If no attempt ends in a proof of a bound or of infeasibility.
-        """
+        """Solve from the last basis, or afresh if that fails. Raise `SolverError` if no attempt proves anything."""
         if relaxation := self._attempt():
             return relaxation
         try:

@@ -60,19 +60,9 @@ class ScipResult:
 def solve_with_scip(
     instance: Instance, scope: Scope, *, below_tonnes: float = math.inf, seconds: float = math.inf
 ) -> ScipResult:
-    """Find the least sea fuel in a scope.
+    """Find the least sea fuel in a scope, among the schedules that burn less than `below_tonnes`.
 
-    Args:
-        instance: The problem.
-        scope: The fleet size, speed and late calls to allow.
-        below_tonnes: Look only at schedules that burn less than this.
-        seconds: The time limit.
-
-    Returns:
-        The status, bound and best schedule.
-
-    Raises:
-        InputError: If the fuel curve is not convex, or SCIP is not installed.
+    It raises `InputError` if the fuel curve is not convex, or SCIP is not installed.
     """
     require_convex(instance)
     model = build_model(instance, scope)
@@ -95,18 +85,7 @@ def solve_with_scip(
 
 
 def load_into_scip(model: Any) -> tuple[Any, dict[int, Any]]:
-    """Copy a Pyomo model into SCIP.
-
-    Args:
-        model: A model with linear and quadratic constraints, as `build_model` returns by default.
-
-    Returns:
-        SCIP's model, and its variables by the `id` of Pyomo's.
-
-    Raises:
-        MissingDependencyError: If SCIP is not installed.
-        ValueError: If a constraint is neither linear nor quadratic.
-    """
+    """Copy a linear or quadratic Pyomo model into SCIP. Return SCIP's model, and its variables by Pyomo's `id`."""
     scip: Any = require("pyscipopt", purpose="A second proof", package="pyscipopt")
     solver = scip.Model()
     columns = {}

@@ -46,14 +46,7 @@ class StoppedError(Exception):
 
 
 class StoppingCriterion:
-    """Tells a search when to stop early.
-
-    Args:
-        time_limit: Seconds from now. `None` is no limit.
-
-    Raises:
-        InputError: If the time limit is negative or NaN.
-    """
+    """Tells a search when to stop early. `time_limit` is in seconds from now, and raises `InputError` if negative."""
 
     def __init__(self, time_limit: float | None = None) -> None:
         if time_limit is not None and not time_limit >= 0:

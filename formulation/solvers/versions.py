@@ -13,11 +13,7 @@ _PACKAGES = ("pyomo", "highspy", "cyipopt", "cyipopt-wheels")
 def solver_versions(*, scip: bool = False) -> dict[str, str]:
     """List the versions of the installed packages, and of the solvers inside them. Pyomo is not imported.
 
-    Args:
-        scip: Whether to include SCIP, which `solve` does not use.
-
-    Returns:
-        Each version by name. A missing package is left out, and a missing solver is "not installed".
+    A missing package is left out, and a missing solver is "not installed". SCIP is listed only if asked for.
     """
     found = {"shipfront": __version__}
     for package in (*_PACKAGES, "pyscipopt") if scip else _PACKAGES:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ....common import Floats
 from ....formulation import Outcomes, Simulator
-from ....formulation.simulation import NetworkSchedule, Schedule, keep_the_constraints
+from ....formulation.simulation import NetworkSchedule, Schedule, by_service, keep_the_constraints
 from ....heuristics import Encoding
 from ....instances import AnyInstance, Instance
 from .rounding import schedule_slack, variable_slack
@@ -27,8 +27,7 @@ class Schedules:
     def decoded(encoding: Encoding, variables: Floats) -> "Schedules":
         """The schedules that encoded variables stand for."""
         vessels, speed, transit = encoding.decode(variables)
-        vessels, speed = (each[:, None] if each.ndim == 1 else each for each in (vessels.astype(float), speed))
-        return Schedules(vessels, speed, transit, (encoding, variables))
+        return Schedules(by_service(vessels).astype(float), by_service(speed), transit, (encoding, variables))
 
     def __getitem__(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> "Schedules":
         encoded = self.encoded and (self.encoded[0], self.encoded[1][chosen])
@@ -67,6 +66,4 @@ class Schedules:
         """Our values. The fleet size and the speed of an infeasible row are moved to where they can be simulated."""
         vessels = np.clip(self.vessels, *np.array([each.fleet.vessels for each in instance.services]).T)
         speed = np.clip(self.speed_knots, *np.array([each.ship.planned_range_knots for each in instance.services]).T)
-        if isinstance(instance, Instance):
-            vessels, speed = vessels[:, 0], speed[:, 0]
         return Simulator(instance).population(vessels.astype(np.int64), speed, self.transit_hours)

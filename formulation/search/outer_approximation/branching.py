@@ -13,7 +13,7 @@ Children = tuple[Node, Node]
 # simulator agrees with what passes here.
 _NO_DELAY_HOURS = 1e-8
 _PAST_WINDOW_HOURS = 1e-7
-# An hour gained on "behind" counts for this many hours past a window: deciding it also settles the queue and the speed.
+# A violated rule of "behind" scores this many times as much as one of "late": it also settles the queue and the speed.
 _BEHIND_WEIGHT = 2
 # Prefer an arrival that follows a decided one by this factor: both children then bound the buffer between the two.
 _AFTER_DECIDED_WEIGHT = 11
@@ -35,14 +35,9 @@ class Branching:
         self.pseudocosts = Pseudocosts(2 * self._legs.count, self._legs.scope.most_late(self._legs.instance))
 
     def branch(self, node: Node, values: Floats) -> Children | None:
-        """Branch on the binary where the master's solution gains most by breaking the model's rules.
+        """Branch on the binary where the master's solution `values` gains most by breaking the model's rules.
 
-        Args:
-            node: The node that the master was restricted to.
-            values: The master's solution, of shape (columns,).
-
-        Returns:
-            The less punctual child and the other. `None` if the solution breaks no rule, and so is a schedule.
+        It returns the less punctual child first, or `None` if the solution breaks no rule and so is a schedule.
         """
         master = self._master
         delay = values[master.delay]

@@ -28,15 +28,7 @@ class FuelCutoff:
         self._slope = max(2 * self._a * self._least_knots + b, 0.0)
 
     def least_pace(self, node: Node, cutoff_tonnes: float) -> float:
-        """Find the pace below which every schedule of a node burns at least the cutoff.
-
-        Args:
-            node: Only its arrivals that are decided as behind matter.
-            cutoff_tonnes: The sea fuel of all voyages. It may be infinite.
-
-        Returns:
-            Hours a mile, or 0 if no speed is ruled out.
-        """
+        """Return the pace in hours a mile below which every schedule of a node burns at least the cutoff, or 0."""
         miles_behind = sum(itertools.compress(self._miles, map(BEHIND.__eq__, node.behind[1:])))
         spare_tonnes = cutoff_tonnes * (1 + _CUTOFF_MARGIN) - self._least_tonnes
         if not miles_behind or not 0 < spare_tonnes < math.inf:

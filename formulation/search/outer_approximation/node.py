@@ -7,7 +7,9 @@ from typing import Any, NamedTuple, Self
 from ....common import ROUNDOFF, WEEK_HOURS
 from ...minlp import Legs
 
-UNDECIDED, ON_TIME, BEHIND = -1, 0, 1
+UNDECIDED = -1
+ON_TIME = 0
+BEHIND = 1
 # More than any drift. It is finite because it is multiplied by counts that may be 0.
 _ANY_DRIFT_HOURS = 1e12
 
@@ -80,15 +82,7 @@ class Node:
 
 
 def root_node(legs: Legs, vessels: int) -> Node:
-    """Make the node of all schedules of a fleet size.
-
-    Args:
-        legs: The voyages that the model spells out.
-        vessels: One of the scope's fleet sizes.
-
-    Returns:
-        The node. Its bound is the fuel of sailing every leg at the least mean speed that the limit allows.
-    """
+    """Return the node of all schedules of a fleet size. Its bound is the fuel at the least possible mean speed."""
     calls = range(legs.calls)
     slowest, fastest = legs.scope.speed_range_knots(legs.instance, vessels)
     return Node(

@@ -13,7 +13,7 @@ from .node import BEHIND, ON_TIME, UNDECIDED, Node
 
 # A schedule is ruled out only if it misses by more than rounding could explain.
 FEASIBILITY_TOLERANCE_HOURS = 1e-7
-# Times this close count as equal, which is the side of a jump that favours the schedule.
+# A delay this far past a threshold counts as on it, which favours the schedule.
 TIE_TOLERANCE_HOURS = 1e-9
 # Ranges can go on shrinking for ever, so stop after this many passes even if binaries are still being decided.
 _MOST_PASSES = 6
@@ -26,21 +26,15 @@ class _EmptyError(Exception):
 def propagate(node: Node, legs: Legs, most_late: int, *, reductions: bool) -> bool:
     """Tighten a node in place, keeping its feasible schedules with at most `most_late` late calls.
 
-    Args:
-        node: The node.
-        legs: The voyages that it is about.
-        most_late: The epsilon constraint.
-        reductions: Whether a schedule may also be dropped where another is provably no worse.
-
-    Returns:
-        False if no such schedule is left. The node's ranges then mean nothing.
+    With `reductions`, a schedule may also be dropped where another is provably no worse. It returns False if no
+    schedule is left, and the node's ranges then mean nothing.
     """
     rounding = legs.rounding_hours(node.vessels)
     try:
         for passes in range(_MOST_PASSES):
             before = node.behind[:], node.punctual_low[:], node.punctual_high[:]
             _limit_final_delay(node, legs)
-            _share_the_loop(node, legs, rounding)
+            _propagate_round_trip(node, legs, rounding)
             _sail_forward(node, legs, rounding)
             _sail_round_trips(node, legs, rounding)
             if legs.folded:
@@ -78,7 +72,7 @@ def _limit_final_delay(node: Node, legs: Legs) -> None:
         node.drift_high = min(node.drift_high, max(most_drift, 0.0))
 
 
-def _share_the_loop(node: Node, legs: Legs, rounding: float) -> None:
+def _propagate_round_trip(node: Node, legs: Legs, rounding: float) -> None:
     """Eqs. 23 and 25: the buffers and the loop at the planned pace add up to the round trip."""
     low, high = node.buffer_low, node.buffer_high
     miles = legs.loop_nm

@@ -7,7 +7,7 @@ import numpy as np
 from ...fronts import Staircase
 from .node import Node
 
-# Where no point is known yet the cutoff is infinite, so a gap counts up to this share.
+# A relative gap is capped at this, since the cutoff is infinite where no point is known yet.
 _WIDEST_GAP = 0.3
 # Start each pseudocost at this, with the weight of one observation.
 _FIRST_GAIN = 0.5
@@ -15,10 +15,6 @@ _FIRST_GAIN = 0.5
 
 class Pseudocosts:
     """A child gains by a higher bound or by more late calls. Its gain is the share that it takes off `_open_area`.
-
-    Args:
-        binaries: How many there are.
-        most_late: The most late calls in scope.
 
     Attributes:
         weights: For each binary, the product of its two children's mean gains: a branching is good only if both are.
@@ -31,13 +27,7 @@ class Pseudocosts:
         self.weights = np.full(binaries, _FIRST_GAIN**2)
 
     def learn(self, node: Node, cutoffs: Staircase, *, branched: bool) -> None:
-        """Credit the branching that made a node.
-
-        Args:
-            node: A node that has just been bounded.
-            cutoffs: Those of its fleet size.
-            branched: Whether it has children. If not, it has gained all that there was to gain.
-        """
+        """Credit the branching that made a bounded node. If it was not `branched` on, it gained all that it could."""
         origin = node.origin
         if origin is None or not (before := self._open_area(cutoffs, origin.bound_tonnes, origin.fewest_late)):
             return

@@ -23,21 +23,16 @@ _OPTIONS = {
 }
 # Fixing columns can leave equality rows that repeat each other, on which Ipopt fails unless it looks for them.
 _DEPENDENCY_DETECTOR = ("dependency_detector", "mumps")
-_SOLVED, _SOLVED_ACCEPTABLY = 0, 1
+_SOLVED = 0
+_SOLVED_ACCEPTABLY = 1
 # A column whose range is narrower than this is fixed: an interior-point method has no room in it.
 _FIXED_TOLERANCE = 1e-10
 
 
 def solve_subproblem(master: Master, start: Floats, stop: StoppingCriterion) -> Floats | None:
-    """Minimise the true fuel within the master's present bounds.
+    """Minimise the true fuel from the solution `start`, within a master whose binaries are all decided.
 
-    Args:
-        master: A master that is restricted to a node whose binaries are all decided.
-        start: A solution of it, of shape (columns,).
-        stop: Ends the solve early.
-
-    Returns:
-        The best columns. `None` if Ipopt is not installed or has no answer, which proves nothing.
+    It returns the best columns, or `None` if Ipopt is not installed or has no answer, which proves nothing.
     """
     problem = _Subproblem(master, start, stop)
     cyipopt = import_cyipopt() if problem.has_freedom else None
