@@ -58,15 +58,7 @@ class _LeastSums:
 
 
 def least_sums(network: Network, fronts: Sequence[Front]) -> dict[int, Staircase]:
-    """Add up the services' bounds.
-
-    Args:
-        network: The network.
-        fronts: The front of each service, all of one scope.
-
-    Returns:
-        For each total of ships in scope, the proven lower bound on the sea fuel by total of late calls.
-    """
+    """Add up the bounds of the services, whose fronts have one scope. Return a bound for each total of ships."""
     scope = fronts[0].scope
     # A bound holds for each count from its `late_from`, so that is where it can first be part of a sum.
     choices = [

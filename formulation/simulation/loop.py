@@ -1,7 +1,6 @@
 """One service, laid out for `sail`. A simulator has one for each service of its instance."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
