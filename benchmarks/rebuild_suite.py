@@ -9,12 +9,12 @@ import time
 from pathlib import Path
 
 import tomli_w
+from suite_recipes import recipes
 
 from shipfront.common.files import write_file
 from shipfront.formulation import bundled_front, solve, verify
 from shipfront.formulation.fronts import front_json
 from shipfront.instances import Network, instance_from_dict, instance_toml, load_instance, suite
-from shipfront.instances.suite.recipes import recipes
 
 
 def same_points(ours, bundled):

@@ -7,7 +7,7 @@ from typing import Any
 from ...common import WEEK_HOURS
 from ..generator import draw_measured_loop
 from ..schema import FORMAT
-from .lanes import lane_stops
+from .lanes import LANES, lane_stops
 
 # At this hire the cheapest speed is about 14 knots, so one or two more ships still save CO2.
 CHARTER_USD_PER_DAY = 60_000
@@ -75,7 +75,7 @@ def fleet_recipes() -> dict[str, dict[str, Any]]:
 
 def service(lane: str, seed: int, limit_hours: float, voyages: int = 10) -> dict[str, Any]:
     """Return the content of a service's file, without a name."""
-    data = draw_measured_loop(lane_stops(lane), random.Random(seed), voyages=voyages)
+    data = draw_measured_loop(lane_stops(LANES[lane]), random.Random(seed), voyages=voyages)
     calls = data["calls"]
     miles = sum(call["distance_nm"] for call in calls)
     port_hours = sum(

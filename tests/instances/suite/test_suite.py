@@ -1,6 +1,7 @@
 import functools
 import itertools
 import json
+import runpy
 import statistics
 
 import numpy as np
@@ -9,12 +10,12 @@ from known import ROOT
 
 from shipfront.formulation import Scope, bundled_front, verify
 from shipfront.heuristics import ScheduleProblem
-from shipfront.instances import InputError, Network, bundled_names, load_instance
+from shipfront.instances import InputError, Network, bundled_names, instance_from_dict, load_instance
 from shipfront.instances.suite import suite_members
-from shipfront.instances.suite.lanes import LEGS, THROUGH_CORINTH
-from shipfront.instances.suite.recipes import build_suite
+from shipfront.instances.suite.lanes import legs
 
 NAMES = bundled_names()
+RECIPES = runpy.run_path(str(ROOT / "benchmarks" / "suite_recipes.py"))
 
 
 @functools.cache
@@ -37,7 +38,8 @@ def test_a_name_keeps_its_meaning():
 
 
 def test_the_recipes_give_the_bundled_instances():
-    assert {instance.name: instance for instance in build_suite()} == {name: load_instance(name) for name in NAMES}
+    made = {name: instance_from_dict(data, name) for name, data in RECIPES["recipes"]().items()}
+    assert made == {name: load_instance(name) for name in NAMES}
 
 
 def test_the_suite_has_many_fronts_that_are_rich_and_not_only_drifting():
@@ -89,16 +91,15 @@ def test_the_congestion_family_is_one_loop_with_ever_longer_queues():
         assert (calm.queue_hours < busy.queue_hours).all() and (calm.port_hours == busy.port_hours).all()
 
 
-@pytest.mark.parametrize("lane", LEGS)
+@pytest.mark.parametrize("lane", RECIPES["LANES"])
 def test_the_legs_of_a_real_lane_are_searoutes(lane):
     pytest.importorskip("searoute")
     from shipfront.instances.routes import find_port, sea_distance_nm
 
-    ports = [find_port(code) for code, _ in LEGS[lane]]
-    measured = [
-        sea_distance_nm(*leg, corinth_canal=lane in THROUGH_CORINTH) for leg in itertools.pairwise([*ports, ports[0]])
-    ]
-    assert measured == pytest.approx([distance for _, distance in LEGS[lane]], abs=0.5)
+    codes, distances = zip(*legs(RECIPES["LANES"][lane]), strict=True)
+    ports, by_corinth = list(map(find_port, codes)), lane in RECIPES["THROUGH_CORINTH"]
+    measured = [sea_distance_nm(*leg, corinth_canal=by_corinth) for leg in itertools.pairwise([*ports, ports[0]])]
+    assert measured == pytest.approx(distances, abs=0.5)
 
 
 def test_the_list_gives_each_instance_with_its_size_and_front(shipfront):
