@@ -7,11 +7,10 @@ from scipy.optimize import brentq
 
 from shipfront.instances import Queue, service_from_dict
 from shipfront.instances.generator import Stop, draw_loop, generate_instance
-from shipfront.instances.suite import lanes
-from shipfront.instances.suite.fleet import fleet_recipes
+from shipfront.instances.suite import fleet
 
 # The ports and lanes of `fleet`, and those of the other instances.
-PORTS = lanes.PORTS | {
+PORTS = fleet.PORTS | {
     "EGALY": "Alexandria",
     "IDJKT": "Jakarta",
     "JPNGO": "Nagoya",
@@ -20,7 +19,7 @@ PORTS = lanes.PORTS | {
     "TRIZM": "Izmir",
     "USDUT": "Dutch Harbor",
 }
-LANES = lanes.LANES | {
+LANES = fleet.LANES | {
     "wen2024": "KRKAN 88 KRPUS 481 CNTAO 988 JPNGO 214 JPYOK 4920 USLGB 400 USOAK 2128 USDUT 2649 JPYOK 717",
     "asia-europe": "CNSHA 151 CNNGB 2100 SGSIN 1605 LKCMB 4122 GRPIR 2832 NLRTM 310 DEHAM 362 BEANR 1386 "
     "ESALG 4895 AEJEA 5710",
@@ -48,7 +47,7 @@ def _generated(seed: int, calls: int, voyages: int, occupancy: float = 1.0, over
 
 
 def _stops(lane: str) -> list[Stop]:
-    return lanes.lane_stops(LANES[lane], PORTS)
+    return fleet.lane_stops(LANES[lane], PORTS)
 
 
 def _lane(lane: str, seed: int, voyages: int, occupancy: float = 1.0, overrun: float = 0.0) -> dict[str, Any]:
@@ -176,6 +175,6 @@ def recipes() -> dict[str, dict[str, Any]]:
         "lane-south-america": _lane("south-america", 7, voyages=6, occupancy=0.6),
         "lane-west-africa": _lane("west-africa", 8, voyages=4, occupancy=0.8, overrun=0.5),
         **_core(),
-        **fleet_recipes(),
+        **fleet.fleet_recipes(),
     }
     return {name: {"format": data["format"], "name": name} | data | {"name": name} for name, data in suite.items()}

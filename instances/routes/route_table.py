@@ -19,8 +19,7 @@ from .opening import check_count, open_route, read_cells
 from .ports import load_searoute, match_port
 from .rotation import check_one_loop, direction_of_legs, fold_sea_passages, name_ports_of_legs, take_closing_row
 from .rows import RouteRow, filled_rows, without_labelled_rows, without_sums
-from .times import hours_from_times
-from .timetable import present_timetable
+from .times import hours_from_times, present_timetable
 from .titles import FROM_PREVIOUS, TO_NEXT
 
 

@@ -1,4 +1,4 @@
-"""A timetable's moments as hours, and from them the time at berth and at anchor."""
+"""A route's dates and times: the stay and the wait that they give, and today's timetable."""
 
 import math
 import re
@@ -8,17 +8,19 @@ from datetime import datetime
 import numpy as np
 from numpy.typing import NDArray
 
-from ...common import WEEK_HOURS
+from ...common import MAX_VESSELS, WEEK_HOURS
+from ..schema import Timetable
 from .columns import RouteColumn
 from .dialogue import Dialogue
 from .rows import RouteRow
+from .unknown_columns import rough_number
 
-WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-WEEKDAY = rf"(?P<weekday>{'|'.join(WEEKDAYS)})[a-z]*"
+_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_WEEKDAY = rf"(?P<weekday>{'|'.join(_WEEKDAYS)})[a-z]*"
 # In German, French, Spanish and Italian, as they are shortened before a time.
 _OTHER_WEEKDAYS = ("mo|lun", "di|mar", "mi|mer|mi[eé]", "do|jeu|jue|gio", "fr|ven|vie", "sa|sam|s[aá]b", "so|dim|dom")
 _TIME = r"(?P<hour>[01]?\d|2[0-4])[:h]?(?P<minute>[0-5]\d)(?::[0-5][\d.]+)? ?(?:(?P<half>[ap])\.?m\.?|lt|utc|z|hrs?|h)?"
-_MOMENT = re.compile(rf"(?:{WEEKDAY}[ .,/-]*)?(?:(?P<date>.+?)(?: 00:00:00)?[ ,t]+)?{_TIME}")
+_MOMENT = re.compile(rf"(?:{_WEEKDAY}[ .,/-]*)?(?:(?P<date>.+?)(?: 00:00:00)?[ ,t]+)?{_TIME}")
 # A date at midnight, or one whose year passes for a time. A column with nothing else has no times.
 _DATE_ALONE = re.compile(r".*(?:\d[ T]00:00(?::00)?|\d.*\b20[2-4]\d)")
 # The ways to read a day: by its weekday, by its number in the voyage, or as a date with spaces for all punctuation.
@@ -28,9 +30,15 @@ _CALENDARS = (
     *((form, "") for form in ("%d %b %Y", "%d %b %y", "%b %d %Y", "%d %B %Y", "%B %d %Y")),
     *((f"{form} %Y", year) for form in ("%d %b", "%b %d", "%d %m", "%m %d") for year in (" 2023", " 2024")),
 )
+# Weekdays give a leg's time but for whole weeks. Without its speed, only a liner's slowest and fastest can settle them.
+_SLOWEST_KNOTS, _FASTEST_KNOTS = 10, 26
+# A short leg may look too fast, by a rough distance or a change of the clocks.
+_LEEWAY_HOURS = 6
+# An earlier date is a day's number in the voyage, which tells no weekday.
+_FIRST_TRUE_DATE_HOURS = 1950 * 8766
 
 
-def moments(rows: Sequence[RouteRow], name: str) -> NDArray[np.float64]:
+def _moments(rows: Sequence[RouteRow], name: str) -> NDArray[np.float64]:
     """The hours since a Monday's midnight, with a line for each calendar, weekdays first. NaN where it cannot read."""
     found = [_MOMENT.fullmatch(_in_english(row.cells.get(name, "").casefold())) for row in rows]
     return np.array([[_hours(one, *calendar) if one else math.nan for one in found] for calendar in _CALENDARS])
@@ -38,7 +46,7 @@ def moments(rows: Sequence[RouteRow], name: str) -> NDArray[np.float64]:
 
 def spans(rows: Sequence[RouteRow], start: str, end: str) -> NDArray[np.float64]:
     """The hours between two moments of each row, by each calendar. NaN unless that is less than a week."""
-    starts, ends = moments(rows, start), moments(rows, end)
+    starts, ends = _moments(rows, start), _moments(rows, end)
     hours = ends - starts
     hours[0] %= WEEK_HOURS
     # A voyage that starts with the departure has the first port's arrival at its end, whole weeks later.
@@ -88,7 +96,7 @@ def start_of_stay(rows: Sequence[RouteRow]) -> str:
 
 
 def _in_english(cell: str) -> str:
-    for weekday, others in zip(WEEKDAYS, _OTHER_WEEKDAYS, strict=True):
+    for weekday, others in zip(_WEEKDAYS, _OTHER_WEEKDAYS, strict=True):
         cell = re.sub(rf"^(?:{others})\.?(?= \d\d?[:h]?\d\d$)", weekday, cell)
     return cell
 
@@ -104,7 +112,7 @@ def _hours(moment: re.Match[str], form: str, year: str) -> float:
     date = re.sub(r"\W+", " ", moment["date"] or "").strip()
     try:
         if form == "weekday":
-            day = WEEKDAYS.index("" if date else moment["weekday"])
+            day = _WEEKDAYS.index("" if date else moment["weekday"])
         elif form == "number":
             day = int(number) if len(number := date.removeprefix("day").strip()) <= 3 else math.nan
         else:
@@ -115,3 +123,63 @@ def _hours(moment: re.Match[str], form: str, year: str) -> float:
     if moment["half"]:
         hour = hour % 12 + (12 if moment["half"] == "p" else 0)
     return 24 * day + hour + int(moment["minute"]) / 60
+
+
+def present_timetable(calls: Sequence[RouteRow], closing: RouteRow | None, talk: Dialogue) -> Timetable | None:
+    """Return as much of the timetable as is known without a guess. The calls have their legs and hours by now."""
+    start = "arrival" if any("arrival" in row.cells for row in calls) else "berthing"
+    if not any(start in row.cells for row in calls):
+        return None
+    rows = [*calls, closing] if closing and start in closing.cells else list(calls)
+    times, stays = _moments(rows, start), spans(rows, start, "departure")
+    if start not in rows[0].cells:
+        times[:, 0] = _moments(rows[:1], "departure")[:, 0] - stays[:, 0]
+    utc = times - [rough_number(row.cells.get("utc_offset", "").replace(":30", ".5")) for row in rows]
+    # Of the calendars that read every arrival in order, those count that also read the most stays.
+    fits = np.isfinite(times).all(axis=1) & ((np.diff(utc) > 0).all(axis=1) | (np.arange(len(times)) == 0))
+    counts = np.where(fits, np.isfinite(stays).sum(axis=1), -1)
+    best = counts == counts.max()
+    if not fits.any() or np.ptp(np.diff(utc[best]), axis=0).max(initial=0) > 1e-6 or not (times[best] % 24).any():
+        talk.note(talk.header, "today's timetable is not kept, as not every call has a day and time with one reading")
+        return None
+    transit = _transit_hours(calls, utc[best][0].tolist(), not best[0], talk)
+    if transit and np.array_equal(utc, times, equal_nan=True):
+        talk.note(talk.header, "today's timetable is taken on one clock; for local times, add a column 'UTC offset'")
+    first_arrival = _time_of_week(rows[0].cells.get(start, ""), times[best][:, 0].tolist(), bool(best[0]))
+    return Timetable(first_arrival=first_arrival, transit_hours=transit) if first_arrival or transit else None
+
+
+def _time_of_week(cell: str, readings: list[float], is_weekly: bool) -> str | None:
+    minutes = {round(hours * 60) % (WEEK_HOURS * 60) for hours in readings}
+    day, minute = divmod(int(min(minutes)), 24 * 60)
+    if not is_weekly and (written := re.match(_WEEKDAY, cell.casefold())):
+        day = _WEEKDAYS.index(written["weekday"])
+    elif not is_weekly and (len(minutes) > 1 or readings[0] < _FIRST_TRUE_DATE_HOURS):
+        return None
+    return f"{_WEEKDAYS[day].title()} {minute // 60:02}:{minute % 60:02}"
+
+
+def _transit_hours(
+    calls: Sequence[RouteRow], arrivals: list[float], is_dated: bool, talk: Dialogue
+) -> tuple[float, ...] | None:
+    transit = []
+    for index, call in enumerate(calls):
+        hours = arrivals[(index + 1) % len(arrivals)] - arrivals[index]
+        if not is_dated or index + 1 == len(arrivals):
+            distance, stay = call.values["distance_nm"], call.values["handling_hours"]
+            knots = call.leg_knots or talk.answers.service_knots
+            if knots:
+                weeks = max(round((stay + distance / knots - hours) / WEEK_HOURS), math.floor(-hours / WEEK_HOURS) + 1)
+            else:
+                least = stay + max(distance / _FASTEST_KNOTS - _LEEWAY_HOURS, 0)
+                weeks = math.floor((least - hours) / WEEK_HOURS) + 1
+            hours += weeks * WEEK_HOURS
+            if not knots and hours + WEEK_HOURS <= stay + distance / _SLOWEST_KNOTS:
+                doubt = f"the leg from {call.name!r} may take {hours:g} hours or a week more; give --service-knots"
+                talk.note(call.line, f"today's timetable is not kept, as {doubt}, or a column Speed")
+                return None
+        transit.append(round(hours, 9))
+    if abs(math.remainder(sum(transit), WEEK_HOURS)) > 1e-6 or sum(transit) > MAX_VESSELS * WEEK_HOURS:
+        talk.warn(talk.header, f"today's timetable is not kept, as its {sum(transit):g} hours fit no weekly service")
+        return None
+    return tuple(transit)

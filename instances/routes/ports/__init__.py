@@ -1,8 +1,7 @@
 """Ports by name, UN/LOCODE and country, and the sea distances between them, from the optional `searoute`."""
 
 from .gazetteer import Port, load_searoute, plain_name
-from .lookup import PortMatch, find_port, match_port
-from .names import CODE
+from .lookup import CODE, PortMatch, find_port, match_port
 from .sea_lanes import CANALS, sea_distance_nm, sea_route
 
 __all__ = [

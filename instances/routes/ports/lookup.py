@@ -1,13 +1,26 @@
-"""Which port a row means, from its name, its UN/LOCODE and its country, and whether the three agree."""
+"""Which port a row means, from its name, its UN/LOCODE and its country, and whether the three agree.
+
+Planners write names such as "Busan/Pusan", "Portland, OR", "Port of Santos (SB)" and "Rotterdam (NLRTM)".
+"""
 
 import difflib
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from ....common import InputError
-from .gazetteer import Port, all_names, all_ports, distinct, plain_name, ports_called, ports_with_code
-from .names import CODE, ports_named, split_code, split_region
-from .places import Place, places_called, within
+from .gazetteer import (
+    Place,
+    Port,
+    all_names,
+    all_ports,
+    distinct,
+    places_called,
+    plain_name,
+    ports_called,
+    ports_with_code,
+    within,
+)
 
 # difflib's similarity, from 0 to 1, at which two names count as spellings of one, and at which one is worth a mention.
 _SAME_NAME = 0.8
@@ -16,6 +29,15 @@ _SUGGESTIONS = 3
 # A table may give a city's name with its terminal's code, as for Los Angeles and Long Beach. Amsterdam is farther
 # than this from Rotterdam.
 _ONE_HARBOUR_NM = 25
+CODE = re.compile(r"[A-Z]{2}[ -]?[A-Z2-9]{3}")
+_SEPARATOR = re.compile(r"[/\\()\[\],;&|]| [-–] | or | and ")
+# Words that say which terminal or which of two calls is meant, and not which port.
+_FILLER = re.compile(
+    r"\b(port|of|harbou?r|city|container|terminals?|new port|[nsew]b|(north|south|east|west)bound|return|call|"
+    r"\d+(st|nd|rd|th)?)\b"
+)
+# The longest name of a country that may follow a port's without a comma: "Jebel Ali United Arab Emirates".
+_COUNTRY_WORDS = 3
 
 
 @dataclass(frozen=True)
@@ -122,12 +144,12 @@ def match_port(name: str, code: str = "", country: str = "") -> PortMatch:
         doubt = f"{code!r} is no UN/LOCODE, so the name {name!r} decides"
         code = ""
     if not code:
-        name, code = split_code(name)
+        name, code = _split_code(name)
     places = places_called(country)
     if code:
         return _match_code(name, code, country, places)
-    found = ports_named(name, places)
-    if not found and places and (elsewhere := ports_named(name)):
+    found = _ports_named(name, places)
+    if not found and places and (elsewhere := _ports_named(name)):
         conflict = f"the country is {country!r}, but searoute knows {name!r} only as {_either(elsewhere)}"
         return PortMatch(name, code, country, conflict=conflict)
     if country and not places and len(found) == 1:
@@ -135,26 +157,26 @@ def match_port(name: str, code: str = "", country: str = "") -> PortMatch:
             conflict = f"{country!r} is no country that is known, and {name!r} may not be {found[0]}"
             return PortMatch(name, code, country, conflict=conflict)
         doubt = f"{country!r} is no country that is known, and {name!r} is taken as {found[0]}"
-    elif len(found) == 1 and not (found[0].terminal or places or split_region(name)[1] or ports_with_code(name)):
+    elif len(found) == 1 and not (found[0].terminal or places or _split_region(name)[1] or ports_with_code(name)):
         doubt = f"{name!r} is taken as {found[0]}, a small port; if a namesake is meant, give the UN/LOCODE"
     return PortMatch(name, code, country, tuple(found), doubt=doubt)
 
 
 def _match_code(name: str, code: str, country: str, places: Sequence[Place]) -> PortMatch:
     coded = ports_with_code(code)
-    named = [*ports_named(name), *ports_called(name, namesakes=True)]
+    named = [*_ports_named(name), *ports_called(name, namesakes=True)]
     meaning = _either(coded) if coded else code
     if places and CODE.fullmatch(code.upper()) and code[:2].upper() not in {place.country for place in places}:
         return PortMatch(name, code, country, conflict=f"the country is {country!r}, but the code is {meaning}")
     if not coded:
         return PortMatch(name, code, country)
-    region = split_region(name)[1]
+    region = _split_region(name)[1]
     spelt_alike = [port for port in (within(coded, region) if region else coded) if _is_spelling(name, port.name)]
     agreeing = [port for port in coded if port in spelt_alike or any(_is_one_harbour(port, other) for other in named)]
     if agreeing or not name:
         return PortMatch(name, code, country, tuple(agreeing or coded))
     if any(port.terminal for port in named):
-        conflict = f"the name {name!r} is {_either(ports_named(name) or named)}, but the code is {meaning}"
+        conflict = f"the name {name!r} is {_either(_ports_named(name) or named)}, but the code is {meaning}"
         return PortMatch(name, code, country, conflict=conflict)
     return PortMatch(name, code, country, tuple(coded), doubt=f"{name!r} is taken by its code as {meaning}")
 
@@ -183,3 +205,78 @@ def _nearest_codes(code: str) -> list[Port]:
 
 def _either(ports: Iterable[Port]) -> str:
     return " or ".join(map(str, distinct(ports)))
+
+
+def _split_code(name: str) -> tuple[str, str]:
+    """Take a UN/LOCODE out of a name that has one. Returns the rest, and the code or an empty text."""
+    if ports_called(name):
+        return name, ""
+    for found in re.finditer(r"\b[A-Z]{2}[A-Z2-9]{3}\b|(?<=\()[A-Z]{2} [A-Z2-9]{3}(?=\))", name):
+        word = found[0]
+        # In a name that is all capitals, five of them are no sign of a code.
+        stands_out = not name.isupper() or f"({word})" in name
+        if ports_called(word) or places_called(word):
+            continue
+        if ports_with_code(word) or (stands_out and places_called(word[:2])):
+            return f"{name[: found.start()]} {name[found.end() :]}".strip(" -–,:/()[]"), word
+    return name, ""
+
+
+def _ports_named(name: str, places: Sequence[Place] = ()) -> list[Port]:
+    """All that a name or a code may stand for, among the ports of these places if there are any."""
+    if found := _exactly(name, places):
+        return found
+    names, region = _split_region(name)
+    inner = region or places
+    found = _alternatives(names, inner)
+    if not found and len(names) == 1 and "-" in names[0]:
+        found = _alternatives(names[0].split("-"), inner)
+    return within(found, places) if places else found
+
+
+def _split_region(name: str) -> tuple[list[str], list[Place]]:
+    """Take a name apart. Returns the names of ports in it, and what its country or state may stand for."""
+    parts = [part.strip() for part in _SEPARATOR.split(name) if plain_name(part)]
+    if len(parts) == 1 and not ports_called(name):
+        parts = _split_country(parts[0])
+    # The first part is the port even if it is a country too, as Singapore is.
+    regions = [part for part in parts[1:] if places_called(part)]
+    names = [part for part in parts if part == parts[0] or part not in regions]
+    return names, places_called(regions[0]) if regions else []
+
+
+def _exactly(name: str, places: Sequence[Place]) -> list[Port]:
+    by_name = ports_called(name, namesakes=bool(places))
+    by_code = ports_with_code(name)
+    # A name of five letters can be another port's code, so only capitals make both readings likely.
+    found = distinct([*by_code, *by_name]) if name.isupper() else by_name or by_code
+    if not places:
+        return found
+    # A well-known port goes before a small namesake in its own country.
+    return within([port for port in found if port in by_code or port in ports_called(name)], places) or within(
+        found, places
+    )
+
+
+def _split_country(name: str) -> list[str]:
+    words = name.split()
+    for count in range(min(_COUNTRY_WORDS, len(words) - 1), 0, -1):
+        if places_called(country := " ".join(words[-count:])):
+            return [" ".join(words[:-count]), country]
+    return [name]
+
+
+def _alternatives(names: Sequence[str], places: Sequence[Place]) -> list[Port]:
+    """The port that all the known names agree on. If they do not agree, all that any of them stands for."""
+    readings = []
+    for name in names:
+        exact = _exactly(name, places)
+        found = exact or _exactly(_FILLER.sub("", plain_name(name)), places)
+        # Only where liners call is a loose reading likelier than a namesake that the list lacks.
+        if not (exact and places and name == names[0]) and not any(port.terminal for port in found):
+            found = []
+        readings += [found] if found else []
+    if not readings:
+        return []
+    agreed = [port for port in readings[0] if all(any(map(port.is_near, other)) for other in readings[1:])]
+    return agreed or distinct(port for reading in readings for port in reading)

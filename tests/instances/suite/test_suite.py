@@ -12,7 +12,7 @@ from shipfront.formulation import Scope, bundled_front, verify
 from shipfront.heuristics import ScheduleProblem
 from shipfront.instances import InputError, Network, bundled_names, instance_from_dict, load_instance
 from shipfront.instances.suite import suite_members
-from shipfront.instances.suite.lanes import legs
+from shipfront.instances.suite.fleet import legs
 
 NAMES = bundled_names()
 RECIPES = runpy.run_path(str(ROOT / "benchmarks" / "suite_recipes.py"))
