@@ -15,16 +15,7 @@ def counted(count: float, noun: str) -> str:
 
 
 def notebook_table(summary: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
-    """Make the HTML that a notebook shows for an object. All that is given stays text.
-
-    Args:
-        summary: A line to show above the table.
-        header: The title of each column.
-        rows: The cells, which are shown with `str`. The middle of a long table is left out.
-
-    Returns:
-        An HTML fragment.
-    """
+    """Return the escaped HTML of a `summary` line and a table, for a notebook. A long table loses its middle rows."""
 
     def line(tag: str, cells: Sequence[object]) -> str:
         return "<tr>" + "".join(f"<{tag}>{html.escape(visible(str(cell)))}</{tag}>" for cell in cells) + "</tr>"

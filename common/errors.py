@@ -17,18 +17,9 @@ class MissingDependencyError(InputError):
 
 
 def require(module: str, *, purpose: str, package: str) -> ModuleType:
-    """Import a module that an installation may lack.
+    """Import a module, or raise a `MissingDependencyError` that says to `pip install` the `package`.
 
-    Args:
-        module: The name to import.
-        purpose: What needs it, as the subject of the error's sentence: "A second proof".
-        package: What to give `pip install`.
-
-    Returns:
-        The module.
-
-    Raises:
-        MissingDependencyError: If it cannot be imported.
+    `purpose` is what needs it, as the subject of the error's sentence: "A second proof".
     """
     try:
         return importlib.import_module(module)

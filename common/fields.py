@@ -29,19 +29,7 @@ R = TypeVar("R", bound=BaseModel)
 
 
 def validate(model: type[R], data: Any, source: str) -> R:
-    """Check data against a pydantic model.
-
-    Args:
-        model: The class to build.
-        data: What was read, usually a dictionary.
-        source: The file or option that it came from, for the error.
-
-    Returns:
-        The built model.
-
-    Raises:
-        InputError: Names the source, each wrong field, and what is allowed there.
-    """
+    """Build a pydantic model, or raise an `InputError` that names `source`, each wrong field and what is allowed."""
     try:
         return model.model_validate(data)
     except ValidationError as error:
@@ -53,18 +41,7 @@ def validate(model: type[R], data: Any, source: str) -> R:
 def validate_format(model: type[R], data: Any, source: str, *, known: int, kind: str) -> R:
     """Check a file's format number and then its content, so that a newer format's keys are not called mistakes.
 
-    Args:
-        model: The class to build.
-        data: The file's content.
-        source: The file's name, for the error.
-        known: The format number that this version reads.
-        kind: What the file should be, for the error: "an instance".
-
-    Returns:
-        The built model.
-
-    Raises:
-        InputError: If the format is missing or another, or the content is wrong.
+    `known` is the number that this version reads. `kind` is what the file should be, such as "an instance".
     """
     found = data.get("format") if isinstance(data, dict) else None
     if found is None:

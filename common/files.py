@@ -22,11 +22,7 @@ _COMPRESSIONS = {rb"\x1f\x8b": "gzip", rb"BZh\d(1AY&SY|\x17rE8P)": "bz2", rb"\xf
 
 
 def read_bytes(path: Path, max_bytes: int) -> bytes:
-    """Return the content of a file or a pipe.
-
-    Raises:
-        InputError: If `path` cannot be read, or holds more than `max_bytes`.
-    """
+    """Return the content of a file or a pipe. Raises `InputError` if it cannot be read or exceeds `max_bytes`."""
     try:
         with path.open("rb") as stream:
             size = os.fstat(stream.fileno()).st_size
@@ -43,11 +39,7 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
 
 
 def unpacked(content: bytes, path: Path, max_bytes: int) -> bytes:
-    """Return what a file in gzip, bzip2 or xz holds, and any other content as it is.
-
-    Raises:
-        InputError: If the content, which came from `path`, is damaged or unpacks to more than `max_bytes`.
-    """
+    """Return what a file in gzip, bzip2 or xz holds, and any other content as it is."""
     module = next((name for start, name in _COMPRESSIONS.items() if re.match(start, content)), None)
     if module is None:
         return content
@@ -65,27 +57,12 @@ def unpacked(content: bytes, path: Path, max_bytes: int) -> bytes:
 
 
 def read_text(path: Path, max_bytes: int) -> str:
-    """Return the text of a file, decoded by `decode`.
-
-    Raises:
-        InputError: If `path` cannot be read, holds more than `max_bytes`, or is not text.
-    """
+    """Return a file's text, as `decode` gives it. Raises `InputError` if it is unreadable, too large or not text."""
     return decode(read_bytes(path, max_bytes), path)
 
 
 def decode(content: bytes, path: Path) -> str:
-    """Decode UTF-8, UTF-16, UTF-32 or Windows-1252.
-
-    Args:
-        content: A file's bytes.
-        path: Its name, for messages.
-
-    Returns:
-        The text, with Unix line endings and composed accents.
-
-    Raises:
-        InputError: If the bytes are not text.
-    """
+    """Decode UTF-8, UTF-16, UTF-32 or Windows-1252 to text with Unix line endings and composed accents."""
     try:
         text = content.decode(_encoding(content))
     except UnicodeDecodeError:
@@ -120,11 +97,7 @@ def _decode_code_page(content: bytes, path: Path) -> str:
 
 
 def read_json(path: Path, max_bytes: int) -> Any:
-    """Return the value in a JSON file.
-
-    Raises:
-        InputError: If `path` cannot be read, holds more than `max_bytes`, is not JSON, or gives a key twice.
-    """
+    """Return a JSON file's value. Raises `InputError` if it is unreadable, too large or invalid, or repeats a key."""
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         table: dict[str, Any] = {}
@@ -142,15 +115,9 @@ def read_json(path: Path, max_bytes: int) -> Any:
 
 
 def write_file(path: Path, content: str | bytes, *, replace: bool = False) -> None:
-    """Write a file whole or not at all, and make its folder if need be.
+    """Write a file whole or not at all, and make its folder if need be. Text is written as UTF-8.
 
-    Args:
-        path: The file.
-        content: Bytes, or text to be written as UTF-8.
-        replace: Whether an existing file may be overwritten.
-
-    Raises:
-        InputError: If the file cannot be written, or exists and may not be replaced.
+    Raises `InputError` if the file cannot be written, or exists and `replace` is false.
     """
     draft = path.parent / f".{secrets.token_hex(8)}.part"
     try:

@@ -42,21 +42,7 @@ def suite_names() -> list[str]:
 
 
 def suite_members(name: str) -> list[str]:
-    """List the instances of a suite.
-
-    Args:
-        name: The suite, such as `core`.
-
-    Returns:
-        The names of its bundled instances, in the order in which tables show them.
-
-    Raises:
-        InputError: If there is no such suite.
-
-    Example:
-        >>> len(suite_members("core"))
-        20
-    """
+    """Return the names of a suite's instances, in the order of its tables. An unknown suite is an `InputError`."""
     if name not in _SUITES:
         raise InputError(f"{name}: there is no such suite; the suites are: {', '.join(_SUITES)}")
     return list(_SUITES[name])

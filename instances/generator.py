@@ -57,17 +57,11 @@ _IDLE = _PortClass((4, 6), (50, 60, 70, 75), window_hours=6, berth_use=0.75, que
 
 @dataclass(frozen=True)
 class Stop:
-    """A call of a loop whose port data are still to be drawn.
+    """A call of a loop whose port data are still to be drawn."""
 
-    Attributes:
-        port: Its name. Two calls at one port share a queue and a handling rate.
-        distance_nm: The length of the leg to the next call.
-        busy: Whether it is one of the paper's "larger ports".
-    """
-
-    port: str
-    distance_nm: float
-    busy: bool = False
+    port: str  # Two calls at one port share a queue and a handling rate.
+    distance_nm: float  # To the next call.
+    busy: bool = False  # Whether it is one of the paper's "larger ports".
 
 
 def generate_instance(
@@ -141,15 +135,7 @@ def draw_loop(
 ) -> dict[str, Any]:
     """Draw the port data of a given loop, and add the ship and prices of the paper's Table 3.
 
-    Args:
-        stops: The calls, in order.
-        draws: The source of random numbers.
-        voyages: The voyages over which a ship is followed.
-        occupancy: As in `generate_instance`.
-        overrun: As in `generate_instance`.
-
-    Returns:
-        The content of an instance file, without a name.
+    Returns the content of an instance file, without a name. The keyword arguments are those of `generate_instance`.
     """
     ports: dict[str, tuple[float, dict[str, Any]]] = {}
     calls = []
@@ -183,16 +169,9 @@ def draw_loop(
 def draw_measured_loop(
     stops: Sequence[Stop], draws: random.Random, *, voyages: int, occupancy: float = 1.0
 ) -> dict[str, Any]:
-    """Draw the port data of a given loop as they were measured, and add a ship whose daily fuel is cubic in its speed.
+    """Like `draw_loop`, with port times as they were measured, and a ship whose daily fuel is cubic in its speed.
 
-    Args:
-        stops: The calls, in order.
-        draws: The source of random numbers.
-        voyages: The voyages over which a ship is followed.
-        occupancy: A factor on each port's chance of a wait, which is at most 1. It changes no stay.
-
-    Returns:
-        The content of an instance file, without a name.
+    `occupancy` multiplies each port's chance of a wait, up to a chance of 1. It changes no stay.
     """
     calls = []
     for stop in stops:

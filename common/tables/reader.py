@@ -57,7 +57,7 @@ class Table:
         blanks: bool = False,
         log: bool = False,
     ) -> Rows:
-        """Read some columns.
+        """Read some columns. A row of the wrong width, or a cell that cannot be read, is an `InputError`.
 
         Args:
             numbers: The place of each column to read as numbers, from 0, by the name that messages give it.
@@ -66,13 +66,6 @@ class Table:
             blanks: Whether a number may be missing. It is then NaN.
             log: Whether the table is a program's log of its trials. A blank number is then NaN, and one that
                 reports a failure (`nan`, `Inf`, `NA`, `failed`) is infinite. Headings may stand between the rows.
-
-        Returns:
-            The columns, with the line of each row.
-
-        Raises:
-            InputError: If a row has the wrong width, or a number is missing, ambiguous or no number, or a cell
-                is a formula without a saved value.
         """
         rows = Rows(self.sheet.source, texts={name: [] for name in texts})
         parts: dict[str, list[NDArray[np.float64]]] = {name: [np.empty(0)] for name in numbers}

@@ -58,17 +58,9 @@ class Sheet:
 
 
 def read_sheets(path: Path, only: str | None = None) -> list[Sheet]:
-    """Read the lines of a file. Its content decides the format, whatever its name.
+    """Read a text file, or the visible sheets of an xlsx workbook, or `only` one. Empty sheets are left out.
 
-    Args:
-        path: A text file or an xlsx workbook, which may be compressed.
-        only: The one sheet to read. By default, all that are visible.
-
-    Returns:
-        The sheets that are not empty.
-
-    Raises:
-        InputError: If the file cannot be read, is empty, is too large or has another format.
+    The content decides the format, whatever the file's name. It may be compressed.
     """
     return sheets_of(unpacked(read_bytes(path, MAX_TABLE_BYTES), path, MAX_TABLE_BYTES), path, only)
 

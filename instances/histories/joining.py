@@ -18,15 +18,7 @@ _FAR_FACTOR = 1.5
 def with_history(route: Route, history: History) -> Route:
     """Fill the calls' histories. Where the route's table gave no stay or wait, the median stay and mean wait stand in.
 
-    Args:
-        route: The calls.
-        history: The past calls. A port is found by its name, or with searoute by any other name or code for it.
-
-    Returns:
-        The route, with a note on each history, and a warning on each port that has too few calls or none.
-
-    Raises:
-        InputError: No port of the route has enough calls in the history.
+    A port with too few past calls gets a warning. It is an `InputError` if no port has enough.
     """
     counts = Counter(name for name, *_ in history.calls)
     listed = {name: _listed_port(name) if any(route.ports) else "" for name in counts}

@@ -20,34 +20,18 @@ _WANTED = "the columns port, stay_hours and wait_hours, or port, arrived, berthe
 
 @dataclass(frozen=True)
 class History:
-    """The calls of a table.
+    """The past calls of a table."""
 
-    Attributes:
-        source: The file, as messages name it.
-        calls: Each call's port as the table writes it, its hours at berth, and the hours that it waited.
-        notes: What was left out.
-        warnings: What may be wrong.
-    """
-
-    source: str
-    calls: list[tuple[str, float, float]]
+    source: str  # The file, as messages name it.
+    calls: list[tuple[str, float, float]]  # The port as the table writes it, the hours at berth, and the hours waited.
     notes: list[str]
     warnings: list[str]
 
 
 def read_history(path: Path, decimal: str | None = None) -> History:
-    """Read a table with a row for each past call.
+    """Read a table with a row for each past call. If it has both hours and times, the hours are taken.
 
-    Args:
-        path: A text table or an xlsx workbook. It has `port`, and either `stay_hours` and `wait_hours`, or the ISO
-            times `arrived`, `berthed` and `departed`. If it has both, the hours are taken.
-        decimal: The decimal mark, where the file leaves it open.
-
-    Returns:
-        The calls. One with an empty cell, such as a ship that is still in port, is left out with a note.
-
-    Raises:
-        InputError: A column is missing, a cell is no time or no number of hours, or times run backward.
+    A call with an empty cell, such as a ship that is still in port, is left out with a note.
     """
     try:
         table = open_table(path, _TITLES, _WANTED, TableOptions(decimal))

@@ -30,18 +30,10 @@ _WANTED = "a column `arrivals` with a row a day, or `arrivals` and `frequency` w
 
 
 def read_daily_counts(path: Path, column: str | None, options: TableOptions) -> tuple[list[int], list[str]]:
-    """Read how many ships arrived on each day.
+    """Return how many ships arrived on each day, and notes for the user.
 
-    Args:
-        path: A table with a row for each day, or with a row for each count and its frequency.
-        column: The title of the column of counts. `None` looks for the usual titles.
-        options: The decimal mark and the sheet, where the user gave them.
-
-    Returns:
-        A count for each day, and notes for the user.
-
-    Raises:
-        InputError: If the table is unreadable, lacks the column, repeats a day or holds an impossible count.
+    The table has a row for each day, or for each count and its frequency. `column` is the title of the counts, if that
+    is none of the usual ones.
     """
     names = _NAMES
     if column is not None:

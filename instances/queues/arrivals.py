@@ -15,20 +15,12 @@ LEAST_EXPECTED_DAYS = 5.0
 
 @dataclass(frozen=True)
 class ArrivalClass:
-    """The days on which `least` to `most` ships arrived.
-
-    Attributes:
-        least: The fewest ships of the class.
-        most: The most ships. `None` for the open last class.
-        observed_days: How many such days there were.
-        probability: The chance of such a day under the Poisson distribution.
-        expected_days: That chance times all days.
-    """
+    """The days on which `least` to `most` ships arrived."""
 
     least: int
-    most: int | None
+    most: int | None  # `None` for the open last class.
     observed_days: int
-    probability: float
+    probability: float  # Of such a day, under the Poisson distribution.
     expected_days: float
 
     @property
@@ -41,26 +33,13 @@ class ArrivalClass:
 
 @dataclass(frozen=True)
 class PoissonTest:
-    """The result of `poisson_test`.
-
-    Attributes:
-        days: How many days were counted.
-        mean_per_day: The mean of the fitted distribution.
-        dispersion: The variance of the counts over their mean, which is 1 for Poisson arrivals.
-        classes: The pooled classes, from 0 ships up.
-        chi_square: The statistic of Eq. 28.
-        degrees_of_freedom: The classes less two.
-        alpha: The significance level.
-        critical_value: The statistic above which the test rejects.
-        p_value: The chance of so large a statistic from Poisson arrivals.
-        rejected: Whether `p_value` is below `alpha`.
-    """
+    """The result of `poisson_test`."""
 
     days: int
     mean_per_day: float
-    dispersion: float
-    classes: tuple[ArrivalClass, ...]
-    chi_square: float
+    dispersion: float  # The variance of the counts over their mean, which is 1 for Poisson arrivals.
+    classes: tuple[ArrivalClass, ...]  # After pooling, from 0 ships up.
+    chi_square: float  # Eq. 28
     degrees_of_freedom: int
     alpha: float
     critical_value: float
@@ -77,23 +56,15 @@ def poisson_test(
     open_tail: bool = True,
     probabilities: Sequence[float] | None = None,
 ) -> PoissonTest:
-    """Test whether daily counts of arrivals follow a Poisson distribution.
+    """Test at the significance level `alpha` whether daily counts of arrivals follow a Poisson distribution.
 
     The last three arguments are for reproducing a table that was made by hand.
 
     Args:
-        daily_counts: The ships that arrived on each day.
-        alpha: The significance level.
         least_expected_days: Neighbouring classes are pooled until each expects this many days. 0 pools none.
         mean_per_day: A rounded estimate to use for the mean. Default: the mean of the counts.
         open_tail: Whether the last class takes in all greater counts.
         probabilities: Chances to use in place of Poisson's, from 0 ships up.
-
-    Returns:
-        The classes, the statistic and the verdict.
-
-    Raises:
-        InputError: If an argument is out of its range, or the days give fewer than three classes.
     """
     if not 0 < alpha < 1:
         raise InputError(f"alpha must lie between 0 and 1, got {alpha}")

@@ -28,14 +28,9 @@ class Route:
     """The calls of a table, and how they were understood.
 
     Attributes:
-        calls: The calls, each with the distance to the next.
-        notes: What was filled in or left out.
-        warnings: What may be wrong, for the user to check.
         ports: For each call, the port that it was taken to be, or an empty text.
-        sources: For each call, where each value came from that its row does not state: "searoute", "option" or
-            "default".
+        sources: For each call, the origin of each value that its row lacks: "searoute", "option" or "default".
         columns: For each value that the table states, the columns that it was read from.
-        timetable: What the table shows of today's timetable.
     """
 
     calls: tuple[Call, ...]
@@ -50,21 +45,9 @@ class Route:
 def read_route(
     path: Path, given_hours: Mapping[str, float], options: TableOptions, answers: RouteAnswers | None = None
 ) -> Route:
-    """Read a table with a row for each call.
+    """Read a table with a row for each call. A wrong or ambiguous one is an `InputError` that names the line.
 
-    Args:
-        path: A text table or an xlsx workbook.
-        given_hours: `handling_hours`, `window_hours` or `queue_hours` for empty cells and absent columns.
-            A default fills only the latter.
-        options: The decimal mark and the sheet, where the file leaves them open.
-        answers: What else the user says of the table.
-
-    Returns:
-        The calls, and what was understood.
-
-    Raises:
-        InputError: The table is wrong or ambiguous. The message names the line and the way out.
-        MissingDependencyError: A distance is missing, and searoute is not installed.
+    `given_hours` has the user's `handling_hours`, `window_hours` or `queue_hours`, for empty cells and absent columns.
     """
     answers = answers or RouteAnswers()
     if answers.distances not in (None, TO_NEXT, FROM_PREVIOUS):
@@ -118,20 +101,10 @@ def read_route(
 
 
 def route_instance(route: Route, settings: Mapping[str, Any], vessels: Sequence[float] | None, source: str) -> Instance:
-    """Join the calls to the ship, the fleet and the prices.
+    """Join the calls to `settings`: the other keys of an instance file, which an error calls `source`.
 
-    Args:
-        route: The calls.
-        settings: The other keys of an instance file, but for `fleet.vessels`.
-        vessels: The least and greatest fleet size. By default, from the fewest ships that Eq. 25 allows to as many
-            as keep time at the least speed.
-        source: What an error calls the settings.
-
-    Returns:
-        The instance.
-
-    Raises:
-        InputError: A setting is out of range.
+    `vessels` is the least and greatest fleet size. By default it runs from the fewest ships that Eq. 25 allows to as
+    many as keep time at the least speed.
     """
 
     def with_fleet(sizes: Sequence[float]) -> Instance:

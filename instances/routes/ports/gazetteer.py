@@ -20,23 +20,14 @@ _NEIGHBOURS_NM = 60.0
 
 @dataclass(frozen=True)
 class Port:
-    """A port of searoute's list.
-
-    Attributes:
-        name: Its name in that list.
-        unlocode: Its UN/LOCODE, without a space.
-        country: Its country's name.
-        longitude: Degrees east.
-        latitude: Degrees north.
-        terminal: Whether the list marks it as a terminal, as it does the ports that liners call at.
-    """
+    """A port of searoute's list."""
 
     name: str
-    unlocode: str
-    country: str
-    longitude: float
-    latitude: float
-    terminal: bool = False
+    unlocode: str  # Without a space.
+    country: str  # Its name, not its code.
+    longitude: float  # Degrees east.
+    latitude: float  # Degrees north.
+    terminal: bool = False  # Whether the list marks it as a terminal, as it does the ports that liners call at.
 
     def __str__(self) -> str:
         return f"{self.unlocode} ({self.name}, {self.country})"

@@ -42,23 +42,14 @@ _COUNTRY_WORDS = 3
 
 @dataclass(frozen=True)
 class PortMatch:
-    """What a row says of its port, and what was found.
-
-    Attributes:
-        name: The name, or an empty text.
-        code: The UN/LOCODE, or an empty text.
-        country: The country, or an empty text.
-        candidates: The ports that fit all three.
-        conflict: How the three disagree, if they do.
-        doubt: What the user should check, although a port was found.
-    """
+    """A row's port name, UN/LOCODE and country, any of which may be empty, and the ports that fit all three."""
 
     name: str
     code: str
     country: str
     candidates: tuple[Port, ...] = ()
-    conflict: str = ""
-    doubt: str = ""
+    conflict: str = ""  # How the three disagree, if they do.
+    doubt: str = ""  # What the user should check, although a port was found.
 
     @property
     def port(self) -> Port | None:
@@ -106,18 +97,7 @@ class PortMatch:
 
 
 def find_port(name_or_code: str) -> Port:
-    """Look up one port.
-
-    Args:
-        name_or_code: A UN/LOCODE or a name, which may have its country with it: "Manzanillo, Mexico".
-
-    Returns:
-        The port.
-
-    Raises:
-        InputError: It is unknown or ambiguous. The message gives the candidates.
-        MissingDependencyError: searoute is not installed.
-    """
+    """Look up a UN/LOCODE, or a name such as "Manzanillo, Mexico". An unknown or ambiguous one is an `InputError`."""
     match = match_port(name_or_code)
     if match.port is None:
         raise InputError(match.problem())
@@ -127,16 +107,7 @@ def find_port(name_or_code: str) -> Port:
 def match_port(name: str, code: str = "", country: str = "") -> PortMatch:
     """Find the ports that a row may mean. A code decides, and is never replaced by that of a port with the same name.
 
-    Args:
-        name: The port's name as the table has it, or an empty text.
-        code: Its UN/LOCODE, or an empty text.
-        country: Its country, by name or by ISO code, or an empty text.
-
-    Returns:
-        The candidates, or the conflict between the three.
-
-    Raises:
-        MissingDependencyError: searoute is not installed.
+    Any argument may be empty. `country` is a name or an ISO code.
     """
     doubt = ""
     if code and name and not CODE.fullmatch(code.upper()):
