@@ -2,17 +2,6 @@
 
 from .gazetteer import Port, load_searoute, plain_name
 from .lookup import CODE, PortMatch, find_port, match_port
-from .sea_lanes import CANALS, sea_distance_nm, sea_route
+from .sea_lanes import CANALS, sea_route
 
-__all__ = [
-    "CANALS",
-    "CODE",
-    "Port",
-    "PortMatch",
-    "find_port",
-    "load_searoute",
-    "match_port",
-    "plain_name",
-    "sea_distance_nm",
-    "sea_route",
-]
+__all__ = ["CANALS", "CODE", "Port", "PortMatch", "find_port", "load_searoute", "match_port", "plain_name", "sea_route"]

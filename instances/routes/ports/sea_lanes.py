@@ -13,29 +13,15 @@ CANALS = ("suez", "panama")
 _CORINTH_CANAL = frozenset({(23.020113, 37.909026), (22.947178, 37.960508)})
 
 
-def sea_distance_nm(origin: Port, destination: Port, *, corinth_canal: bool = False) -> float:
-    """Measure the shortest way between two ports, by Suez and Panama but not by the Northwest Passage.
-
-    Args:
-        origin: Where the leg starts.
-        destination: Where it ends.
-        corinth_canal: Allow the Corinth Canal, as searoute itself does.
-
-    Returns:
-        The distance in nautical miles: an estimate, and a rough one for short legs.
-
-    Raises:
-        InputError: The network has no way between them.
-        MissingDependencyError: searoute is not installed.
-    """
-    return sea_route(origin, destination, (), corinth_canal)[0]
-
-
 @functools.lru_cache(maxsize=4096)
 def sea_route(
     origin: Port, destination: Port, avoid: tuple[str, ...] = (), corinth_canal: bool = False
 ) -> tuple[float, list[str]]:
-    """Like `sea_distance_nm`, without the `CANALS` in `avoid`. Returns the distance and the canals on the way."""
+    """Return the nautical miles of the shortest way between two ports, and the `CANALS` on it.
+
+    The distance is an estimate, and a rough one for short legs. The way never takes the Northwest Passage or a canal
+    in `avoid`. `corinth_canal` allows that canal, as searoute itself does.
+    """
     ends = [origin.longitude, origin.latitude], [destination.longitude, destination.latitude]
     lanes = None if corinth_canal else _liner_network()
     with warnings.catch_warnings(action="ignore"):

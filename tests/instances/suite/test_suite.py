@@ -94,11 +94,11 @@ def test_the_congestion_family_is_one_loop_with_ever_longer_queues():
 @pytest.mark.parametrize("lane", RECIPES["LANES"])
 def test_the_legs_of_a_real_lane_are_searoutes(lane):
     pytest.importorskip("searoute")
-    from shipfront.instances.routes import find_port, sea_distance_nm
+    from shipfront.instances.routes.ports import find_port, sea_route
 
     codes, distances = zip(*legs(RECIPES["LANES"][lane]), strict=True)
     ports, by_corinth = list(map(find_port, codes)), lane in RECIPES["THROUGH_CORINTH"]
-    measured = [sea_distance_nm(*leg, corinth_canal=by_corinth) for leg in itertools.pairwise([*ports, ports[0]])]
+    measured = [sea_route(*leg, corinth_canal=by_corinth)[0] for leg in itertools.pairwise([*ports, ports[0]])]
     assert measured == pytest.approx(distances, abs=0.5)
 
 
