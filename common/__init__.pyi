@@ -26,8 +26,8 @@ from .files import DRAFT_PATTERN as DRAFT_PATTERN
 from .files import read_bytes as read_bytes
 from .files import read_json as read_json
 from .files import read_text as read_text
+from .files import read_unpacked as read_unpacked
 from .files import refuse_existing as refuse_existing
-from .files import unpacked as unpacked
 from .files import write_file as write_file
 from .limits import MAX_BERTHS as MAX_BERTHS
 from .limits import MAX_CALLS as MAX_CALLS

@@ -38,8 +38,9 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
     return b"".join(pieces)
 
 
-def unpacked(content: bytes, path: Path, max_bytes: int) -> bytes:
-    """Return what a file in gzip, bzip2 or xz holds, and any other content as it is."""
+def read_unpacked(path: Path, max_bytes: int) -> bytes:
+    """Like `read_bytes`, but a file in gzip, bzip2 or xz is unpacked. `max_bytes` also limits what it unpacks to."""
+    content = read_bytes(path, max_bytes)
     module = next((name for start, name in _COMPRESSIONS.items() if re.match(start, content)), None)
     if module is None:
         return content

@@ -12,12 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from ..files import read_unpacked
+from ..limits import MAX_TABLE_BYTES
 from .cells import SPACES
 from .layout import Layout, find_layout
 from .numerals import COMMA, NO_VALUE, POINT, NotANumberError, decimal_mark, has_two_readings, parse_numbers
 from .questions import question
 from .records import Rows, data_rows
-from .sheets import UNSAVED_FORMULA, Sheet, read_sheets, unsaved_formula_problem
+from .sheets import UNSAVED_FORMULA, Sheet, sheets_of, unsaved_formula_problem
 
 # Rows are converted in batches, so that a large file's cells never exist as strings all at once.
 _BATCH = 250
@@ -119,14 +121,15 @@ def open_table(
 
     `names` and `repeats` are as for `find_layout`. No table is an `InputError` that says what is `wanted`.
     """
-    layouts = [(sheet, find_layout(sheet, names, repeats=repeats)) for sheet in read_sheets(path, options.sheet)]
+    sheets = sheets_of(read_unpacked(path, MAX_TABLE_BYTES), path, options.sheet)
+    layouts = [(sheet, find_layout(sheet, names, repeats=repeats)) for sheet in sheets]
     tables = [Table(sheet, layout, options.decimal) for sheet, layout in layouts if layout]
     if not tables:
         raise InputError(f"{path}: holds no table; it needs {wanted}")
     tables = [table for table in tables if table.layout.columns] or tables
     if len(tables) > 1:
-        sheets = ", ".join(repr(table.sheet.name) for table in tables)
-        raise InputError(f"{path}: has a table in each of the sheets {sheets}; choose one with --sheet")
+        listed = ", ".join(repr(table.sheet.name) for table in tables)
+        raise InputError(f"{path}: has a table in each of the sheets {listed}; choose one with --sheet")
     return tables[0]
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..files import decode, read_bytes, unpacked
+from ..files import decode
 from ..limits import MAX_LINE_LENGTH, MAX_TABLE_BYTES, MAX_TABLE_ROWS
 from .numerals import TWO_READINGS
 
@@ -57,16 +57,11 @@ class Sheet:
     struck_out: dict[int, list[str]] = field(default_factory=dict)
 
 
-def read_sheets(path: Path, only: str | None = None) -> list[Sheet]:
-    """Read a text file, or the visible sheets of an xlsx workbook, or `only` one. Empty sheets are left out.
-
-    The content decides the format, whatever the file's name. It may be compressed.
-    """
-    return sheets_of(unpacked(read_bytes(path, MAX_TABLE_BYTES), path, MAX_TABLE_BYTES), path, only)
-
-
 def sheets_of(content: bytes, path: Path, only: str | None = None) -> list[Sheet]:
-    """Like `read_sheets`, for a file whose content has been read already."""
+    """Return the lines of a text file, or of an xlsx workbook's visible sheets, or of `only` one of its sheets.
+
+    The content decides the format, whatever the file's name. Empty sheets are left out.
+    """
     for start, advice in _OTHER_FORMATS.items():
         if content.startswith(start) and (start != b"MATLAB " or b"MAT-file" in content[:128]):
             raise InputError(f"{path}: is {advice}")

@@ -12,7 +12,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from ....common import MAX_TABLE_BYTES, InputError, read_bytes, unpacked
+from ....common import MAX_TABLE_BYTES, InputError, read_unpacked
 from ....common.tables import Layout, Sheet, TableOptions, find_layout, is_comment, sheets_of
 from .grid import Grid
 from .matlab import read_mat
@@ -33,7 +33,7 @@ def open_file(path: Path, names: Mapping[str, str], options: TableOptions) -> li
 
     A file that is empty, or has only comments, gives one empty array. One in an unknown format is an `InputError`.
     """
-    content = unpacked(read_bytes(path, MAX_TABLE_BYTES), path, MAX_TABLE_BYTES)
+    content = read_unpacked(path, MAX_TABLE_BYTES)
     nothing = Variables(str(path), [{options.sheet or "": np.empty(0)}])
     if _NOTHING.fullmatch(content):
         return nothing

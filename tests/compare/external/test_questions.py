@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import lzma
+import os
 import re
 import shlex
 import zipfile
@@ -15,8 +16,8 @@ from demo_sets import DEMO, FRONT, SA, XA, XB, A, B, lines, notes_on, sets_in
 from known import ROOT
 from user_files import save, workbook
 
+from shipfront.common import MAX_TABLE_BYTES, read_unpacked
 from shipfront.compare import score
-from shipfront.compare.external.formats import files
 from shipfront.formulation import bundled_front, save_front
 from shipfront.formulation.fronts import open_gaps
 from shipfront.heuristics import ScheduleProblem
@@ -230,14 +231,18 @@ def test_json_that_is_cut_short_is_refused(tmp_path, text, end):
 
 
 @pytest.mark.parametrize("library", [gzip, bz2, lzma])
-def test_a_compressed_file_is_read_within_the_limit(tmp_path, monkeypatch, library):
+def test_a_compressed_file_is_read_within_the_limit(tmp_path, library):
     packed = library.compress(f"{lines(A)}\n{lines(B)}{'#' * 2000}\n".encode())
     assert sets_in(save(tmp_path, packed)) == "AB"
     with pytest.raises(InputError, match="cut short"):
         sets_in(save(tmp_path, packed[:-20]))
-    monkeypatch.setattr(files, "MAX_TABLE_BYTES", 1000)
     with pytest.raises(InputError, match="unpacks to more than the limit"):
-        sets_in(save(tmp_path, packed))
+        read_unpacked(path := save(tmp_path, packed), max_bytes=1000)
+    # One argument limits both sizes. A sparse file shows that the reader passes the documented one.
+    os.truncate(path, MAX_TABLE_BYTES + 1)
+    with pytest.raises(InputError, match="larger than the limit of 1024 MiB"):
+        sets_in(path)
+    path.unlink()
 
 
 def test_the_limit_on_rows_holds_for_arrays_before_they_are_unpacked(tmp_path):

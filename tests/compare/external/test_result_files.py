@@ -1,10 +1,14 @@
+import io
+import zipfile
+
 import moocore
 import numpy as np
 import pytest
 from known import known_instance
 from user_files import FORMS, save, table_text, workbook
 
-from shipfront.common.tables import TableOptions, sheets
+from shipfront.common import MAX_TABLE_BYTES
+from shipfront.common.tables import TableOptions
 from shipfront.compare.external import ResultOptions, read_results
 from shipfront.instances import InputError
 
@@ -134,8 +138,10 @@ def test_a_doubtful_file_is_refused_with_its_line_and_cause(read, content, messa
     assert "table.csv" in str(refusal.value) and message in str(refusal.value)
 
 
-def test_a_workbook_that_unpacks_past_the_limit_is_refused(read, monkeypatch):
-    book = workbook(Sheet=POINTS * 500)
-    monkeypatch.setattr(sheets, "MAX_TABLE_BYTES", 2 * len(book))
-    with pytest.raises(InputError, match="unpacks to more than the limit"):
-        read(book)
+def test_a_workbook_that_unpacks_past_the_limit_is_refused(read):
+    book = io.BytesIO(workbook(Sheet=POINTS))
+    with zipfile.ZipFile(book, "a") as archive:
+        archive.writestr("xl/media/image1.png", b"")
+        archive.getinfo("xl/media/image1.png").file_size = MAX_TABLE_BYTES  # The size that the archive declares.
+    with pytest.raises(InputError, match="unpacks to more than the limit of 1024 MiB"):
+        read(book.getvalue())
