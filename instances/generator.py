@@ -24,8 +24,10 @@ from .variation import (
 )
 
 MAX_OCCUPANCY = 10
-MAX_OVERRUN = 2  # Beyond it, an early finish of half as much would take less than no time.
-_SHIP_TEU, _SHIP_TEU_DEVIATION, _SHIP_TYPES = 10_000, 2_000, 5
+MAX_OVERRUN = 2  # The shortest stay is `handling * (1 - overrun / 2)`, which must not be negative.
+_SHIP_TEU = 10_000
+_SHIP_TEU_DEVIATION = 2_000
+_SHIP_TYPES = 5
 _WASTED_HOURS = 50 / 60
 # Table 3: a call discharges this share of the ship's capacity, and loads as much again.
 _HANDLED_SHARE = (0.1, 0.3)

@@ -22,7 +22,7 @@ def plain_title(title: str) -> str:
 
 
 def spellings(**titles: str) -> dict[str, str]:
-    """The column's name for each plain title, given each name's other titles with spaces between them."""
+    """Map plain titles to columns' names. With `port="name harbour"`, "port", "name" and "harbour" map to "port"."""
     return {plain_title(title): name for name, others in titles.items() for title in [name, *others.split()]}
 
 
@@ -42,8 +42,8 @@ def split_line(line: str, separator: str) -> list[str]:
 def separator_of(line: str) -> str:
     """What separates the cells of a line of data, judged by that line alone."""
     if all(map(_PLAIN_NUMBER.fullmatch, line.split())) and re.search(r"\d +(?!\d{3}\b)[-+.\d]", line):
-        return SPACES  # Aligned by a mix of spaces and tabs: these spaces do not part thousands.
-    if separator := next((mark for mark in "\t;|" if mark in line.strip()), None):
+        return SPACES  # Aligned by a mix of spaces and tabs: these spaces are no thousands separators.
+    if separator := next((character for character in "\t;|" if character in line.strip()), None):
         return separator
     words = re.sub(r'"[^"]*"', "x", line).split()
     with_commas = [word for word in words if "," in word]
@@ -63,7 +63,7 @@ def is_number_like(cell: str) -> bool:
 
 
 def is_numbered_header(cells: list[str]) -> bool:
-    """Whether the numbers among these cells only count the columns, as in the `,0,1,2` that pandas writes."""
+    """Whether the numbers among these cells only number the columns, as in the `,0,1,2` that pandas writes."""
     numbers = list(filter(is_number_like, cells))
     if len(numbers) < 3 or not all(re.fullmatch("[0-9]{1,7}", cell) for cell in numbers):
         return False

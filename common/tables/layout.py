@@ -42,7 +42,7 @@ class Layout:
         commented_header: Whether the header is a comment.
         indent: Without a known header, the number of empty columns to the left of the data. They count in `width`.
         starts_with_numbers: Whether the first column is known to hold numbers, so that a word there is a heading.
-        counts_above: How many whole numbers stand alone on the line above the data. Another such line is a heading.
+        counts_above: The cells of a line such as "100 3" just above the data, or 0. A later line like it is a heading.
     """
 
     separator: str
@@ -59,12 +59,13 @@ class Layout:
 def find_layout(sheet: Sheet, names: Mapping[str, str], *, repeats: bool = False) -> Layout | None:
     """Find a sheet's table: under the line with the most known titles, or else where its lines of numbers are.
 
-    `names` has the column's name for each plain title. Two titles for one name raise `InputError`, unless `repeats`.
+    `names` maps plain titles to columns' names. Two titles for one name raise `InputError`, unless `repeats`.
     """
     filled = ((index, line) for index, line in enumerate(sheet.lines) if line.strip(" \t,;"))
     lines = list(itertools.islice(filled, _SEARCHED_LINES))
     layout = _under_known_titles(sheet, lines, names)
-    if (numbers := _around_the_numbers(sheet, lines, names)) and not (layout and _heads(layout, numbers, lines, names)):
+    numbers = _around_the_numbers(sheet, lines, names)
+    if numbers and not (layout and _is_header(layout, numbers, lines, names)):
         layout = numbers
     if not (layout := layout or _header_alone(sheet, lines, names)):
         return None
@@ -79,44 +80,45 @@ def find_layout(sheet: Sheet, names: Mapping[str, str], *, repeats: bool = False
 def _under_known_titles(sheet: Sheet, lines: Lines, names: Mapping[str, str]) -> Layout | None:
     best, found = (0, 0.0), None
     for (index, line), (_, below) in itertools.pairwise([*lines, (0, "")]):
-        has_separator = plain_title(line) in names or any(mark in line.strip(" \t") for mark in _SEPARATORS)
+        has_separator = plain_title(line) in names or any(each in line.strip(" \t") for each in _SEPARATORS)
         spaces_below = separator_of(below) == SPACES and len(below.split()) > 1 and _is_row(below.split())
-        # Spaces are part of the cells of a line that has another separator, unless they part the numbers below it.
+        # Split at spaces only if the line has no other separator, or if spaces separate the numbers below it.
         separators = (SPACES, *_SEPARATORS) if spaces_below or not has_separator else _SEPARATORS
         for separator in ("\t",) if sheet.name else separators:
             titles = split_line(line.lstrip("#% ") if separator == SPACES else line, separator)
-            known = _known(titles, names)
+            known = _count_known(titles, names)
             if separator == SPACES and (known < 2 or 2 * known <= len(titles)):
                 continue  # A sentence that happens to hold a column's name.
             if known and (rank := (known, known / len(titles))) > best:
                 best = rank
-                parting = separator if sheet.name or separator in line or len(titles) > 1 else ONE_COLUMN
-                found = Layout(parting, index + 1, len(titles), tuple(titles), {}, line.startswith(("# ", "% ", "//")))
+                between = separator if sheet.name or separator in line or len(titles) > 1 else ONE_COLUMN
+                found = Layout(between, index + 1, len(titles), tuple(titles), {}, line.startswith(("# ", "% ", "//")))
     return found
 
 
-def _heads(header: Layout, numbers: Layout, lines: Lines, names: Mapping[str, str]) -> bool:
-    """Whether a line with known titles is the header, and not a title, a comment or a row that mentions them."""
+def _is_header(header: Layout, numbers: Layout, lines: Lines, names: Mapping[str, str]) -> bool:
+    """Whether a line with known titles is the header, and not a caption, a comment or a row that mentions them."""
     below = [line for index, line in lines if index >= header.first_line and not is_comment(line)]
     widths = {len(split_line(line, header.separator)) for line in below}
     if not below or _is_row(list(header.titles)):
         return False
     if header.commented_header:
         return header.width in widths
-    if _known(header.titles, names) > 1:
+    if _count_known(header.titles, names) > 1:
         return max(widths) > 1
     is_as_wide = header.width >= numbers.width or numbers.width <= 2 or below[0].startswith('"')
     return is_as_wide and not any(map(is_number_like, header.titles)) and not is_numbered_header(list(numbers.titles))
 
 
 def _around_the_numbers(sheet: Sheet, lines: Lines, names: Mapping[str, str]) -> Layout | None:
-    """The table that has the shape of most lines of numbers, with the line above them if that can be a header."""
+    """The table with the commonest separator and width among the lines of numbers, and any header above them."""
     data = {place: line for place, (_, line) in enumerate(lines) if not is_comment(line)}
-    marks = {place: "\t" if sheet.name else separator_of(line) for place, line in data.items()}
-    rows = {place: cells for place, line in data.items() if _is_row(cells := split_line(line, marks[place]))}
+    separators = {place: "\t" if sheet.name else separator_of(line) for place, line in data.items()}
+    rows = {place: cells for place, line in data.items() if _is_row(cells := split_line(line, separators[place]))}
     if not rows:
         return None
-    (separator, width), _ = collections.Counter((marks[place], len(rows[place])) for place in rows).most_common(1)[0]
+    shapes = collections.Counter((separators[place], len(rows[place])) for place in rows)
+    (separator, width), _ = shapes.most_common(1)[0]
 
     def starts_the_table(place: int) -> bool:
         cells = split_line(data[place], separator)
@@ -124,7 +126,7 @@ def _around_the_numbers(sheet: Sheet, lines: Lines, names: Mapping[str, str]) ->
             return True  # pandas saves a failed trial as its number and blanks.
         if place not in rows:  # A cell may hold another separator.
             return separator != SPACES and len(cells) == width and _is_row(cells)
-        # Narrower lines before the table, such as "100 3", describe it. A damaged first row has decimals.
+        # A narrower line of counts or words, such as "100 3", is no row. One with decimals is a damaged first row.
         return len(rows[place]) >= width or not all(map(_is_count_or_word, re.split(r"[\s,;|]+", data[place].strip())))
 
     first = next(filter(starts_the_table, data))
@@ -148,7 +150,9 @@ def _titles(line: str, layout: Layout, names: Mapping[str, str]) -> tuple[str, .
         are_words = len(titles) > 1 and not any(map(is_number_like, titles))
         if (is_numbered_header(titles) or (are_words and separator != SPACES)) and not commented:
             return tuple(titles) if len(titles) >= layout.width - 1 else ()
-        is_sentence = (separator == SPACES and "," in text) or (_title_like(titles, names) < 2 and '"' not in text)
+        is_sentence = (separator == SPACES and "," in text) or (
+            _count_title_like(titles, names) < 2 and '"' not in text
+        )
         if are_words and len(titles) in widths and not is_sentence:
             return tuple(titles)
     return ()
@@ -160,19 +164,21 @@ def _header_alone(sheet: Sheet, lines: Lines, names: Mapping[str, str]) -> Layou
         return None
     index, line = data[0]
     titles = split_line(line, separator := "\t" if sheet.name else separator_of(line))
-    return Layout(separator, index + 1, len(titles), tuple(titles), {}) if _title_like(titles, names) > 2 else None
+    return (
+        Layout(separator, index + 1, len(titles), tuple(titles), {}) if _count_title_like(titles, names) > 2 else None
+    )
 
 
-def _known(titles: Sequence[str], names: Mapping[str, str]) -> int:
+def _count_known(titles: Sequence[str], names: Mapping[str, str]) -> int:
     return sum(plain_title(title) in names for title in titles)
 
 
-def _title_like(titles: Sequence[str], names: Mapping[str, str]) -> int:
+def _count_title_like(titles: Sequence[str], names: Mapping[str, str]) -> int:
     return sum(plain_title(title) in names or title[-1:].isdigit() for title in titles)
 
 
 def _is_row(cells: list[str]) -> bool:
-    """Whether a line has three numbers, as a point has, or else more numbers than words."""
+    """Whether a line has at least three numbers, as the three objectives are, or more numbers than words."""
     numbers = sum(map(is_number_like, cells))
     return (numbers >= 3 or 2 * numbers > sum(map(bool, cells))) and not is_numbered_header(cells)
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pydantic_core import SchemaValidator, ValidationError, core_schema
 
 POINT, COMMA = ".", ","
-# One mark before three digits is a decimal mark in some countries, and parts thousands in others.
+# In `1,178` or `1.178`, the mark is a decimal mark in some countries and a thousands separator in others.
 TWO_READINGS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 FAILURE_WORDS = frozenset({"fail", "failed", "failure", "error", "crashed", "pruned"})
 # What programs write in place of the value of a failed trial, in lower case.
@@ -20,7 +20,7 @@ NO_VALUE = FAILURE_WORDS | {
 }
 
 _SPACES = " \u00a0\u2009\u202f"
-_GROUPERS = f"{_SPACES}'\u2019"
+_THOUSANDS_SEPARATORS = f"{_SPACES}'\u2019"
 _DECORATION = f"{_SPACES}\t$%"
 # Several times faster than `float` or `numpy.loadtxt` on numbers of 17 digits, and rounded correctly as well.
 _FLOATS = SchemaValidator(core_schema.list_schema(core_schema.float_schema(allow_inf_nan=False), fail_fast=True))
@@ -37,7 +37,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark of the first cell that can be read in only one way, if there is such a cell."""
     for cell in cells:
         if POINT in cell or COMMA in cell:
-            marks = [mark for mark in (POINT, COMMA) if not _misfit(mark, True).match(cell.strip())]
+            marks = [mark for mark in (POINT, COMMA) if not _not_a_number(mark, True).match(cell.strip())]
             if len(marks) == 1:
                 return marks[0]
     return None
@@ -49,7 +49,7 @@ def has_two_readings(cell: str) -> bool:
 
 
 def parse_numbers(cells: Sequence[str], mark: str, *, percent: bool = False) -> NDArray[np.float64]:
-    """Parse a column with this decimal mark, and `11%` if `percent`. A cell that is not finite raises an error."""
+    """Parse cells with this decimal mark, allowing `11%` if `percent`. Raises `NotANumberError`, also for `inf`."""
     with contextlib.suppress(ValidationError):
         if mark == POINT or not cells:
             return np.fromiter(_FLOATS.validate_python(cells), float, len(cells))
@@ -59,9 +59,9 @@ def parse_numbers(cells: Sequence[str], mark: str, *, percent: bool = False) -> 
     text = "\n".join(map(str.strip, cells))
     if text.count("\n") >= len(cells):
         raise NotANumberError(next(index for index, cell in enumerate(cells) if "\n" in cell.strip()))
-    if misfit := _misfit(mark, percent).search(text):
-        raise NotANumberError(text.count("\n", 0, misfit.start()))
-    for needless in f"{_GROUPERS}${COMMA if mark == POINT else POINT}":
+    if wrong := _not_a_number(mark, percent).search(text):
+        raise NotANumberError(text.count("\n", 0, wrong.start()))
+    for needless in f"{_THOUSANDS_SEPARATORS}${COMMA if mark == POINT else POINT}":
         text = text.replace(needless, "")
     plain = text.replace(COMMA, POINT).replace("%", "e-2").replace("\u2212", "-").lower().replace("d", "e").split("\n")
     try:
@@ -76,10 +76,10 @@ def significant_digits(cell: str) -> int:
 
 
 @functools.cache
-def _misfit(mark: str, percent: bool) -> re.Pattern[str]:
+def _not_a_number(mark: str, percent: bool) -> re.Pattern[str]:
     """Matches at the start of each line that is not a number with this decimal mark."""
-    grouper = f"[{_GROUPERS}{COMMA if mark == POINT else POINT}]"
-    digits = rf"(?:\d++(?:[{mark}]\d*+)?|[{mark}]\d++|[1-9]\d{{0,2}}(?:{grouper}\d{{3}})++(?:[{mark}]\d*+)?)"
+    thousands = f"[{_THOUSANDS_SEPARATORS}{COMMA if mark == POINT else POINT}]"
+    digits = rf"(?:\d++(?:[{mark}]\d*+)?|[{mark}]\d++|[1-9]\d{{0,2}}(?:{thousands}\d{{3}})++(?:[{mark}]\d*+)?)"
     ending = rf"(?:[eE][-+]?\d++|[{_SPACES}]?[${'%' if percent else ''}])?"
     # Fortran writes its exponent with a D. That needs the decimal mark here, as `1d12` may be a day and twelve hours.
     fortran = rf"(?:\d++[{mark}]\d*+|[{mark}]\d++)[dD][-+]?\d++"

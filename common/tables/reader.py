@@ -108,7 +108,8 @@ class Table:
                     return POINT
                 raise question(
                     f"{rows.source}: line {rows.lines[start + index]}: {name}",
-                    f"{cell!r} is ambiguous, as nothing in the file shows whether its mark parts decimals or thousands",
+                    f"{cell!r} is ambiguous, as nothing in the file shows whether its mark separates decimals "
+                    "or thousands",
                     {f"for a decimal {word}": ["--decimal", mark] for word, mark in (("point", "."), ("comma", ","))},
                 )
         return None

@@ -33,7 +33,7 @@ class Rows:
         lines: The line of each row, from 1.
         numbers: The columns that were read as numbers, by name.
         texts: The columns that were read as text, by name.
-        gaps: For each blank line or comment, the index of the row that follows it.
+        blank_lines: For each blank line or comment, the index of the row that follows it.
         headings: Likewise for each repetition of the header, and each heading such as `Run 2`.
         failures: The lines that report a failure in place of a row.
         notes: What the user should know about the reading.
@@ -43,7 +43,7 @@ class Rows:
     lines: list[int] = field(default_factory=list)
     numbers: dict[str, NDArray[np.float64]] = field(default_factory=dict)
     texts: dict[str, list[str]] = field(default_factory=dict)
-    gaps: list[int] = field(default_factory=list)
+    blank_lines: list[int] = field(default_factory=list)
     headings: list[int] = field(default_factory=list)
     failures: list[int] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -87,7 +87,7 @@ def data_rows(lines: list[str], layout: Layout, rows: Rows, *, blanks: bool, log
             # A row may start with a number such as `#1`.
             may_be_row = is_as_wide and width > 1 and separator and not text.lstrip().startswith(("# ", "% ", "//"))
             if not filled or (is_comment(separator.join(filled) if separator else text) and not may_be_row):
-                rows.gaps.append(len(rows.lines))
+                rows.blank_lines.append(len(rows.lines))
             elif filled[0] in _TOTALS:
                 rows.notes.append(f"{rows.source}: line {line}: is left out, as it starts with {filled[0]!r}")
             elif filled[0] in layout.titles and list(map(plain_title, filled)) == header:
@@ -134,7 +134,7 @@ def _reports_a_failure(filled: list[str], is_as_wide: bool) -> bool:
 
 
 def _is_heading(filled: list[str], is_as_wide: bool, layout: Layout) -> bool:
-    """Whether a line such as `Run 2` stands between the rows. A label alone may be a row that was cut short."""
+    """Whether a line such as `Run 2` stands between the rows. One word alone may be a row that was cut short."""
     if len(filled) == layout.counts_above < layout.width and all(map(str.isdigit, filled)):
         return True
     if layout.starts_with_numbers:
@@ -143,15 +143,15 @@ def _is_heading(filled: list[str], is_as_wide: bool, layout: Layout) -> bool:
 
 
 def _is_words(filled: list[str]) -> bool:
-    """Whether a line starts with a word, and has no more numbers than words. Decimals are data, not a run's number."""
+    """Whether a line starts with a word, and at most half its cells are numbers, all whole, as in `Run 2`."""
     numbers = [cell for cell in filled if is_number_like(cell)]
     whole = all(cell.rstrip(":,").isdigit() for cell in numbers)
     return whole and not is_number_like(filled[0]) and 2 * len(numbers) <= len(filled)
 
 
 def _refuse_width(source: str, line: int, cells: int, layout: Layout) -> NoReturn:
-    model = "the header" if layout.columns else f"line {layout.first_line + 1}"
+    other = "the header" if layout.columns else f"line {layout.first_line + 1}"
     cause = "a cell is missing" if cells < layout.width else "there is a cell too many"
     if cells > layout.width and layout.separator == COMMA:
         cause += ", or a number has a comma and no quotation marks"
-    raise InputError(f"{source}: line {line}: has {cells} cells, and {model} has {layout.width}: {cause}")
+    raise InputError(f"{source}: line {line}: has {cells} cells, and {other} has {layout.width}: {cause}")

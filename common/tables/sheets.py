@@ -195,7 +195,7 @@ def _cell_text(cell: Any) -> str:
     if isinstance(value, datetime) and value.time() == time() and "h" not in cell.number_format.lower():
         value = value.date()  # The cell shows a day, and does not mean midnight.
     text = str(value)
-    if isinstance(value, float):  # A stored number has one reading only.
+    if isinstance(value, float):  # `1.178e0` cannot be mistaken for 1178, as `1.178` could.
         return f"{text}e0" if TWO_READINGS.fullmatch(text) else text
     text = " ".join(text.split())
     return '"' + text.replace('"', '""') + '"' if '"' in text else text

@@ -8,8 +8,9 @@ from ...common import InputError, counted
 from ..routes import Route, find_port, plain_name
 from .reading import History
 
-# Fewer calls than the first say nothing of a spread. Fewer than the second seldom hold a stay that is one in twenty.
+# A port with fewer past calls gets no history, as they say nothing of its spread.
 _FEWEST_CALLS = 5
+# A port with fewer gets a warning, as they may well miss the longest 5% of its stays.
 _ENOUGH_CALLS = 30
 # A median stay that is off the planned one by this factor may be that of other ships.
 _FAR_FACTOR = 1.5
@@ -59,6 +60,7 @@ def with_history(route: Route, history: History) -> Route:
 
 
 def _listed_port(name: str) -> str:
+    """The port of searoute's list that a name stands for, or an empty text."""
     try:
         return str(find_port(name))
     except InputError:

@@ -70,14 +70,14 @@ def read_history(path: Path, decimal: str | None = None) -> History:
 
 
 def _doubts(sheet: Sheet, rows: Rows, stays: NDArray[np.float64]) -> list[str]:
-    """A warning for each kind of row that may be no call of its own."""
+    """A warning for each kind of row that is counted, but may not be a real call."""
     calls = dict(zip(rows.lines, zip(*rows.texts.values(), strict=True), strict=True))
     last_lines = {cells: line for line, cells in calls.items()}
     kinds = {
         "is hidden": sheet.hidden_lines & calls.keys(),
         "is struck out": sheet.struck_out.keys() & calls.keys(),
         "has a stay of 0 hours": {line for line, stay in zip(rows.lines, stays, strict=True) if stay == 0},
-        # Two calls may take the same hours, but hardly at the same times.
+        # Only in a table of times, as two calls may well take the same hours.
         "stands twice": {line for line, cells in calls.items() if all(cells[1:] or [""]) and last_lines[cells] != line},
     }
     return [

@@ -40,7 +40,7 @@ def read_daily_counts(path: Path, column: str | None, options: TableOptions) -> 
         names = {title: name for title, name in _NAMES.items() if name in ("date", "frequency")}
         names[plain_title(column)] = "arrivals"
     table = open_table(path, names, _WANTED, options)
-    table = _upright(table)
+    table = _line_as_column(table)
     places = _places(table, column)
     dates = {"date": places.pop("date")} if "date" in places else {}
     rows = table.read(places, dates)
@@ -56,12 +56,12 @@ def read_daily_counts(path: Path, column: str | None, options: TableOptions) -> 
     if dates:
         _refuse_repeats(rows, "date", rows.texts["date"], "the table needs one row for each day")
         rows.notes += _missing_days(rows)
-    elif table.layout.width == 1 and any(0 < gap < len(counts) for gap in rows.gaps):
+    elif table.layout.width == 1 and any(0 < row < len(counts) for row in rows.blank_lines):
         rows.notes.append(f"{rows.source}: empty rows are left out; write 0 for a day without arrivals")
     return np.repeat(counts, days).tolist(), rows.notes
 
 
-def _upright(table: Table) -> Table:
+def _line_as_column(table: Table) -> Table:
     """Counts that stand side by side on the file's only line become a column."""
     layout = table.layout
     lines = [line for line in table.sheet.lines[table.layout.first_line :] if line.strip()]
@@ -78,7 +78,7 @@ def _upright(table: Table) -> Table:
 def _places(table: Table, column: str | None) -> dict[str, int]:
     layout = table.layout
     places = dict(table.layout.columns)
-    if "count" in places:  # Beside the arrivals, it counts days.
+    if "count" in places:  # A column "count" counts days if there is a column of arrivals, and else ships.
         places.setdefault("frequency" if "arrivals" in places else "arrivals", places.pop("count"))
     if "date" in places:
         places.pop("frequency", None)

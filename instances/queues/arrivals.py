@@ -112,7 +112,7 @@ def _poisson(mean: float, greatest: int, open_tail: bool) -> list[float]:
 
 
 def _pooled(observed: list[int], chances: list[float], least_days: float, open_tail: bool) -> tuple[ArrivalClass, ...]:
-    """Close a class, from 0 ships up, as soon as it and all that follows both expect enough days."""
+    """Pool the counts from 0 ships up. A class ends once both it and the remaining tail expect `least_days`."""
     days = sum(observed)
     last = len(observed) - 1
     beyond = np.cumsum(chances[::-1])[::-1]

@@ -19,10 +19,10 @@ _WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d_][^\d]*)")
 _DAYS = r"(?:(\d{1,4}) ?d(?:ays?)?,? ?)?"
 _CLOCK = re.compile(rf"{_DAYS}(\d{{1,4}}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.IGNORECASE)
 _PARTS = re.compile(rf"{_DAYS}(\d{{1,4}}) ?h(?:ours?|rs?)? ?(?:([0-5]?\d) ?(?:m|mins?|minutes?)?)?", re.IGNORECASE)
-# In the format h:mm, a workbook's 30 hours are a time on its first day: of 1900, or of 1904 counted from 0.
-_FIRST_DAYS = re.compile(r"^190([04])-01-(\d\d) ")
-# Liners stay longer than this somewhere on a loop. A column without a unit that never does is likelier to hold days.
-_SHORTEST_LONGEST_STAY_HOURS = 5
+# A workbook's 30 hours in the format h:mm arrive as "1900-01-01 06:00", or from an old Mac as "1904-01-02 06:00".
+_DURATION_AS_DATE = re.compile(r"^190([04])-01-(\d\d) ")
+# A column of stays with no unit and no value above this may be in days: some stay on a loop takes more hours.
+_MAY_BE_DAYS_UP_TO = 5
 
 
 def read_amounts(table: Table, fields: Mapping[str, RouteColumn], rows: Sequence[RouteRow], talk: Dialogue) -> None:
@@ -65,7 +65,7 @@ def _seconds(cell: str, title: str) -> int | None:
     """The length of a duration in several parts, such as "36:30" or "1d 12h"."""
     if "dhhmm" in plain_title(title):
         cell = re.sub(r"^(\d+):(?=\d+:)", r"\1d ", cell)
-    cell = _FIRST_DAYS.sub(lambda day: f"{int(day[2]) - (1 if day[1] == '4' else 0)}d ", cell)
+    cell = _DURATION_AS_DATE.sub(lambda day: f"{int(day[2]) - (1 if day[1] == '4' else 0)}d ", cell)
     if not (parts := _CLOCK.fullmatch(cell) or _PARTS.fullmatch(cell)):
         return None
     return round(
@@ -106,7 +106,7 @@ def _ask_for_the_unit(name: str, fields: Mapping[str, RouteColumn], rows: Sequen
         answers = hours | {f"if they are {unit[1]}": ["--column", f"{name.replace('hours', unit[1])}={title}"]}
         talk.ask(talk.header, f"the column {title!r} has no unit, and the line above it says {unit[1]}", answers)
     may_be_days = name == "handling_hours" or any(column.meaning.unit == 24 for column in fields.values())
-    if may_be_days and 0 < longest <= _SHORTEST_LONGEST_STAY_HOURS:
+    if may_be_days and 0 < longest <= _MAY_BE_DAYS_UP_TO:
         days = ["--column", f"{name.replace('hours', 'days')}={title}"]
         if fields[name].meaning.rank > 0:  # Our own words for these columns have always meant hours.
             cause = f"the column {title!r} has no unit, and its values may be days"

@@ -14,7 +14,8 @@ _NOT = r"\b(?:avoid\w*|no[nt]?|without|excl\w*|bypass\w*|ohne|sans|sin)(?: via| 
 _SHUT = r"(?: canal)? (?:no$|avoid|closed|diver|suspended)"
 _GOOD_HOPE = r"good hope|\bc ?o? ?g ?h\b|guten hoffnung|bonne esperance|buena esperanza|好望角|\bkap\b"
 _CAPE = rf"(?<!ern )\bcape(?: rout|$)|{_VIA} (?:cape?\b|cabo|africa)"
-# Words for a way, the canal that they name, and the canals that they rule out, the likelier first.
+# Each entry is (pattern, the canal that it names, the canals that it rules out). The first that matches counts.
+# Of two canals that are ruled out, the one that the writer more likely meant stands first.
 _WAYS = (
     (rf"{_NOT} (?:cape|co?gh|good hope)", None, ()),
     (rf"cape horn|magellan|{_VIA} horn", None, ("panama", "suez")),
@@ -24,7 +25,7 @@ _WAYS = (
     (r"\bsuez", "suez", ("panama",)),
     (rf"{_VIA} panama|panama canal|^panama (?:y|yes|x|true)$", "panama", ("suez",)),
 )
-# Under these titles any word may name a way, but for those of the usual one.
+# Under the title Routing, Via or Canal, any word but "direct", "westbound" and the like may name another way.
 _OTHER_WAY = re.compile(
     r"(?:route?ing|via|canal): (?!direct|short|normal|standard|\w*bound|[nsew]/?b\b|malacca)[^\W\d]"
 )
@@ -49,7 +50,8 @@ def ask_about_canals(calls: Sequence[RouteRow], talk: Dialogue) -> None:
 
     canals = {canal for its in passed().values() for canal in its}
     if not talk.answers.avoid and canals & set(_way(talk.sheet.name or "")[1] or ()):
-        talk.warn(talk.header, "the sheet's name names a way, but the legs are the shortest; --avoid changes them")
+        cause = "the sheet's name says which way to go, but the legs take the shortest"
+        talk.warn(talk.header, f"{cause}; --avoid changes them")
     ways = [(*text, *_way(text[1])) for text in _texts(calls, talk)]
     named_canals = {named for *_, named, _ in ways if named}
     for line, text, ignore, named, ruled_out in ways:
@@ -57,7 +59,7 @@ def ask_about_canals(calls: Sequence[RouteRow], talk: Dialogue) -> None:
             ruled_out = () if canals & named_canals else CANALS
         wrong = [canal for canal in ruled_out if canal in canals]
         cause = f"{text[:80]!r} names a way, but the legs without a distance"
-        # Where the legs go both ways, the user has chosen for each.
+        # No warning for a canal that one text rules out and another names: the user has chosen leg by leg.
         if talk.answers.avoid and (named not in canals if named else set(wrong) - named_canals):
             fault = f"do not pass {named.title()}" if named else f"go by {wrong[0].title()}"
             talk.warn(line, f"{cause} {fault}; check them, or write their distances")
@@ -78,7 +80,7 @@ def ask_about_canals(calls: Sequence[RouteRow], talk: Dialogue) -> None:
 
 
 def _way(text: str) -> tuple[str | None, Sequence[str] | None]:
-    """The canal that a text names, and those that it rules out: `None` for a way that is not understood."""
+    """The canal that a text names, and those that it rules out. The latter are `None` for a way that is not known."""
     for words, named, ruled_out in _WAYS:
         if re.search(words, plain_name(text)):
             return named, ruled_out

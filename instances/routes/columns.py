@@ -15,11 +15,11 @@ from ...common.tables import places_titled, plain_title, question
 from .dialogue import Dialogue
 from .opening import WANTED
 from .ports import CODE
-from .titles import ASIDES, MOMENTS, TEXTS, Meaning, meaning_given, meaning_of, unit_in
+from .titles import MOMENTS, TEXTS, TIMETABLE_ONLY, Meaning, meaning_given, meaning_of, unit_in
 from .unknown_columns import MOMENT, is_time_in_port, possible_fields, rough_number
 
 _FIELDS = "port, unlocode, country, distance_nm, handling_hours, queue_hours, window_hours, eta, etb and etd"
-# Each pair of this many columns of times gets its own answer.
+# A question about the port stay offers each pair among at most this many columns of times.
 _MOST_TIMES = 6
 _CLOCK = re.compile(r"\d\d?:?\d\d(?::\d\d)?")
 _DATE = re.compile(r"\d+[-/.]\w{1,3}[-/.]\d+|\d+ [^\W\d]+ \d+")
@@ -28,23 +28,23 @@ _SPAN_SEPARATOR = re.compile(r" - |[–~]| to |(?<=\d\d)-(?=[a-z]{3}\W+\d\d?:?\d
 
 @dataclass(frozen=True, eq=False)
 class RouteColumn:
-    """A column's title, a cell for each row, and its meaning. One that is not understood has no field's name.
+    """A column's title, a cell for each row, and its meaning, whose `name` is empty if it is not understood.
 
-    `look` is "hidden" or "struck out" where a workbook shows it so, and no option names it. `added` has the further
-    columns that `--column` gives to the same hours.
+    `style` is "hidden" or "struck out" if a workbook shows it so, unless `--column` names it. `added` has the
+    other columns that `--column` gives for the same field, whose hours are added to this one's.
     """
 
     title: str
     cells: Sequence[str]
     meaning: Meaning
-    look: str = ""
+    style: str = ""
     added: Sequence["RouteColumn"] = ()
 
 
 def describe_columns(titles: Sequence[str], cells: Sequence[Sequence[str]], talk: Dialogue) -> list[RouteColumn]:
     """Give each column its meaning, and drop those that the user ignores. A berth window becomes two columns."""
     written = titles
-    # Options need a name for a column that has no title, or that of an earlier one.
+    # A column whose title is empty or repeated is called "column 3" or "Stay column 3", so that options can name it.
     titles = [t if t and t not in titles[:n] else f"{t} column {n + 1}".strip() for n, t in enumerate(titles)]
 
     def places(option: str, title: str) -> list[int]:
@@ -68,14 +68,14 @@ def describe_columns(titles: Sequence[str], cells: Sequence[Sequence[str]], talk
             raise InputError(f"--column: {given[place]!r} is no field; the usual ones are {_FIELDS}")
         columns += [RouteColumn(title, end, Meaning(name, 2)) for name, end in ends.items()]
         if not ends:
-            look = "hidden" if place + 1 in talk.sheet.hidden_columns else ""
-            look = "struck out" if title in talk.sheet.struck_out.get(talk.header, ()) else look
-            columns.append(RouteColumn(title, column, meaning or Meaning(""), "" if place in given else look))
+            style = "hidden" if place + 1 in talk.sheet.hidden_columns else ""
+            style = "struck out" if title in talk.sheet.struck_out.get(talk.header, ()) else style
+            columns.append(RouteColumn(title, column, meaning or Meaning(""), "" if place in given else style))
     return columns
 
 
 def decide_fields(columns: Sequence[RouteColumn], talk: Dialogue) -> dict[str, RouteColumn]:
-    """Return the column of each field that has one, or raise `InputError` with what is open."""
+    """Return the column of each field that has one. Raises `InputError` if that is ambiguous."""
     rivals: dict[str, list[RouteColumn]] = {}
     for column in columns:
         rivals.setdefault(column.meaning.name, []).append(column)
@@ -91,7 +91,7 @@ def decide_fields(columns: Sequence[RouteColumn], talk: Dialogue) -> dict[str, R
 
 
 def _is_time_of_day(title: str, cells: Sequence[str], left: RouteColumn) -> bool:
-    """Whether a column has the times to the days on its left, under their merged title or under "Time"."""
+    """Whether a column, untitled or titled "Time", has the times of day for the column of days on its left."""
     follows_days = left.meaning.name in MOMENTS and not any(re.search(r"\d:\d|^\d{4}$", cell) for cell in left.cells)
     return follows_days and plain_title(title) in ("", "time") and any(map(_CLOCK.fullmatch, cells))
 
@@ -110,14 +110,14 @@ def _choose(name: str, columns: list[RouteColumn], talk: Dialogue) -> RouteColum
     filled = [column for column in columns if any(column.cells) or column.meaning.rank < 0] or columns
     best, *others = sorted(filled, key=lambda column: (column.meaning.rank, column.meaning.unit not in (None, 1)))
     equals = [other for other in others if other.meaning.rank == best.meaning.rank]
-    if best.look:
-        cause, leave_out = f"the column {best.title!r} is {best.look}", ["--ignore-column", best.title]
-        if best.look == "struck out" or (name.endswith(("_hours", "_nm")) and not all(one.look for one in others)):
+    if best.style:
+        cause, leave_out = f"the column {best.title!r} is {best.style}", ["--ignore-column", best.title]
+        if best.style == "struck out" or (name.endswith(("_hours", "_nm")) and not all(one.style for one in others)):
             talk.ask(
                 talk.header, cause, {"to leave it out": leave_out, "to read it": ["--column", f"{name}={best.title}"]}
             )
         talk.warn(talk.header, f"{cause}, and is read; to leave it out, give {shlex.join(leave_out)}")
-    if name in MOMENTS:  # Unless one column has it whole, it may be spread over several, as a day and a time.
+    if name in MOMENTS:  # If no column has both the day and the time, the cells of these columns are joined.
         whole = [one for one in (best, *equals) if any(MOMENT.search(c) and "00:00:00" not in c for c in one.cells)]
         parts = zip(*(column.cells for column in whole[:1] or (best, *equals)), strict=True)
         return replace(best, cells=[" ".join(part).strip() for part in parts])
@@ -125,7 +125,7 @@ def _choose(name: str, columns: list[RouteColumn], talk: Dialogue) -> RouteColum
         return replace(best, added=equals) if equals else best
     for other in equals:
         # The same value in a second unit is no rival, and neither is a second name or speed.
-        is_amount = name not in ASIDES and plain_title(name) not in TEXTS
+        is_amount = name not in TIMETABLE_ONLY and plain_title(name) not in TEXTS
         if is_amount and (best.meaning.unit or 1) == (other.meaning.unit or 1):
             answers = {f"to take {one.title!r}": ["--column", f"{name}={one.title}"] for one in (best, other)}
             talk.ask(talk.header, f"the columns {best.title!r} and {other.title!r} both stand for {name}", answers)
@@ -135,7 +135,7 @@ def _choose(name: str, columns: list[RouteColumn], talk: Dialogue) -> RouteColum
 def _ask_about_unknown_columns(
     columns: Sequence[RouteColumn], fields: Mapping[str, RouteColumn], talk: Dialogue
 ) -> None:
-    """No default and no look-up stands in for a field that the table may hold. All such columns are asked at once."""
+    """Ask about each unknown column that may hold a missing field, before a default or a look-up fills that field."""
     times = {name for name in MOMENTS if name in fields and any(fields[name].cells)}
     settled = {*fields, *talk.given_hours}
     if "handling_hours" in settled or times != {"arrival", "departure"}:

@@ -1,4 +1,4 @@
-"""The hours of a call: whether the stay that was read is the whole stay, and what fills the gaps."""
+"""The hours of a call: whether the stay that was read is the whole stay, and what fills in missing hours."""
 
 import shlex
 from collections.abc import Mapping, Sequence
@@ -21,7 +21,7 @@ DEFAULT_HOURS = {"handling_hours": 24.0, "window_hours": 4.0, "queue_hours": 0.0
 def check_the_stay(
     columns: Sequence[RouteColumn], fields: Mapping[str, RouteColumn], rows: Sequence[RouteRow], talk: Dialogue
 ) -> None:
-    """The model has one time in port. Warn of a stay that may be too long or none, and ask about one that is a part."""
+    """Warn of a stay of 0 hours, or one that may include the wait. Ask about one that may be only a part."""
     taken = fields.get("handling_hours")
     has_stays = any(row.values.get("handling_hours") for row in rows)
     for row in rows:
@@ -36,7 +36,7 @@ def check_the_stay(
 
 
 def _ask_about_the_rest(taken: str, columns: Sequence[RouteColumn], rows: Sequence[RouteRow], talk: Dialogue) -> None:
-    """The column that was taken times the work. Others may show the whole stay, or its other parts."""
+    """The column `taken` times only the cargo work or the berth. Others may show the whole stay, or its other parts."""
     hours, waits = (np.array([row.values.get(name, 0) for row in rows]) for name in ("handling_hours", "queue_hours"))
     others = {one: np.array([rough_hours(row.others.get(one.title, ""), one) for row in rows]) for one in columns}
     others = {one: its for one, its in others.items() if its.any()}
@@ -44,7 +44,7 @@ def _ask_about_the_rest(taken: str, columns: Sequence[RouteColumn], rows: Sequen
     for one, its in others.items():
         is_a_stay = one.meaning.name == "handling_hours"
         may_be_one = is_time_in_port(one.title) and resembled_field(one.title) == "handling_hours"
-        if is_a_stay and not one.meaning.unit and (its <= hours / 4).all():  # No stay is shorter than its work.
+        if is_a_stay and not one.meaning.unit and (its <= hours / 4).all():  # Too short for hours: days.
             whole, stays = ["--column", f"handling_days={one.title}"], 24 * its
         elif is_a_stay or (may_be_one and ((hours <= its) & (its < WEEK_HOURS)).all()):
             whole, stays = ["--column", f"handling_hours={one.title}"], its
@@ -63,7 +63,10 @@ def _ask_about_the_rest(taken: str, columns: Sequence[RouteColumn], rows: Sequen
 
 
 def fill_hours(rows: Sequence[RouteRow], stated: set[str], timed: dict[str, str], talk: Dialogue) -> None:
-    """An option fills any gap. A default fills only those of a value that the table does not state at all."""
+    """Fill in missing hours. An option fills empty cells and absent columns, and a default only absent columns.
+
+    `stated` has the fields that a column gives, and `timed` those that were worked out from dates and times.
+    """
     for name, hours in {**DEFAULT_HOURS, **talk.given_hours}.items():
         # A queue model stands in place of the hours.
         stated_by = {name, *QUEUE_NUMBERS} if name == "queue_hours" else {name}

@@ -19,14 +19,17 @@ Distances = Sequence[float | None]
 
 # searoute's legs are rough by some tens of miles, so this is added to both distances before they are compared.
 _ROUGHNESS_NM = 50
-# A misfit is the logarithm of that ratio. One wild leg counts for no more than this, so that it decides nothing.
+# A leg's misfit is `abs(log(distance / sea route's))`. It is capped at this, so that one wild leg decides nothing.
 _WORST_MISFIT = 0.7
 # A reading fits the sea routes if its legs have no more than this misfit on average.
 _FITS = 0.2
-# By how much a reading's summed misfit must be lower than the usual reading's to raise a doubt, and to settle it.
-_DOUBTFUL_LEAD, _CLEAR_LEAD = 0.15, 0.4
-# A leg is reported if it is off the sea route's by this many miles, and by this factor too.
-_FAR_NM, _FAR_FACTOR = 100, 1.3
+# The lead is the usual reading's summed misfit minus the best reading's. Above this, the user is asked.
+_DOUBTFUL_LEAD = 0.15
+# Above this lead the best reading is taken, if it also has less than half the usual reading's misfit.
+_CLEAR_LEAD = 0.4
+# A leg gets a warning if it differs from the sea route by more than both of these.
+_FAR_NM = 100
+_FAR_FACTOR = 1.3
 
 _WORDS = {TO_NEXT: "legs to the next call", FROM_PREVIOUS: "legs from the previous call"}
 _ANSWERS = {f"for {words}": ["--distances", direction] for direction, words in _WORDS.items()}
@@ -96,7 +99,7 @@ def _choose_reading(
     if not allowed:
         talk.refuse(line, "distance_nm: running totals must rise from row to row; give each leg's own distance")
 
-    # An empty first cell marks distances from the previous call, or else is one to be looked up.
+    # An empty first cell means either that the distances are from the previous call, or that it is to be looked up.
     starts_empty = given[0] is None and len(given) > 1 and all(given[1:])
     is_open = direction is None and starts_empty and allowed[0].direction == TO_NEXT and len(allowed) > 1
     chosen = usual = allowed[1] if is_open else allowed[0]

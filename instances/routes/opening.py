@@ -9,7 +9,7 @@ from typing import Any
 from ...common import MAX_CALLS, InputError
 from ...common.tables import Table, TableOptions, is_comment, open_table, plain_title, split_line
 from .dialogue import Dialogue, RouteAnswers
-from .titles import ASIDES, MOMENTS, meaning_of
+from .titles import MOMENTS, TIMETABLE_ONLY, meaning_of
 from .unknown_columns import resembled_field
 
 WANTED = "a header with `port` or `unlocode`, and a row for each call; --column port=TITLE names another title"
@@ -20,8 +20,8 @@ class _KnownTitles(dict[str, str]):
 
     def get(self, title: str, default: Any = None) -> Any:
         name = meaning.name if (meaning := meaning_of(title)) else None
-        # "ETA" and "Speed" also stand among the particulars above a table.
-        return super().get(title, default if name in (None, *MOMENTS, *ASIDES) else name)
+        # "ETA" and "Speed" do not show the header, as they also stand in the service's details above a table.
+        return super().get(title, default if name in (None, *MOMENTS, *TIMETABLE_ONLY) else name)
 
     def __contains__(self, title: Any) -> bool:
         return bool(self.get(title))

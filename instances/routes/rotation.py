@@ -52,7 +52,7 @@ def fold_sea_passages(rows: list[RouteRow], talk: Dialogue) -> bool:
 
 
 def direction_of_legs(rows: Sequence[RouteRow], fields: Mapping[str, RouteColumn], talk: Dialogue) -> str | None:
-    """Check a column of next or previous ports against the rows. Returns the leg that it makes a row stand for."""
+    """Check a column of next or previous ports against the rows. Returns the direction that it implies, if any."""
     directions = []
     ports = {plain_name(row.cells.get(name, "")) for row in rows for name in ("port", "unlocode")} - {""}
     for name, step, direction in (("to_port", 1, TO_NEXT), ("from_port", -1, FROM_PREVIOUS)):
@@ -92,7 +92,7 @@ def check_one_loop(rows: Sequence[RouteRow], fields: Mapping[str, RouteColumn], 
             cause = f"{title!r} changes from {first.others[title]!r} to {second.others[title]!r}"
             answers = {"if they are one loop": ["--ignore-column", title]}
             talk.ask(second.line, f"{cause}; each service needs its own table", answers)
-    # One call at the first port again shows nothing, so at least two must repeat.
+    # A loop may call at its first port twice, so the first two calls at least must repeat.
     for length in range(2, len(rows) - 1):
         if all(later.is_at(earlier) for earlier, later in zip(rows, rows[length:], strict=False)):
             doubt = f"from here on the calls repeat the first ones, and all {len(rows)} are taken as one voyage"
@@ -110,7 +110,7 @@ def take_closing_row(rows: list[RouteRow], talk: Dialogue) -> RouteRow | None:
     if is_a_shift or (start and end and last.is_at(rows[-2])):
         return None
     talk.note(last.line, "is the return to the first call, and not a call")
-    # A voyage that starts with the departure has the first port's stay at its end.
+    # A table that starts with the departure from the first port has that port's stay in its last row.
     for name, value in last.values.items():
         if name == "distance_nm" or not value:
             continue

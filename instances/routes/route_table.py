@@ -19,7 +19,7 @@ from .opening import check_count, open_route, read_cells
 from .ports import load_searoute, match_port
 from .rotation import check_one_loop, direction_of_legs, fold_sea_passages, name_ports_of_legs, take_closing_row
 from .rows import RouteRow, filled_rows, without_labelled_rows, without_sums
-from .times import hours_from_times, present_timetable
+from .times import hours_from_times, todays_timetable
 from .titles import FROM_PREVIOUS, TO_NEXT
 
 
@@ -94,7 +94,7 @@ def read_route(
     _warn_of_ports(rows, talk)
     fill_hours(rows, set(stated), timed, talk)
     calls = tuple(_call(row, talk.source) for row in rows)
-    timetable = present_timetable(rows, closing, talk)
+    timetable = todays_timetable(rows, closing, talk)
     ports, sources = tuple(str(row.port or "") for row in rows), tuple(row.sources for row in rows)
     warnings = tuple(dict.fromkeys(talk.warnings))
     return Route(calls, tuple(talk.notes), warnings, ports, sources, stated | timed, timetable)
@@ -132,7 +132,7 @@ def _match_ports(rows: Sequence[RouteRow], talk: Dialogue) -> None:
 
 
 def _warn_of_ports(rows: Sequence[RouteRow], talk: Dialogue) -> None:
-    """A conflict that a distance depended on has been refused by now. A doubt matters only where one did."""
+    """Warn of ports that are contradictory or unknown, and of doubtful ones from or to which a leg was looked up."""
     # Where most names are unknown, the ports are made up, and there is nothing to say of each.
     are_real = 2 * sum(row.is_known for row in rows) > len(rows)
     for index, row in enumerate(rows):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from .columns import RouteColumn
 from .dialogue import Dialogue
 from .ports import CODE, Port, PortMatch, plain_name
-from .titles import ASIDES, MOMENTS
+from .titles import MOMENTS, TIMETABLE_ONLY
 
 _ADDITIVE = ("distance_nm", "handling_hours", "queue_hours")
 _SUMMARY = re.compile(
@@ -16,16 +16,20 @@ _SUMMARY = re.compile(
 )
 _HEADING = re.compile(r"((north|south|east|west) ?bound|[nsew] ?b|(head|back) ?haul|(out|in|home)(bound|ward))( leg)?")
 _FOOTNOTE = re.compile(r"(notes?|remarks?|source|n\.?b\.?)\s*:", re.IGNORECASE)
-# The particulars of the service, which often stand under its calls.
-_PARTICULARS = re.compile(r"\b(vessels?|ships|speed|frequency|capacity|teu|consumption|duration|weeks|days|buffer)\b")
+# Details of the service, such as "Service speed", which often stand under its calls.
+_SERVICE_DETAILS = re.compile(
+    r"\b(vessels?|ships|speed|frequency|capacity|teu|consumption|duration|weeks|days|buffer)\b"
+)
 NO = re.compile("no?|none|false|0")
-# Words for a call that is not made. Those of the second kind may be said of other things, as in "feeder cancelled".
+# Words for a call that is not made. "Cancelled" and the like count only at the start of a phrase or after a word such
+# as "call", since "feeder cancelled" is about something else.
 _OMITTED = re.compile(
     r"\b(omit(ted|ting)?|omission|blank(ed|ing|[ -]sailing)|skip(ped|ping)?|entf[aä]llt)\b|跳港|取消"
     r"|\bnot? (longer |be )?(call|serv)(ed|ing)?\b"
     r"|(^|[^\w\s] ?|\b(port|call|voyage|sailing|service|temporarily|is|was|be|been) )"
     r"(cancel(l?ed|ad[oa])?\b|suspended|inactive|deleted|removed|dropped|annul|(blank|void|closed|cnx|cxl)\W*$)"
 )
+# Words that take such a statement back, as in "may be omitted" and "never omitted".
 _IN_DOUBT = re.compile(r"\b(may|can|if|never|(not|no)\b(?! (longer |be )?(call|serv)))\b")
 # A total that is rounded, or has or lacks one leg, is within about this factor of the sum.
 _ROUGH_SUM_FACTOR = 1.25
@@ -95,7 +99,7 @@ def filled_rows(
             talk.note(line, "is left out by --ignore-line")
             if "distance_nm" in cells:
                 talk.warn(line, "if this was a call, check the distance of the leg that now passes it by")
-        elif cells.keys() - ASIDES:
+        elif cells.keys() - TIMETABLE_ONLY:
             rows.append(RouteRow(line, cells, others))
         else:
             talk.note(line, "is left out, as it has no port and none of a call's values")
@@ -146,7 +150,7 @@ def without_sums(rows: Sequence[RouteRow], talk: Dialogue) -> list[RouteRow]:
 
 
 def _says_omitted(title: str, cell: str, port: str) -> bool:
-    """Whether a cell says that a call is not made: in words, as a switch, or by a `#` before the port."""
+    """Whether a cell says that a call is not made: in words, by a yes or no, or by a `#` before the port."""
     if NO.fullmatch(plain_name(cell)):
         return bool(re.fullmatch("active|included?|enabled|call(ed|ing)?", plain_name(title)))
     if re.fullmatch("y|yes|x|true|1", plain_name(cell)):
@@ -160,13 +164,16 @@ def _says_omitted(title: str, cell: str, port: str) -> bool:
 def _is_label(row: RouteRow) -> bool:
     name, first = plain_name(row.name), next(iter(row.cells.values()))
     is_heading = len(row.cells) == 1 and (_HEADING.fullmatch(plain_name(first)) or first.startswith("*"))
-    is_a_rule = not any(map(plain_name, row.cells.values()))
+    is_only_punctuation = not any(map(plain_name, row.cells.values()))
     has_code = "port" in row.cells and CODE.fullmatch(row.cells.get("unlocode", ""))
-    is_summary = _SUMMARY.search(name) or (_PARTICULARS.search(name) and not has_code)
+    is_summary = _SUMMARY.search(name) or (_SERVICE_DETAILS.search(name) and not has_code)
     is_waypoint = "distance_nm" not in row.cells and re.search("of good hope|^cogh$|cape horn|^via ", name)
     may_be_a_port = row.is_known or "terminal" in name  # Total Terminals is a berth at Long Beach.
     return bool(
-        is_heading or is_a_rule or _FOOTNOTE.match(first) or ((is_summary or is_waypoint) and not may_be_a_port)
+        is_heading
+        or is_only_punctuation
+        or _FOOTNOTE.match(first)
+        or ((is_summary or is_waypoint) and not may_be_a_port)
     )
 
 
@@ -183,7 +190,7 @@ def _is_sum(row: RouteRow, terms: Sequence[RouteRow], is_last: bool, talk: Dialo
     # In a table of codes alone, a label of five letters such as CYCLE only looks like one.
     if CODE.fullmatch(row.cells.get("unlocode", "")) and ("port" in row.cells or row.port or len(summed) == 1):
         return False
-    # Stays of 12, 12 and 24 hours add up by chance. Distances hardly do, and the more rows and columns, the less.
+    # Stays of 12, 12 and 24 hours add up by chance. That is less likely for distances, or with more rows or columns.
     is_strong = "distance_nm" in summed or len(summed) > 1
     has_many_terms = sum(map(bool, stated[summed[0]])) > 2
     if is_last and len(summed) > 1 and has_many_terms:
@@ -207,5 +214,5 @@ def _adds_up(total: float, terms: Sequence[float]) -> bool:
     filled = [term for term in terms if term]
     # A sheet adds its exact values and shows them rounded, which can move each by half a unit.
     rounding = min(0.5 * (len(filled) + 1), 0.01 * abs(total))
-    # One row is the sum of one other whenever the two are equal, as on a shuttle.
+    # A sum needs two terms, or else each of a shuttle's two equal legs would be the other's total.
     return len(filled) > 1 and abs(total - sum(filled)) <= rounding

@@ -25,31 +25,32 @@ _MOMENT = re.compile(rf"(?:{_WEEKDAY}[ .,/-]*)?(?:(?P<date>.+?)(?: 00:00:00)?[ ,
 _DATE_ALONE = re.compile(r".*(?:\d[ T]00:00(?::00)?|\d.*\b20[2-4]\d)")
 # The ways to read a day: by its weekday, by its number in the voyage, or as a date with spaces for all punctuation.
 # A date without a year is tried in a common year and in a leap year, so a stay over the end of February is asked about.
-_CALENDARS = (
+_DAY_FORMATS = (
     *((form, "") for form in ("weekday", "number", "%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y")),
     *((form, "") for form in ("%d %b %Y", "%d %b %y", "%b %d %Y", "%d %B %Y", "%B %d %Y")),
     *((f"{form} %Y", year) for form in ("%d %b", "%b %d", "%d %m", "%m %d") for year in (" 2023", " 2024")),
 )
-# Weekdays give a leg's time but for whole weeks. Without its speed, only a liner's slowest and fastest can settle them.
-_SLOWEST_KNOTS, _FASTEST_KNOTS = 10, 26
+# Weekdays give a leg's hours only modulo a week. Without a stated speed, the weeks must give one between these.
+_SLOWEST_KNOTS = 10
+_FASTEST_KNOTS = 26
 # A short leg may look too fast, by a rough distance or a change of the clocks.
 _LEEWAY_HOURS = 6
-# An earlier date is a day's number in the voyage, which tells no weekday.
+# About the year 1950. An earlier "date" is a day's number in the voyage, which gives no weekday.
 _FIRST_TRUE_DATE_HOURS = 1950 * 8766
 
 
 def _moments(rows: Sequence[RouteRow], name: str) -> NDArray[np.float64]:
-    """The hours since a Monday's midnight, with a line for each calendar, weekdays first. NaN where it cannot read."""
+    """A field's times as hours since a Monday's midnight, of shape (`_DAY_FORMATS`, rows). NaN where a format fails."""
     found = [_MOMENT.fullmatch(_in_english(row.cells.get(name, "").casefold())) for row in rows]
-    return np.array([[_hours(one, *calendar) if one else math.nan for one in found] for calendar in _CALENDARS])
+    return np.array([[_hours(one, *form) if one else math.nan for one in found] for form in _DAY_FORMATS])
 
 
 def spans(rows: Sequence[RouteRow], start: str, end: str) -> NDArray[np.float64]:
-    """The hours between two moments of each row, by each calendar. NaN unless that is less than a week."""
+    """The hours from `start` to `end` in each row, of shape (`_DAY_FORMATS`, rows). NaN unless from 0 to a week."""
     starts, ends = _moments(rows, start), _moments(rows, end)
     hours = ends - starts
     hours[0] %= WEEK_HOURS
-    # A voyage that starts with the departure has the first port's arrival at its end, whole weeks later.
+    # A table that starts with the departure has the first port's arrival in its last row, whole weeks later.
     if start not in rows[0].cells and end not in rows[-1].cells and len(rows) > 2 and rows[-1].is_at(rows[0]):
         hours[:, 0] = (ends[:, 0] - starts[:, -1]) % WEEK_HOURS
     return np.where((hours >= 0) & (hours < WEEK_HOURS), hours.round(6), np.nan)
@@ -102,7 +103,7 @@ def _in_english(cell: str) -> str:
 
 
 def _one_reading(readings: NDArray[np.float64]) -> NDArray[np.float64] | None:
-    """The line that reads the most rows, unless another reads as many otherwise."""
+    """The hours by the day format that reads the most rows. `None` if another reads as many, with other hours."""
     counts = np.isfinite(readings).sum(axis=1)
     best = readings[counts == counts.max()]
     return best[0] if counts.max() and np.allclose(best, best[0], equal_nan=True) else None
@@ -125,7 +126,7 @@ def _hours(moment: re.Match[str], form: str, year: str) -> float:
     return 24 * day + hour + int(moment["minute"]) / 60
 
 
-def present_timetable(calls: Sequence[RouteRow], closing: RouteRow | None, talk: Dialogue) -> Timetable | None:
+def todays_timetable(calls: Sequence[RouteRow], closing: RouteRow | None, talk: Dialogue) -> Timetable | None:
     """Return as much of the timetable as is known without a guess. The calls have their legs and hours by now."""
     start = "arrival" if any("arrival" in row.cells for row in calls) else "berthing"
     if not any(start in row.cells for row in calls):
@@ -135,12 +136,12 @@ def present_timetable(calls: Sequence[RouteRow], closing: RouteRow | None, talk:
     if start not in rows[0].cells:
         times[:, 0] = _moments(rows[:1], "departure")[:, 0] - stays[:, 0]
     utc = times - [rough_number(row.cells.get("utc_offset", "").replace(":30", ".5")) for row in rows]
-    # Of the calendars that read every arrival in order, those count that also read the most stays.
+    # Among the day formats that read every arrival in rising order, keep those that read the most stays.
     fits = np.isfinite(times).all(axis=1) & ((np.diff(utc) > 0).all(axis=1) | (np.arange(len(times)) == 0))
     counts = np.where(fits, np.isfinite(stays).sum(axis=1), -1)
     best = counts == counts.max()
     if not fits.any() or np.ptp(np.diff(utc[best]), axis=0).max(initial=0) > 1e-6 or not (times[best] % 24).any():
-        talk.note(talk.header, "today's timetable is not kept, as not every call has a day and time with one reading")
+        talk.note(talk.header, "today's timetable is not kept, as not every call has an unambiguous day and time")
         return None
     transit = _transit_hours(calls, utc[best][0].tolist(), not best[0], talk)
     if transit and np.array_equal(utc, times, equal_nan=True):

@@ -59,8 +59,8 @@ _OWN_WORDS = spellings(
 _USUAL = "average|avg|ave|mean|expected|exp|estimated|est|planned|scheduled|standard|std|proforma|typical"
 _TIME_FILLER = f"{_USUAL}|total|time|duration|in|at|for|of|percall|hhmm"
 _WHERE = "(?:port|berth|berthing|anchor|anchorage)"
-# What is timed. The first that a table has is taken: the time of the work itself is nearer to handling than the stay.
-# A noun marked False is a time only beside a word such as "hours": a column "Berth" names the berth.
+# Each entry is (field, pattern, whether that alone is a time). "Berth" only names the berth, unlike "Berth hours".
+# For each field, the first entry that a table has is taken: the cargo work is nearer to handling than the whole stay.
 _TIMED = (
     ("handling_hours", "(?:cargo|container)?handling", True),
     ("handling_hours", "(?:cargo|port|terminal)?(?:operations?|operating|ops|work|working)|cargo", False),
@@ -78,15 +78,16 @@ _FROM_PREVIOUS = "(?:from|fm|since)?(?:the)?(?:previous|prev|last|preceding|prio
 _CUMULATIVE = "cumulative|cumulated|cumul|cum|accumulated|accum|acc|running(?:total)?|from(?:start|origin|firstport)"
 _DISTANCE = "distances?|dist|mileage"
 _DISTANCE_FILLER = f"{_USUAL}|sea|sailing|steaming|nautical|leg|length|porttoport|total|in"
+# The fields that hold a day and a time.
 MOMENTS = {
     "arrival": "eta|ata|arrival|arrives?|arr",
     "berthing": "etb|atb",
     "departure": "etd|ets|atd|departure|departs?|dep|sails",
 }
-# These fields only help to keep today's timetable. They make no row a call, and no line a header.
-ASIDES = ("speed_knots", "utc_offset")
+# These fields only help to keep today's timetable. A row with no others is no call, and no header.
+TIMETABLE_ONLY = ("speed_knots", "utc_offset")
 _SPEED = f"(?:{_USUAL}|sea|service|leg|sailing|required|req)*(?:speed|spd|knots|kts)(?:in|knots|kts?|kn)*"
-# The rank of "Port stay". The titles before it time only a part of the stay.
+# The position of "Port stay" in `_TIMED`, from 1. The entries before it time only a part of the stay.
 WHOLE_STAY_RANK = 5
 
 
@@ -96,7 +97,7 @@ class Meaning:
 
     Attributes:
         name: The value that the column holds, such as "handling_hours".
-        rank: Of two columns for one value, the one with the lower rank is taken.
+        rank: Of two columns for one value, the one with the lower rank is taken. It is -1 for a `--column`.
         unit: The size of the column's unit in hours or nautical miles, if the title states one.
         direction: `TO_NEXT` or `FROM_PREVIOUS`, if a distance's title says which leg it is.
         cumulative: Whether it says that the distances are running totals.

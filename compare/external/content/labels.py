@@ -155,7 +155,7 @@ class Partition:
         # A blank line before each group settles it, and so does an index that starts again there.
         indices = (self._cells[each] for each in self._cells if each.name in ("untitled", "counter"))
         breaks = [Groups(cells, self.codes, self._trials.points).restarts(is_index=True) for cells in indices]
-        if np.isin(groups.starts, np.concatenate([self._trials.rows.gaps, *breaks])).all():
+        if np.isin(groups.starts, np.concatenate([self._trials.rows.blank_lines, *breaks])).all():
             return ""
         if groups.are_one_front:
             return "together they are one non-dominated set"

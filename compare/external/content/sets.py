@@ -51,7 +51,7 @@ def find_sets(trials: Trials, columns: list[Column], options: ResultOptions) -> 
     if options.split_at_blanks or (
         options.split_at_blanks is None and not is_labelled and _gaps_part(trials, partition)
     ):
-        partition.split_at(set(rows.gaps))
+        partition.split_at(set(rows.blank_lines))
     if (count := partition.codes.max(initial=0) + 1) > MAX_SETS:
         raise InputError(f"{rows.source}: has {count:,} sets, past the limit of {MAX_SETS:,}; if one, say --sets none")
     if count == len(rows.lines) > 2 and not is_given:
@@ -104,7 +104,7 @@ def _snapshots(trials: Trials) -> Snapshots | None:
 def _gaps_part(trials: Trials, partition: Partition) -> bool:
     """Whether blank lines part sets by default. If that matters, a note names the option for the opposite."""
     part = trials.roles.grid.gaps_part_sets
-    if set(trials.rows.gaps) - partition.starts - {0, len(trials.is_good)}:
+    if set(trials.rows.blank_lines) - partition.starts - {0, len(trials.is_good)}:
         if part:
             trials.note("its blank lines part sets; if they do not, say --no-split-at-blanks")
         else:

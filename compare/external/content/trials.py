@@ -231,7 +231,7 @@ def _only(rows: Rows, kept: Mask) -> Rows:
         lines=list(itertools.compress(rows.lines, chosen)),
         numbers={name: values[kept] for name, values in rows.numbers.items()},
         texts={name: list(itertools.compress(cells, chosen)) for name, cells in rows.texts.items()},
-        gaps=kept_before[rows.gaps].tolist(),
+        blank_lines=kept_before[rows.blank_lines].tolist(),
         headings=kept_before[rows.headings].tolist(),
     )
 

@@ -81,7 +81,8 @@ class ArrayGrid(Grid):
 
     def read(self, numbers: Mapping[str, int], texts: Mapping[str, int]) -> tuple[Rows, Asides]:
         """See `Grid.read`. An array has no blanks, so NaN reports a failure."""
-        rows = Rows(self.source, list(range(1, len(self.columns[0]) + 1)), gaps=[line - 1 for line, _ in self.asides])
+        rows = Rows(self.source, list(range(1, len(self.columns[0]) + 1)))
+        rows.blank_lines = [line - 1 for line, _ in self.asides]
         rows.numbers = {name: _numbers(self.columns[place], np.inf) for name, place in numbers.items()}
         rows.texts = {name: _texts(self.columns[place]).tolist() for name, place in texts.items()}
         return rows, self.asides

@@ -60,7 +60,7 @@ def ports_with_code(code: str) -> list[Port]:
 
 
 def ports_called(name: str, *, namesakes: bool = False) -> list[Port]:
-    """The ports of exactly this name. `namesakes` adds the small ones that a well-known port's name hides."""
+    """The ports of exactly this name. A well-known port hides small ones of the same name, unless `namesakes`."""
     plain = plain_name(name)
     well_known = [port for code in _additions()["names"].get(plain, "").split() for port in ports_with_code(code)]
     # Where no port is spelt as given, "Hai Phong" is "Haiphong", and "London Gateway" is "London Gateway Port".
@@ -74,7 +74,7 @@ def all_names() -> list[str]:
 
 
 def distinct(ports: Iterable[Port]) -> list[Port]:
-    """The ports without the second entries that searoute has for some."""
+    """The ports, each once. searoute lists some twice."""
     kept: list[Port] = []
     for port in ports:
         if not any(port.unlocode == other.unlocode and port.is_near(other) for other in kept):

@@ -22,8 +22,9 @@ from .gazetteer import (
     within,
 )
 
-# difflib's similarity, from 0 to 1, at which two names count as spellings of one, and at which one is worth a mention.
+# Two names are spellings of one from this similarity on, as difflib measures it from 0 to 1.
 _SAME_NAME = 0.8
+# A name is suggested from this similarity on.
 _NEAR_NAME = 0.5
 _SUGGESTIONS = 3
 # A table may give a city's name with its terminal's code, as for Los Angeles and Long Beach. Amsterdam is farther
@@ -184,7 +185,7 @@ def _split_code(name: str) -> tuple[str, str]:
         return name, ""
     for found in re.finditer(r"\b[A-Z]{2}[A-Z2-9]{3}\b|(?<=\()[A-Z]{2} [A-Z2-9]{3}(?=\))", name):
         word = found[0]
-        # In a name that is all capitals, five of them are no sign of a code.
+        # A word of five capitals suggests a code, unless the whole name is in capitals.
         stands_out = not name.isupper() or f"({word})" in name
         if ports_called(word) or places_called(word):
             continue
@@ -243,7 +244,7 @@ def _alternatives(names: Sequence[str], places: Sequence[Place]) -> list[Port]:
     for name in names:
         exact = _exactly(name, places)
         found = exact or _exactly(_FILLER.sub("", plain_name(name)), places)
-        # Only where liners call is a loose reading likelier than a namesake that the list lacks.
+        # A loose match counts only if it is a terminal. Otherwise a namesake that the list lacks is more likely.
         if not (exact and places and name == names[0]) and not any(port.terminal for port in found):
             found = []
         readings += [found] if found else []

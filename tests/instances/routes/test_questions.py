@@ -214,7 +214,8 @@ def test_a_way_that_the_options_do_not_give_is_told(imported):
     assert "go by Panama; check them" in imported(file("via-cape.csv"), "--avoid", "suez").err
     ran = imported("Port,Routing\nSingapore,via Panama\nRotterdam,\n")
     assert "write their distances" in ran.err and ways_out(ran) == [["--ignore-column", "Routing"]]
-    assert "sheet's name names a way" in imported(workbook(**{"via Cape": [["Port"], ["Singapore"], ["Hamburg"]]})).err
+    book = workbook(**{"via Cape": [["Port"], ["Singapore"], ["Hamburg"]]})
+    assert "sheet's name says which way to go" in imported(book).err
 
 
 def test_a_loop_may_go_out_by_suez_and_home_by_the_cape(followed, imported):
