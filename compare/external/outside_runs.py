@@ -171,7 +171,8 @@ def _tables(
     kinds = {re.sub(r"\d+", "", table.variable): table.variable for table in tables}
     if len(kinds) > 1 and not all(each.algorithm for table in tables for each in table.sets.values()):
         answers = {f"for {name}": ["--sheet", name] for name in kinds.values()}
-        raise question(str(file.path), "its tables may not be runs, which are numbered alike, as F1 and F2", answers)
+        cause = "its tables may not be separate runs, whose names would differ only by a number, as F1 and F2 do"
+        raise question(str(file.path), cause, answers)
     return tables
 
 

@@ -1,7 +1,7 @@
 """Result files of other programs: objectives, schedules or both, in one set or several.
 
 A file goes one way: it is opened, its tables are found, each column is described, the point's columns are decided,
-and the rows are read and parted into sets.
+and the rows are read and split into sets.
 """
 
 from collections.abc import Collection, Mapping

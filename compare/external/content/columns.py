@@ -29,7 +29,7 @@ class Column:
     texts: NDArray[np.object_]  # The same cells as text.
     is_text: bool  # Whether it holds no number.
     is_whole: bool  # Whether it holds numbers, all of them whole.
-    is_unit: bool  # Whether it holds numbers, all of them from 0 to 1.
+    is_0_to_1: bool  # Whether it holds numbers, all of them from 0 to 1.
 
     def __str__(self) -> str:
         return repr(self.title) if self.word == self.title else f"column {self.word}"
@@ -65,13 +65,13 @@ def describe(grid: Grid, expected: Expected, options: ResultOptions) -> tuple[li
         values = numbers[:, place]
         name, word = _confirmed(names[place], values, texts[:, place], expected), title if is_usable else str(place + 1)
         is_text = bool(np.isnan(values).all())
-        is_unit = not (is_text or ((values < 0) | (values > 1)).any())
-        columns.append(Column(place, title, word, name, values, texts[:, place], is_text, is_whole(values), is_unit))
+        is_0_to_1 = not (is_text or ((values < 0) | (values > 1)).any())
+        columns.append(Column(place, title, word, name, values, texts[:, place], is_text, is_whole(values), is_0_to_1))
     return columns, [word for word, found in ignored.items() if found]
 
 
 def _confirmed(name: str, numbers: Floats, texts: NDArray[np.object_], expected: Expected) -> str:
-    """A column's name, where its title alone does not settle that."""
+    """The name that a column's title gave it, corrected by what its cells show."""
     if name not in LABELS and are_states(texts):
         return "state"
     if name == "state" and len(set(texts)) == 2 and np.isnan(numbers).all() and not any(map(is_unfinished, texts)):
@@ -80,7 +80,7 @@ def _confirmed(name: str, numbers: Floats, texts: NDArray[np.object_], expected:
     # A trial is a run in some papers, and one point in others.
     if (name == "repetition" and len(set(texts)) < len(texts)) or (name == "trial" and (texts[1:] == texts[:-1]).any()):
         return "run"
-    # The user's own constraint, unlike a setting that is called `g`, is kept by some rows and broken by others.
+    # `g` is the user's own constraint if some rows keep it and others break it. Otherwise it may be a setting.
     if name == "constraint" and not expected.instance.limits_final_delay:
         return name if (numbers > 0).any() and (numbers <= 0).any() else ""
     # A count of failures or a share of feasible points is no statement about its row.

@@ -21,7 +21,7 @@ from .rounding import value_slack
 NEAR = 2
 # Values that are further off than this factor are in another unit, such as thousands, or are something else.
 FAR = 30
-# Cost and CO2 may miss the instance's accounts by this share beyond their rounding: ten times the default gap.
+# Cost and CO2 may miss Eqs. 14 and 15 by this share of the cost, beyond their rounding: ten times the default gap.
 _ACCOUNTS_TOLERANCE = 1e-5
 # The fuel curve is a parabola, so this many speeds show its range well enough.
 _SPEEDS = 50
@@ -137,7 +137,7 @@ class Expected:
         miss = np.abs(cost[:, None] - accounts.cost_usd(fuel[:, None], sizes))
         return np.where(miss.min(axis=1) <= slack + _ACCOUNTS_TOLERANCE * cost, sizes[miss.argmin(axis=1)], np.nan)
 
-    def keep_the_accounts(self, cost: Floats, co2: Floats) -> bool:
+    def fit_a_fleet_size(self, cost: Floats, co2: Floats) -> bool:
         """Whether most rows of a sample have a cost and a CO2 that some fleet size gives together."""
         return bool(mostly(~np.isnan(self.fleet_sizes(cost, co2)), np.maximum(cost, co2)))
 

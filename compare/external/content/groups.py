@@ -19,10 +19,10 @@ Codes = NDArray[np.intp]
 
 # Rounded objectives cause ties, so a statement about dominance need hold for only this share of the rows.
 _NEARLY_ALL = 0.9
-# No population is larger, so a larger table is neither one front nor ranked.
+# A larger table is no population, and so is not tested for being one front or for having ranks.
 _MOST_RANKED_ROWS = 20_000
-# So many of a column's first cells show what kind of text it holds.
-_SHOWING_ROWS = 100
+# What kind of text a column holds is judged by this many of its first cells.
+_FIRST_CELLS = 100
 
 
 def coded(cells: Sequence[Hashable]) -> Codes:
@@ -61,8 +61,8 @@ def numbers_of(cells: Sequence[str]) -> Floats | None:
 
 def without_counters(cells: list[str]) -> list[str]:
     """The names in row names such as `ga.1`, `ga.2`, `sa.1`, which R gives to joined tables. Other cells stay."""
-    showing = cells[:_SHOWING_ROWS]
-    if len(set(showing)) < len(showing) or not all(re.fullmatch(r"[^\W\d].*\d", cell) for cell in showing):
+    firsts = cells[:_FIRST_CELLS]
+    if len(set(firsts)) < len(firsts) or not all(re.fullmatch(r"[^\W\d].*\d", cell) for cell in firsts):
         return cells
     names = [cell.rstrip(string.digits).rstrip("._- ") for cell in cells]
     return names if 1 < len(set(names)) <= len(cells) / 2 and "" not in names else cells
@@ -85,7 +85,7 @@ class Groups:
         return numbers_of(self.cells)
 
     @functools.cached_property
-    def are_truths(self) -> bool:
+    def are_booleans(self) -> bool:
         """Whether the cells are truth values."""
         return all(truth_of(cell) is not None for cell in set(self.cells))
 
@@ -95,13 +95,13 @@ class Groups:
         return np.flatnonzero((np.diff(self.codes) != 0) & self._same_set) + 1
 
     @functools.cached_property
-    def in_stretches(self) -> bool:
-        """Whether each group is one unbroken stretch of its set's rows."""
+    def are_contiguous(self) -> bool:
+        """Whether each group is one block of adjacent rows of its set."""
         return np.count_nonzero(np.diff(self.codes[np.argsort(self._known, kind="stable")])) == len(self.sizes) - 1
 
     @functools.cached_property
     def are_numbered(self) -> bool:
-        """Whether the values are 0 or 1, and each whole number from there up."""
+        """Whether the distinct values are 0, 1, 2, ... or 1, 2, 3, ..."""
         values = np.array([np.nan]) if self.numbers is None else np.unique(self.numbers)
         return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
 
@@ -112,7 +112,7 @@ class Groups:
 
     @functools.cached_property
     def are_one_front(self) -> bool:
-        """Whether hardly a row dominates another of its set, or repeats one of another group. Separate runs would."""
+        """Whether a set's groups together are nearly one non-dominated set, with no point in two. Runs would not be."""
         if len(self.cells) > _MOST_RANKED_ROWS:
             return False
         points = np.nan_to_num(self._points(), nan=np.inf)
@@ -135,7 +135,7 @@ class Groups:
         for rows in members(self._known):
             own = moocore.pareto_rank(np.nan_to_num(self._points()[rows], nan=np.finfo(float).max))
             ranks[rows] = own - own.min()
-        if (self.are_truths or not self.in_stretches) and np.array_equal(
+        if (self.are_booleans or not self.are_contiguous) and np.array_equal(
             coded((ranks == 0).tolist()), coded(self.cells)
         ):
             return True
@@ -143,10 +143,10 @@ class Groups:
         return stated is not None and stated.min() <= 1 and (ranks == stated - stated.min()).mean() >= _NEARLY_ALL
 
     def look_like_snapshots(self) -> bool:
-        """Whether three or more values rise, and each group has no fewer of its set's best points than the last."""
+        """Whether three or more groups have rising values, and hold more and more of the set's non-dominated points."""
         if self.numbers is None or len(self.starts) < 2 or (steps := np.diff(self.numbers)[self.starts - 1]).min() <= 0:
             return False
-        # Runs are numbered in steps of 1, so such groups must also hand points on to each other.
+        # Steps of 1 may well number runs, so then each group must also share a cost with the one before it.
         costs = itertools.pairwise(np.split(self._points()[:, 0], self.starts))
         if steps.min() <= 1 and not all(np.intersect1d(*pair).size for pair in costs):
             return False
@@ -158,10 +158,10 @@ class Groups:
         return bool(gains.min() >= 0 and gains.max() > 0)
 
     def restarts(self, is_index: bool) -> Codes:
-        """The rows at which a counter such as `0, 1, 2` or `p1, p2, p3` starts again. None if it is no counter."""
+        """The rows at which a counter such as `0, 1, 2` or `p1, p2, p3` starts again. Empty if it is no counter."""
         prefix = self.cells[0].rstrip(string.digits) if self.numbers is None else ""
         counts = numbers_of([cell.removeprefix(prefix) for cell in self.cells]) if prefix else self.numbers
-        if self.in_stretches or counts is None or not is_whole(counts):
+        if self.are_contiguous or counts is None or not is_whole(counts):
             return self.starts[:0]
         steps = np.diff(counts)
         falls = np.flatnonzero(self._same_set & (steps <= 0)) + 1
@@ -172,7 +172,11 @@ class Groups:
         return falls if counts_up or (is_index and 4 * len(falls) <= len(steps)) else falls[:0]
 
     def new_runs(self) -> Codes:
-        """The rows at which a count of generations falls: always to its start, or seldom and not within one front."""
+        """The rows at which a count of generations or evaluations falls, if those falls start new runs.
+
+        They do if every fall is back to the first count. They also do if under 25% of the rows fall, each to less than
+        half of the count before it, and the groups are not one front.
+        """
         if (counts := self.numbers) is None:
             return self.starts[:0]
         falls = np.flatnonzero(self._same_set & (np.diff(counts) < 0)) + 1
@@ -182,5 +186,5 @@ class Groups:
 
 def _is_front(points: Floats) -> bool:
     points = points[~np.isnan(points).any(axis=1)]
-    # The first rows of a large set mostly settle it.
+    # Testing the first rows alone is quick, and rules out most large sets.
     return len(points) < 2 or all(moocore.is_nondominated(points[:end], keep_weakly=True).all() for end in (999, None))

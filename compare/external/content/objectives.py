@@ -13,7 +13,7 @@ from .expected import FAR, NEAR, Expected, is_whole, mostly
 from .rounding import share_slack
 from .titles import stem
 
-# A column is surely a share of late calls if chance would put it on the fractions m / (K N) less often than this.
+# A column is surely an unreliability if random numbers would fit the fractions m / (K N) with less than this chance.
 _CHANCE = 1e-3
 # A question lists at most this many answers.
 _ANSWERS = 4
@@ -22,7 +22,7 @@ _ANSWERS = 4
 def cost_and_co2(grid: Grid, free: list[Column], taken: Mapping[str, Column], expected: Expected) -> dict[str, Column]:
     """Find cost and CO2, of which one or both may be `taken` already. Asks if several pairs fit equally well.
 
-    The best evidence is that a pair keeps the instance's accounts. Next comes that each is near its range, and last,
+    The best evidence is that one fleet size gives both. Next comes that each is near its range, and last,
     that the two stand side by side in the usual order, and are of about the right size.
     """
 
@@ -34,7 +34,7 @@ def cost_and_co2(grid: Grid, free: list[Column], taken: Mapping[str, Column], ex
         return [(cost, co2) for cost, co2 in both if cost is not co2]
 
     near = pairs(NEAR)
-    exact = [(cost, co2) for cost, co2 in near if expected.keep_the_accounts(cost.numbers, co2.numbers)]
+    exact = [(cost, co2) for cost, co2 in near if expected.fit_a_fleet_size(cost.numbers, co2.numbers)]
     found = exact or near or [(cost, co2) for cost, co2 in pairs(FAR) if co2.place == cost.place + 1]
     if len(found) > 1:
         answers = {}
@@ -48,7 +48,7 @@ def cost_and_co2(grid: Grid, free: list[Column], taken: Mapping[str, Column], ex
     if found and found[0][1].place == found[0][0].place + 2 and is_whole(grid.sample[0]) and not any(grid.titles):
         raise InputError(
             f"{grid.source}: seems to have decimal commas, and commas between its cells too; "
-            "part the cells with semicolons, or save the numbers with decimal points"
+            "separate the cells with semicolons, or save the numbers with decimal points"
         )
     return dict(zip(expected.ranges, found[0], strict=True)) if found else {}
 

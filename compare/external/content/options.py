@@ -19,7 +19,7 @@ class ResultOptions(TableOptions):
         sheet: The only sheet of a workbook, or variable of a file of arrays, to read. By default all are read.
         objectives: The columns of cost, CO2 and unreliability, as `A,B,C`.
         sets: The columns whose values name the sets, in the same form, or `none`.
-        split_at_blanks: Whether blank lines part sets. By default they do, except in a spreadsheet with a header.
+        split_at_blanks: Whether blank lines separate sets. By default they do, except in a spreadsheet with a header.
         ignore_columns: The columns to leave out, and to ask nothing about. Each must be in some file.
         evaluations_column: The column that counts evaluations, if its title does not say so.
         keep_rows: Each is `COLUMN=VALUE`. Only the rows that have these values are read.

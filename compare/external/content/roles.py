@@ -1,4 +1,4 @@
-"""Why a column is taken for a part of the point: its title says so, or else its content does. See `decide`."""
+"""Which columns hold the point's objectives and decisions: by their titles, or else by their content."""
 
 import itertools
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ class Roles:
     point: Taken  # The point's values and decisions, by our names. Encoded variables are `x1` onwards.
     decisions: list[str]  # The names of the transit times, or of the encoded variables, in order.
     encoding: Encoding | None  # That of the encoded variables.
-    is_own_layout: bool  # Whether the schedules have shipfront's titles, or are bare columns in its order.
+    is_own_layout: bool  # Whether the schedules have shipfront's titles, or are untitled and in its order.
     others: list[Column]  # The other columns that are not blank. They may name sets, or say something about a row.
     notes: list[str]  # Which columns were taken by their content.
 
@@ -44,14 +44,14 @@ def decide(grid: Grid, columns: list[Column], expected: Expected, need_schedules
     def left(taken: Taken) -> list[Column]:
         return [column for column in columns if column not in taken.values() and any(column.texts)]
 
-    # 1. Our titles, which include the user's word on the objectives. Without any, our order of bare columns.
+    # 1. Our titles, and the columns that `--objectives` names. Without any, our order of untitled columns.
     titled = _titled(grid, columns, expected)
     taken = titled or decisions.own_layout(left({}), expected)
     is_own_layout = bool(_transit_names(taken))
     encoding = None
     notes = []
     if grid.is_empty and not is_own_layout and not need_schedules and len(columns) >= len(OBJECTIVES):
-        # A run that found nothing has no content to tell its columns by, and needs none.
+        # A run that found nothing has no content to identify its columns by, and needs none.
         return Roles(grid, dict(zip(OBJECTIVES, columns, strict=False)), [], None, False, [], [])
     if not is_own_layout:
         # 2. A cost and a CO2 that the instance can give.
@@ -67,11 +67,11 @@ def decide(grid: Grid, columns: list[Column], expected: Expected, need_schedules
         if has_pair and taken.keys().isdisjoint(("unreliability", "late_calls")):
             taken |= objectives.unreliability(grid, columns, left(taken), taken, expected, ask=not has_decisions)
         # 5. Variables that nothing confirms. Beside stated values, they may be in another encoding.
-        lone, variables = (None, {}) if has_decisions else decisions.lone_variables(left(taken), expected)
-        if lone and (need_schedules or taken.keys().isdisjoint(("cost_usd", "co2_tonnes"))):
-            encoding = lone
+        unconfirmed, variables = (None, {}) if has_decisions else decisions.unconfirmed_variables(left(taken), expected)
+        if unconfirmed and (need_schedules or taken.keys().isdisjoint(("cost_usd", "co2_tonnes"))):
+            encoding = unconfirmed
             taken |= variables
-        elif lone:
+        elif unconfirmed:
             notes.append(
                 f"{grid.source}: {len(variables)} columns look like encoded variables, but do not give the stated "
                 "values, which are scored unchecked; if the encoding is that of ScheduleProblem, `evaluate --file` "
@@ -86,7 +86,7 @@ def decide(grid: Grid, columns: list[Column], expected: Expected, need_schedules
         if grid.has_row_names and not all(expected.fits(name, taken[name].numbers) for name in expected.ranges):
             cause = "there is a cell too many, or a number has a comma and no quotation marks"
             raise InputError(f"{grid.source}: its rows have one cell more than the header: {cause}")
-        # 6. The constraint, which the ports write after the objectives.
+        # 6. The constraint, which our C, Java and MATLAB code writes after the objectives.
         taken = taken | objectives.constraint(left(taken), taken, expected)
     by_content = {name: column for name, column in taken.items() if name not in titled}
     places = [taken[name].place for name in OBJECTIVES if name in taken]
@@ -97,7 +97,7 @@ def decide(grid: Grid, columns: list[Column], expected: Expected, need_schedules
 
 
 def _titled(grid: Grid, columns: list[Column], expected: Expected) -> Taken:
-    """The columns with the titles of a point. Transit times may count from 0, and have blank spares at their end."""
+    """The columns with the titles of a point. Transit times may count from 0, and be followed by blank ones."""
     wanted = [title for titles in schedule_columns(expected.instance) for title in titles]
     taken: Taken = {}
     for column in columns:
@@ -132,8 +132,8 @@ def _listed(by_content: Taken, decided: list[str], encoding: Encoding | None) ->
 
 def _refuse(grid: Grid, columns: list[Column], missing: list[str], expected: Expected) -> NoReturn:
     """Say which objectives are missing or, if none is needed, that there are no schedules."""
-    if grid.lost_cell:
-        raise InputError(grid.lost_cell)
+    if grid.formula_problem:
+        raise InputError(grid.formula_problem)
     titles = ", ".join(title or "(no title)" for title in grid.titles)
     has = f"the columns {titles[:300]}" if any(grid.titles) else f"{len(grid.titles)} columns and no header"
     ours = point_columns(expected.instance)

@@ -1,4 +1,4 @@
-"""How far a saved number may lie from the one it was rounded from."""
+"""How far a saved number may lie from the one it was rounded from. That bound on its error is its `slack`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from ....common.tables import significant_digits
 
 # Past these decimals, rounding is far below the simulator's margin.
 _MOST_DECIMALS = 10
-# A round value such as 50,000,000 is taken to have this many digits, not one.
+# A round value such as 50,000,000 is taken to have this many significant digits, not one.
 _LEAST_DIGITS = 3
 # Nobody rounds a share or a variable to fewer than two decimals.
 _COARSEST_SHARE = 0.005

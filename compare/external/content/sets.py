@@ -1,4 +1,4 @@
-"""Parting the rows of a result table into sets, naming them, and giving each the history that the table has."""
+"""Splitting the rows of a result table into sets, naming them, and giving each the history that the table has."""
 
 import itertools
 import re
@@ -32,7 +32,7 @@ class PointSet:
 
 
 def find_sets(trials: Trials, columns: list[Column], options: ResultOptions) -> dict[str, PointSet]:
-    """Part a table by those of the `possible_labels` that name sets, and by headings, counters or blank lines.
+    """Split a table by those of the `possible_labels` that name sets, and by headings, counters or blank lines.
 
     Returns each set by its name, in the order of the file. A set whose trials all failed has no rows.
     """
@@ -46,14 +46,15 @@ def find_sets(trials: Trials, columns: list[Column], options: ResultOptions) -> 
         partition.split_at(set(rows.headings))
     if rows.lines and not is_given:
         partition.judge_the_other_columns(snapshots.counts if snapshots else None)
-    # Blank lines that part sets only by default give way to labels, and to the user's word on the sets.
+    # Without `--split-at-blanks`, blank lines split only a table that has no labels, no snapshots and no `--sets`.
     is_labelled = is_given or snapshots or any(column.name != "instance" for column in partition.labels)
     if options.split_at_blanks or (
-        options.split_at_blanks is None and not is_labelled and _gaps_part(trials, partition)
+        options.split_at_blanks is None and not is_labelled and _splits_at_blanks(trials, partition)
     ):
         partition.split_at(set(rows.blank_lines))
     if (count := partition.codes.max(initial=0) + 1) > MAX_SETS:
-        raise InputError(f"{rows.source}: has {count:,} sets, past the limit of {MAX_SETS:,}; if one, say --sets none")
+        problem = f"has {count:,} sets, past the limit of {MAX_SETS:,}"
+        raise InputError(f"{rows.source}: {problem}; if they are one set, say --sets none")
     if count == len(rows.lines) > 2 and not is_given:
         trials.note("each row is a set of its own; if they are one set, say --sets none")
     unused = [each for each in trials.roles.others if each not in partition.labels and each.name not in _USED_FOR_ROWS]
@@ -95,21 +96,21 @@ def _snapshots(trials: Trials) -> Snapshots | None:
         return None
     # A run's next snapshot keeps some point, or improves on one. Blocks that do neither are sets.
     blocks = Groups(found.counts.tolist(), parts_from(found.starts, len(found.counts)), trials.points)
-    if trials.roles.grid.gaps_part_sets and blocks.splits and blocks.are_one_front:
+    if trials.roles.grid.splits_at_blanks and blocks.splits and blocks.are_one_front:
         return None
-    trials.note("holds snapshots, and each run counts at its last; if they are runs, say --split-at-blanks")
+    trials.note("holds snapshots, and each run's last one is scored; if they are runs, say --split-at-blanks")
     return found
 
 
-def _gaps_part(trials: Trials, partition: Partition) -> bool:
-    """Whether blank lines part sets by default. If that matters, a note names the option for the opposite."""
-    part = trials.roles.grid.gaps_part_sets
+def _splits_at_blanks(trials: Trials, partition: Partition) -> bool:
+    """Whether blank lines separate sets by default. If that matters, a note names the option for the opposite."""
+    splits = trials.roles.grid.splits_at_blanks
     if set(trials.rows.blank_lines) - partition.starts - {0, len(trials.is_good)}:
-        if part:
-            trials.note("its blank lines part sets; if they do not, say --no-split-at-blanks")
+        if splits:
+            trials.note("its blank lines separate sets; if they do not, say --no-split-at-blanks")
         else:
-            trials.note("is read as one set; if its empty rows part sets, say --split-at-blanks")
-    return part
+            trials.note("is read as one set; if its empty rows separate sets, say --split-at-blanks")
+    return splits
 
 
 def _evaluations(trials: Trials, cells: dict[Column, list[str]], options: ResultOptions) -> Codes | None:
@@ -132,7 +133,7 @@ def _names(partition: Partition, cells: dict[Column, list[str]], rows: list[int]
     listed = [each for each in labels if plain_title(each.title) in _ALWAYS_LISTED or len(values[each]) > 1]
     titles = {each: each.name if each.name in LABELS else each.title or f"{each} =" for each in listed}
     part = ("part" if "set" in titles.values() else "set") if parts.any() else ""
-    # Other labels tell algorithms, or their settings, apart. But the innermost tells runs if it only counts.
+    # Other labels name the algorithm or its setting. But the innermost numbers runs if only its digits vary.
     naming = [column for column in labels if column.name not in ("instance", *RUN_LABELS)]
     if naming and not (partition.has_runs or part or naming[-1].name == "algorithm"):
         naming = naming[:-1] if len({re.sub(r"\d+", "", cell) for cell in values[naming[-1]]}) == 1 else naming

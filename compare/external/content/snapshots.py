@@ -1,4 +1,4 @@
-"""Blocks of rows that are snapshots of one run, told by a rising count in the text between them: `//NFE=200`."""
+"""Blocks of rows that are snapshots of one run, shown by a rising count in the text between them: `//NFE=200`."""
 
 import itertools
 import re
@@ -12,7 +12,8 @@ from .titles import EVALUATIONS, GENERATIONS
 
 _NUMBER = r"(\d{1,3}(?:,\d{3}){1,4}|\d{1,15})(?!\d)"
 _EQUALS = r"[\s_=:#\"]*"
-_BEFORE, _AFTER = rf"(?<![a-z])(?:{EVALUATIONS}){_EQUALS}", rf" (?:{EVALUATIONS})\b(?!{_EQUALS}\d)"
+_BEFORE = rf"(?<![a-z])(?:{EVALUATIONS}){_EQUALS}"  # As in "NFE=200".
+_AFTER = rf" (?:{EVALUATIONS})\b(?!{_EQUALS}\d)"  # As in "200 evaluations".
 _EVALUATIONS = re.compile(f"{_BEFORE}{_NUMBER}|{_NUMBER}{_AFTER}", re.I)
 _GENERATIONS = re.compile(rf"(?<![a-z])(?:{GENERATIONS}){_EQUALS}{_NUMBER}", re.I)
 _RUN = re.compile(rf"(?<![a-z])(?:run|seed|trial|rep){_EQUALS}\d+", re.I)

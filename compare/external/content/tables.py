@@ -28,10 +28,10 @@ _DIGITS = re.compile(r"\d+")
 def find_tables(
     path: Path, opened: list[Grid] | Variables, expected: Expected, only: str | None
 ) -> tuple[list[tuple[Grid, bool]], bool, list[str]]:
-    """Find the tables of a file, but for those that are named after other instances. None is an `InputError`.
+    """Find the tables of a file, except those named after other instances. Finding none is an `InputError`.
 
-    Returns each table with a point in each row, and whether it is named after this instance. Then whether all must
-    hold points, which the arrays of a workspace need not. Then the notes.
+    Returns `(tables, must_hold_points, notes)`. Each table has a point in each row, and comes with whether it is named
+    after this instance. `must_hold_points` is false for arrays without objectives, which may hold anything else.
     """
     grids, must_hold_points = _array_tables(opened, expected, only) if isinstance(opened, Variables) else (opened, True)
     notes = list(opened.notes) if isinstance(opened, Variables) else []
@@ -49,12 +49,12 @@ def find_tables(
         raise expected.only_others(str(path), [grid.variable for grid in grids])
     if left_out := ", ".join([grid.variable for grid, keep in zip(grids, kept, strict=True) if not keep][:5]):
         notes.append(f"{path}: tables that are not named after {expected.instance.name} are left out: {left_out}")
-    tables = [(_upright(grid, expected), own) for grid, own, keep in zip(grids, is_own, kept, strict=True) if keep]
+    tables = [(_oriented(grid, expected), own) for grid, own, keep in zip(grids, is_own, kept, strict=True) if keep]
     return tables, must_hold_points, notes
 
 
-def _upright(grid: Grid, expected: Expected) -> Grid:
-    """Turn a table whose rows, and not its columns, are objectives, transit times or encoded variables."""
+def _oriented(grid: Grid, expected: Expected) -> Grid:
+    """Transpose a table whose rows, and not its columns, are objectives, transit times or encoded variables."""
     numbers = grid.sample[0][:, ~np.isnan(grid.sample[0]).all(axis=0)]
     if not numbers.size or expected.has_objectives(numbers):
         return grid
@@ -63,10 +63,10 @@ def _upright(grid: Grid, expected: Expected) -> Grid:
     weeks = numbers[-calls:].clip(-1e9, 1e9).sum(axis=0) / WEEK_HOURS
     are_schedules = rows >= calls and within(weeks, 0.9, np.inf) and within(np.abs(weeks - weeks.round()), 0, 0.001)
     sizes = [encoding.variables for encoding in expected.encodings]
-    # As many rows as there are variables is no evidence in a narrow table: they may be points of another instance.
+    # A narrow table may have a row for each variable by chance, and really hold the points of another instance.
     are_variables = rows in sizes and columns >= _POPULATION and columns not in sizes and np.nanmax(numbers) <= 1
-    is_turned = expected.has_objectives(numbers.T) or are_schedules or are_variables
-    return (grid.transposed() if is_turned else None) or grid
+    is_transposed = expected.has_objectives(numbers.T) or are_schedules or are_variables
+    return (grid.transposed() if is_transposed else None) or grid
 
 
 def _array_tables(variables: Variables, expected: Expected, only: str | None) -> tuple[list[ArrayGrid], bool]:
@@ -91,7 +91,7 @@ def _array_tables(variables: Variables, expected: Expected, only: str | None) ->
 
 
 def _with_snapshots_joined(source: str, grids: list[ArrayGrid]) -> list[ArrayGrid]:
-    """Like tables that were saved at rising counts become one, with the counts between its rows as in a text file."""
+    """Join tables that are named alike and were saved at rising counts, with the counts as `asides` between them."""
     found = []
     for _, (*alike,) in itertools.groupby(grids, lambda grid: re.sub(r"[\W\d]|e[-+]", "", grid.asides[0][1])):
         filled = [grid for grid in alike if not grid.is_empty]
@@ -102,7 +102,7 @@ def _with_snapshots_joined(source: str, grids: list[ArrayGrid]) -> list[ArrayGri
             columns = [np.concatenate(parts) for parts in zip(*(grid.columns for grid in filled), strict=True)]
             name = _DIGITS.sub("", filled[0].variable).replace("{}", "").strip("._")
             alike = [ArrayGrid(source, name, filled[0].titles, columns, asides, filled[0].never_labels)]
-            alike[0].gaps_part_sets = False
+            alike[0].splits_at_blanks = False
         found += alike
     return found
 
@@ -152,14 +152,17 @@ def _value_axis(array: np.ndarray, expected: Expected) -> int | None:
 
 
 def _tables(variables: Variables, name: str, array: np.ndarray, axis: int, mates: Arrays) -> Iterator[ArrayGrid]:
-    """The table of an array with a point's values along an axis. An array of three axes has one for each run."""
+    """The table of an array with a point's values along `axis`. An array of three axes has one for each run.
+
+    `mates` are the other arrays that may describe the same points, as `X` and `run` do beside `F`.
+    """
     source = variables.source
     if array.ndim == 1:
         rows = {other: mate[None] if mate.ndim == 1 else mate for other, mate in mates.items() if mate.ndim <= 1}
         yield _grid(source, name, array[None], rows)
     elif array.ndim == 2:
-        turned = {other: mate.T for other, mate in mates.items()} if axis == 0 else mates
-        grid = _grid(source, name, array.T if axis == 0 else array, turned)
+        transposed = {other: mate.T for other, mate in mates.items()} if axis == 0 else mates
+        grid = _grid(source, name, array.T if axis == 0 else array, transposed)
         if axis == 0:
             grid.notes = (f"{grid.source}: each column is taken for a point",)
         yield grid
@@ -181,7 +184,7 @@ def _tables(variables: Variables, name: str, array: np.ndarray, axis: int, mates
 
 
 def _grid(source: str, name: str, matrix: np.ndarray, mates: Arrays) -> ArrayGrid:
-    """A matrix, and beside it the arrays that have an entry for each of its rows."""
+    """A matrix, and beside it those of its `mates` that have an entry for each of its rows."""
     size = len(matrix)
     titles: list[str] = [""] * matrix.shape[1] if size else list(OBJECTIVES)
     columns = list(matrix.T)
@@ -197,8 +200,8 @@ def _grid(source: str, name: str, matrix: np.ndarray, mates: Arrays) -> ArrayGri
             never_labels.update(range(len(titles), len(titles) + len(block)))
             titles += [f"{title}_{number}" for number in range(1, len(block) + 1)]
             columns += list(block)
-    singles = [f"{key.rpartition('.')[2]}={mate}" for key, mate in mates.items() if mate.ndim == 0]
-    return ArrayGrid(source, name, titles, columns, [(1, " ".join([name, *singles]))], never_labels)
+    scalars = [f"{key.rpartition('.')[2]}={mate}" for key, mate in mates.items() if mate.ndim == 0]
+    return ArrayGrid(source, name, titles, columns, [(1, " ".join([name, *scalars]))], never_labels)
 
 
 def _is_numeric(array: np.ndarray) -> bool:

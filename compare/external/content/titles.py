@@ -66,7 +66,7 @@ _KINDS = {
 _SERVICE_TITLE = re.compile(r"service(\d{1,2})(\w+)")
 _NUMBERED = re.compile(r"(.*?)([0-9]{1,9})\W*")
 
-# The states of a trial that is not scored, with Optuna's and Ax's among them, and of one that is.
+# The states of a trial that is not scored, with Optuna's and Ax's among them.
 _UNFINISHED = FAILURE_WORDS | {"running", "waiting", "abandoned", "infeasible", "invalid"}
 _FINISHED = frozenset({"complete", "completed", "done", "finished", "ok", "success", "feasible", "valid"})
 _TRUTH: dict[str, bool] = dict.fromkeys(("true", "t", "yes", "y", "1", "wahr", "ja", "vrai", "oui"), True)
@@ -97,7 +97,7 @@ def is_unfinished(state: str) -> bool:
 
 
 def are_states(cells: Iterable[str]) -> bool:
-    """Whether a column says of each trial whether it finished, and some did or are infeasible."""
+    """Whether all cells are states of trials, and some say that the trial finished or is infeasible."""
     words = {cell.lower().rpartition(".")[2] for cell in cells if cell}
     return bool(words & {*_FINISHED, "infeasible"}) and words <= _FINISHED | _UNFINISHED
 

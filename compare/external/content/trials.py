@@ -26,8 +26,10 @@ Mask = NDArray[np.bool_]
 # Greater numbers could overflow in the scores.
 _GREATEST = 1e100
 _LISTED = 5
-# Rows that sum up the others without a known label are looked for in so many last rows of a table of at most this size.
-_SUMMARY_ROWS, _SUMMED_ROWS = 8, 20_000
+# A summary without a known label is looked for in this many rows at the end of a table.
+_SUMMARY_ROWS = 8
+# A longer table is not searched for one.
+_MOST_SUMMARISED_ROWS = 20_000
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ def read_trials(roles: Roles, labels: list[Column], expected: Expected, options:
     others = [column for column in roles.others if column.place not in kept_by]
     stating = [column for column in others if column.name in ("instance", "state", "feasible", "infeasible")]
     summing = [column for column in others if any(map(SUMMARY.fullmatch, set(column.texts)))]
-    # Schedules are simulated, so they need no constraint. Without them, most values can be neither checked nor used.
+    # Schedules are simulated, so their stated constraints are not read.
     constraints = [column for column in others if column.name in ("violation", "constraint") and not roles.decisions]
     used = {name: column.place for name, column in roles.point.items() if _is_used(name, roles, expected)}
     texts = {str(column): column.place for column in (*labels, *stating, *summing)}
@@ -83,7 +85,7 @@ def read_trials(roles: Roles, labels: list[Column], expected: Expected, options:
         count = "1 failed trial is" if len(lines) == 1 else f"{len(lines):,} failed trials are"
         rows.notes.append(f"{rows.source}: {count} left out: line {_some(lines)}")
     good = _only(rows, ~failed)
-    says = {f"{each} says so": _denies(good, each) for each in stating if each.name.endswith("feasible")}
+    says = {f"{each} says so": _stated_infeasible(good, each) for each in stating if each.name.endswith("feasible")}
     if not (schedules := checked_values(good, roles, expected)):
         says |= _broken_constraints(good, constraints, expected)
 
@@ -108,7 +110,7 @@ def _is_used(name: str, roles: Roles, expected: Expected) -> bool:
 
 
 def _labelled_summaries(rows: Rows, columns: list[Column]) -> Mask:
-    """The rows with a label such as `Min`. One that fills a stretch of rows names a set."""
+    """The rows with a label such as `Min`. A label that stands in adjacent rows names a set instead."""
     found = np.zeros(len(rows.lines), dtype=bool)
     for column in columns:
         cells = rows.texts[str(column)]
@@ -120,7 +122,7 @@ def _labelled_summaries(rows: Rows, columns: list[Column]) -> Mask:
 def _computed_summaries(rows: Rows) -> Mask:
     """The last rows that are the least, greatest, mean, median, sum or deviation of each objective above them."""
     found = np.zeros(len(rows.lines), dtype=bool)
-    if not rows.numbers.keys() >= set(OBJECTIVES) or len(found) > _SUMMED_ROWS:
+    if not rows.numbers.keys() >= set(OBJECTIVES) or len(found) > _MOST_SUMMARISED_ROWS:
         return found
     points = np.column_stack([rows.numbers[name] for name in OBJECTIVES])
     for start in range(max(3, len(points) - _SUMMARY_ROWS), len(points)):
@@ -131,7 +133,8 @@ def _computed_summaries(rows: Rows) -> Mask:
         is_near = functools.partial(np.isclose, tail, rtol=1e-5, atol=[0, 0, 5e-3])
         matches = np.asarray(is_near([*statistics, body.std(axis=0, ddof=1)]).all(axis=2))
         matches[np.asarray(is_near(body).all(axis=2)).any(axis=1)] = False
-        # A log may well end on a point that ties with the best of each objective, but a front does not.
+        # A log's last point may match the minimum, maximum or median by chance. So such a match counts only if
+        # a second statistic matches too, or if the rows above are non-dominated.
         is_certain = matches.any(axis=0).sum() > 1 or matches[0, 3:].any() or moocore.is_nondominated(body).all()
         if matches[0].any() and is_certain:
             found[start:] = matches.any(axis=1)
@@ -147,7 +150,7 @@ def _of_the_instance(rows: Rows, column: Column, expected: Expected) -> Rows:
         # Of several names of the user's own, those are taken whose cost and CO2 this instance could give.
         if len(own) > 1 and rows.numbers.keys() >= expected.ranges.keys():
             cells, (cost, co2) = np.array(names), (rows.numbers[name] for name in expected.ranges)
-            own = [name for name in unknown if expected.keep_the_accounts(cost[cells == name], co2[cells == name])]
+            own = [name for name in unknown if expected.fit_a_fleet_size(cost[cells == name], co2[cells == name])]
             kept &= np.isin(cells, ["", *own])
         if not own:
             answers = {f"for {name}": ["--keep-rows", f"{column.word}={name}"] for name in unknown[:_LISTED]}
@@ -157,7 +160,7 @@ def _of_the_instance(rows: Rows, column: Column, expected: Expected) -> Rows:
         if not kept.any():
             raise expected.only_others(rows.source, others)
         rows.notes.append(f"{rows.source}: the rows of other instances are left out: {_some(dict.fromkeys(others))}")
-    if len(own) > 1 and not unknown:  # Its spellings are no sets of their own.
+    if len(own) > 1 and not unknown:  # Several spellings of the instance's name must not split the rows.
         rows.texts[str(column)] = [name and own[0] for name in names]
     return _only(rows, kept)
 
@@ -179,7 +182,7 @@ def _failed(rows: Rows, roles: Roles, states: list[Column], expected: Expected) 
     return np.asarray(failed)
 
 
-def _denies(rows: Rows, column: Column) -> Mask:
+def _stated_infeasible(rows: Rows, column: Column) -> Mask:
     """Which rows a column such as `feasible` or `infeasible` rules out."""
     cells = rows.texts[str(column)]
     truths = {cell: truth_of(cell) for cell in dict.fromkeys(cells)}

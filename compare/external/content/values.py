@@ -23,7 +23,7 @@ def checked_values(rows: Rows, roles: Roles, expected: Expected) -> Schedules | 
         rows.require(name, rows.numbers[name] >= 0, "from 0 up")
     if roles.decisions:
         return _schedules(rows, roles, expected.instance)
-    # One value that is far too low would decide the score. Single ones that are far too high are penalties.
+    # One value that is far too low would decide the score. Far too high ones are penalties, unless all are.
     for name, (least, greatest) in expected.ranges.items():
         possible = (rows.numbers[name] >= least / FAR) & (rows.numbers[name] <= greatest * FAR).any()
         rows.require(name, possible, f"a value that a schedule can have, and not a scaled one ({expected})")

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from ....common import Floats
 from ....common.tables import Rows
 
-# A sample is some stretches of rows: spread out, to meet every part of a table, and unbroken, to show repeated labels.
-_STRETCHES = 25
-_STRETCH_ROWS = 16
+# A sample is evenly spaced blocks of adjacent rows, so that it covers the table and still shows repeated labels.
+_BLOCKS = 25
+_BLOCK_ROWS = 16
 
 # The same cells as numbers, with NaN where there is no finite one, and as text. Both have the shape (rows, columns).
 SampledCells = tuple[Floats, NDArray[np.object_]]
@@ -21,10 +21,10 @@ Asides = list[tuple[int, str]]
 
 def sampled(size: int) -> NDArray[np.intp]:
     """The indices of the rows that make the sample of a table of this size: all of them, if it is small."""
-    if size <= _STRETCHES * _STRETCH_ROWS:
+    if size <= _BLOCKS * _BLOCK_ROWS:
         return np.arange(size)
-    starts = np.linspace(0, size - _STRETCH_ROWS, _STRETCHES).astype(np.intp)
-    return (starts[:, None] + np.arange(_STRETCH_ROWS)).ravel()
+    starts = np.linspace(0, size - _BLOCK_ROWS, _BLOCKS).astype(np.intp)
+    return (starts[:, None] + np.arange(_BLOCK_ROWS)).ravel()
 
 
 class Grid(ABC):
@@ -32,15 +32,15 @@ class Grid(ABC):
 
     source: str  # The file, with its sheet or variable, as messages name it.
     titles: tuple[str, ...]  # One for each column, which is empty where the file has none.
-    sample: SampledCells  # Some of its rows, from which its columns are told.
+    sample: SampledCells  # Some of its rows, by which its columns are identified.
     notes: tuple[str, ...] = ()  # How the table was found.
     variable: str = ""  # The name of its variable or sheet.
-    gaps_part_sets: bool = True  # Whether a blank line starts a new set, unless the user says otherwise.
+    splits_at_blanks: bool = True  # Whether a blank line starts a new set, unless the user says otherwise.
     is_empty: bool = False
     has_row_names: bool = False  # Whether the header was one title short, and so was moved to the right.
     has_merged_cells: bool = False  # Whether a blank label may belong to a merged cell above it.
     never_labels: Set[int] = frozenset()  # The columns that are known not to name sets.
-    lost_cell: str = ""  # The message for a cell whose content is lost. It may be why no columns can be told.
+    formula_problem: str = ""  # The message for a formula without a saved value, which may hide the objectives.
 
     @abstractmethod
     def read(self, numbers: Mapping[str, int], texts: Mapping[str, int]) -> tuple[Rows, Asides]:

@@ -11,7 +11,7 @@ from ....common import Floats, tables
 from ....common.tables import COMMA, POINT, SPACES, Layout, Rows, Sheet, is_comment, is_number_like, split_line
 from .grid import Asides, Grid, SampledCells, sampled
 
-# A table that has a column for each point has a line for each value of each set. Longer files are not turned.
+# A table that has a column for each point has a line for each value of each set. Longer files are not transposed.
 _MOST_TRANSPOSED_LINES = 5000
 
 
@@ -32,10 +32,10 @@ class TextGrid(Grid):
         self.has_merged_cells = bool(sheet.name)
         self.sample = _sample(rows, width, decimal, layout.separator)
         self.titles = titles + ("",) * (width - len(titles)) if titles else _titles_in_the_rows(self.sample[1])
-        self.gaps_part_sets = not titles or layout.separator == SPACES or layout.commented_header
+        self.splits_at_blanks = not titles or layout.separator == SPACES or layout.commented_header
         self.notes = _passed_over(sheet, layout)
         if sheet.unsaved_formulas:
-            self.lost_cell = f"{self.source}: {tables.unsaved_formula_problem(sheet.unsaved_formulas[0])}"
+            self.formula_problem = f"{self.source}: {tables.unsaved_formula_problem(sheet.unsaved_formulas[0])}"
         firsts = self.sample[1][:, layout.indent]
         numbered = bool(len(firsts)) and all(map(is_number_like, filter(None, firsts)))
         layout = dataclasses.replace(layout, width=width, titles=titles, starts_with_numbers=numbered)
@@ -56,7 +56,7 @@ class TextGrid(Grid):
         return _sample(_sample_rows(wanted, layout), layout.width, self._table.decimal, layout.separator)
 
     def transposed(self) -> "TextGrid | None":
-        """Each block of lines is turned by itself, so that blank lines still part sets."""
+        """Each block of lines is transposed by itself, so that blank lines still separate sets."""
         sheet = self._table.sheet
         if len(sheet.lines) > _MOST_TRANSPOSED_LINES:
             return None
@@ -69,13 +69,13 @@ class TextGrid(Grid):
                 return None
             if has_values:
                 lines += [*map("\t".join, zip(*block, strict=True)), ""]
-        turned = dataclasses.replace(sheet, name=sheet.name or "transposed", lines=lines)
-        if not (layout := tables.find_layout(turned, self._names, repeats=True)):
+        transposed = dataclasses.replace(sheet, name=sheet.name or "transposed", lines=lines)
+        if not (layout := tables.find_layout(transposed, self._names, repeats=True)):
             return None
         usual_mark = POINT if self._table.layout.separator in (COMMA, SPACES) else None
         decimal = self._table.decimal or tables.decimal_mark(self.sample[1].ravel()) or usual_mark
-        grid = TextGrid(turned, layout, self._names, decimal)
-        grid.gaps_part_sets, grid.variable = True, self.variable
+        grid = TextGrid(transposed, layout, self._names, decimal)
+        grid.splits_at_blanks, grid.variable = True, self.variable
         grid.notes += (f"{grid.source}: has a point in each column, so it is read with rows and columns exchanged",)
         return grid
 
@@ -138,4 +138,4 @@ def _passed_over(sheet: Sheet, layout: Layout) -> tuple[str, ...]:
     above = [line.strip() for line in sheet.lines[: layout.first_line] if line.strip(" \t,;")]
     if layout.titles or not above or is_comment(above[-1]) or above[-1].startswith("sep="):
         return ()
-    return (f"{sheet.source}: {above[-1][:80]!r} is taken for a title, and not for a header or a row",)
+    return (f"{sheet.source}: {above[-1][:80]!r} is taken for a caption, and not for a header or a row",)

@@ -55,10 +55,10 @@ def grouped(node: Any, name: str = "", depth: int = 0) -> Iterator[dict[str, np.
         if arrays := {key: child.squeeze() for key, child in children.items() if isinstance(child, np.ndarray)}:
             yield arrays
         # A single number, such as a seed or a count of evaluations, holds for all that is nested beside it.
-        singles = {key: array for key, array in arrays.items() if array.ndim == 0 and array.dtype.kind in "fiu"}
+        scalars = {key: array for key, array in arrays.items() if array.ndim == 0 and array.dtype.kind in "fiu"}
         for key, child in children.items():
             if key not in arrays:
-                yield from (singles | group for group in grouped(child, key, depth + 1))
+                yield from (scalars | group for group in grouped(child, key, depth + 1))
 
 
 def _stacked(items: list[Any]) -> Any:

@@ -86,7 +86,7 @@ def test_blank_lines_part_sets_or_not_as_the_user_says(read):
 @pytest.mark.parametrize("line", ["carbon price late", "abc def 0.5"])
 def test_words_above_bare_columns_are_not_passed_over_in_silence(tmp_path, line):
     (table,) = read_results(save(tmp_path, f"{line}\n5e7 2e5 0\n"), INSTANCE, TableOptions())
-    assert f"{line!r} is taken for a title" in table.notes[0]
+    assert f"{line!r} is taken for a caption" in table.notes[0]
 
 
 @pytest.mark.parametrize(("content", "line"), [(NAMED + ROW + "NaN,1,0\n", 3), ("nan nan nan\n5e7 1.7e5 0.5\n", 1)])
