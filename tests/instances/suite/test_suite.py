@@ -18,14 +18,17 @@ NAMES = bundled_names()
 RECIPES = runpy.run_path(str(ROOT / "benchmarks" / "suite_recipes.py"))
 
 
+instance_of = functools.cache(load_instance)
+
+
 @functools.cache
 def front_of(name):
-    return bundled_front(load_instance(name))
+    return bundled_front(instance_of(name))
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_each_bundled_instance_has_a_certified_whole_front_that_verifies(name):
-    instance = load_instance(name)
+    instance = instance_of(name)
     front = front_of(name)
     assert instance.name == name and front.certified and front.scope == Scope()
     assert verify(instance, front) == []
@@ -34,12 +37,12 @@ def test_each_bundled_instance_has_a_certified_whole_front_that_verifies(name):
 def test_a_name_keeps_its_meaning():
     """A new instance adds a line to this file. No line is ever changed or removed."""
     published = json.loads((ROOT / "tests" / "data" / "suite-hashes.json").read_text())
-    assert {name: load_instance(name).content_hash for name in NAMES} == published
+    assert {name: instance_of(name).content_hash for name in NAMES} == published
 
 
 def test_the_recipes_give_the_bundled_instances():
     made = {name: instance_from_dict(data, name) for name, data in RECIPES["recipes"]().items()}
-    assert made == {name: load_instance(name) for name in NAMES}
+    assert made == {name: instance_of(name) for name in NAMES}
 
 
 def test_the_suite_has_many_fronts_that_are_rich_and_not_only_drifting():
@@ -50,8 +53,8 @@ def test_the_suite_has_many_fronts_that_are_rich_and_not_only_drifting():
 
 
 def test_core_has_rich_fronts_with_overruns_with_limits_and_of_growing_size():
-    core = [load_instance(name) for name in suite_members("core")]
-    assert len(core) >= 20 and statistics.median(len(bundled_front(instance).points) for instance in core) >= 30
+    core = [instance_of(name) for name in suite_members("core")]
+    assert len(core) >= 20 and statistics.median(len(front_of(instance.name).points) for instance in core) >= 30
     free = [instance for instance in core if not instance.steady and instance.max_final_delay_hours is None]
     assert len(free) >= 8 and all(len(instance.calls) >= 9 and instance.voyages >= 10 for instance in free)
     assert sum((instance.queue_hours != instance.queue_hours[0]).any() for instance in free) >= 3
@@ -60,7 +63,7 @@ def test_core_has_rich_fronts_with_overruns_with_limits_and_of_growing_size():
 
 
 def test_fleet_has_rich_fronts_of_single_services_and_of_networks():
-    fleet = [load_instance(name) for name in bundled_names(suite="fleet")]
+    fleet = [instance_of(name) for name in bundled_names(suite="fleet")]
     assert len(fleet) >= 16 and statistics.median(len(front_of(instance.name).points) for instance in fleet) >= 60
     variables = [ScheduleProblem(instance).n_var for instance in fleet if isinstance(instance, Network)]
     assert len(variables) >= 8 and min(variables) == 20 and max(variables) >= 120
@@ -73,7 +76,7 @@ def test_in_fleet_no_ship_drifts_or_idles_and_no_point_is_best_in_two_objectives
     front = front_of(name)
     assert ((front.objectives == front.objectives.min(axis=0)).sum(axis=1) <= 1).all()
     assert max(point.final_delay_hours for point in front.points) <= 48 + 1e-6
-    for service in load_instance(name).services:
+    for service in instance_of(name).services:
         assert service.ship.speed_knots[0] == 10 and service.ship.fuel_tonnes_per_nm[1:] == (0, 0)
         sea_hours = 168 * service.fleet.vessels[1] - np.mean(service.port_hours.sum(axis=1))
         assert sum(call.distance_nm for call in service.calls) / sea_hours >= 11
@@ -85,7 +88,7 @@ def test_an_unknown_suite_is_refused():
 
 
 def test_the_congestion_family_is_one_loop_with_ever_longer_queues():
-    family = [load_instance(name) for name in NAMES if name.startswith("congestion")]
+    family = [instance_of(name) for name in NAMES if name.startswith("congestion")]
     assert len(family) == 5
     for calm, busy in itertools.pairwise(family):
         assert (calm.queue_hours < busy.queue_hours).all() and (calm.port_hours == busy.port_hours).all()
