@@ -52,7 +52,7 @@ def test_histories_and_the_instances_own_values_are_drawn_as_they_are(call, stay
     varied = variation(call)
     drawn_waits, drawn_stays = varied.draw(range(200), seed=3)
     assert set(drawn_stays.ravel()) == stays and set(drawn_waits.ravel()) == waits
-    assert all(words in sentence for sentence in varied.assumptions)
+    assert [words in sentence for sentence in varied.assumptions] == [True, True]
 
 
 def test_a_call_that_says_nothing_has_a_fixed_wait_and_the_measured_spread_about_its_stay():

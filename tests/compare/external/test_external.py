@@ -58,11 +58,14 @@ def test_twelve_digits_are_enough_and_fewer_are_blamed_on_rounding_alone(scored,
     rows = point_rows(front.points)
     result, found = scored(rounded(rows, ".12g"), front, instance)
     assert (result.scores.hypervolume_ratio, found) == (pytest.approx(1), {})
+    marked = set()
     for form in (".2f", ".4f", ".6f", ".4g", ".6g", ".7e"):
         result, found = scored(rounded(rows, form), front, instance)
         assert set(found) <= {"rounding"} and result.scores.hypervolume_ratio < 1.001
+        marked |= set(found)
         _, found = scored(rounded([row[:3] for row in rows], form), front, instance)
         assert set(found) <= {"rounded_past_front", "coarse_unreliability"}
+    assert marked == {"rounding"}
 
 
 def test_a_late_call_that_rounding_adds_is_explained(scored):

@@ -66,7 +66,7 @@ def answers(shipfront):
 )
 def test_files_that_release_1_1_0_got_wrong_are_read_without_a_mark(shipfront, instance, name, wanted):
     ran = shipfront("score", instance, FILES / name, "--json", "--strict")
-    assert ran.status == 0
+    assert ran.status == 0 and min(entry["scored"] for entry in ran.json["sets"]) > 0
     assert not wanted or [entry["hypervolume_ratio"] for entry in ran.json["sets"]] == pytest.approx(wanted, abs=1e-6)
 
 

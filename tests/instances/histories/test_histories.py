@@ -101,7 +101,7 @@ def test_a_faulty_history_is_refused_with_the_cause(joined, history, message):
     assert ran.status == 2 and message in ran.err
 
 
-@pytest.mark.skipif(not BARCELONA.exists(), reason="it needs Barcelona's calls in ../shared")
+@pytest.mark.skipif(not BARCELONA.exists(), reason="Barcelona's calls are not part of the project")
 def test_barcelonas_calls_give_its_measured_times(joined):
     call = joined(BARCELONA.read_bytes(), "port,nm\nBarcelona,350\nGenoa,350\n").json["calls"][0]
     rows = csv.DictReader(BARCELONA.read_text().splitlines())

@@ -67,7 +67,8 @@ def test_a_leg_far_from_the_sea_route_is_kept_with_a_warning_on_its_own_line(imp
     ran = imported(table(["", 490, 525, 370, 5400]))
     assert ran.json["calls"][1]["distance_nm"] == 525
     assert "line 4: 525 nm from KRPUS" in ran.err.splitlines()[-1] and ran.err.count("warning") == 1
-    assert "warning" not in imported(table(LEGS)).err
+    ran = imported(table(LEGS))
+    assert ran.status == 0 and "warning" not in ran.err
 
 
 def test_kilometres_without_their_unit_are_asked_about(imported):
@@ -182,4 +183,5 @@ def test_two_services_in_one_table_are_refused_and_two_directions_are_not(import
 
 def test_a_schedule_of_two_voyages_gets_a_warning(imported):
     assert "line 5: from here on the calls repeat" in imported("Port,Distance,Handling\n" + CALLS * 2).err
-    assert "repeat" not in imported("Port,nm\nA,5\nB,6\nC,7\nB,9\n").err
+    ran = imported("Port,nm\nA,5\nB,6\nC,7\nB,9\n")
+    assert ran.status == 0 and "repeat" not in ran.err

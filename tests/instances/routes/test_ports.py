@@ -65,7 +65,7 @@ def test_a_row_in_doubt_has_no_port_and_its_problem_names_the_candidates(row, na
 def test_every_code_that_our_additions_lead_to_is_in_the_list():
     additions = gazetteer._additions()
     codes = " ".join([*additions["names"].values(), *additions["codes"].values(), *additions["corrections"].values()])
-    assert set(codes.split()) <= {port.unlocode for port in gazetteer.all_ports()}
+    assert codes.split() and set(codes.split()) <= {port.unlocode for port in gazetteer.all_ports()}
 
 
 def test_a_conflict_is_only_a_warning_where_no_distance_depends_on_it(imported):

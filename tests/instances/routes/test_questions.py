@@ -221,7 +221,8 @@ def test_a_way_that_the_options_do_not_give_is_told(imported):
 def test_a_loop_may_go_out_by_suez_and_home_by_the_cape(followed, imported):
     rows = ASIA_EUROPE.format("Routing", "Suez", "Cape")
     assert [BY_SUEZ, HOME_BY_THE_CAPE] in [legs[1:] for legs in followed(LEGS, rows)]
-    assert "warning" not in imported(rows, "--avoid", "suez:4", "--avoid", "panama:4").err
+    ran = imported(rows, "--avoid", "suez:4", "--avoid", "panama:4")
+    assert ran.status == 0 and "warning" not in ran.err
     assert "got 'suez:9'" in imported(rows, "--avoid", "suez:9").err
 
 
