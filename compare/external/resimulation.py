@@ -18,7 +18,7 @@ from ...formulation.simulation import (
     violations,
 )
 from ...instances import AnyInstance
-from .content import Mask, Schedules, read_shares, value_slack
+from .content import Mask, Schedules, read_shares, value_tolerance
 from .marks import RowMark, marks
 from .result_files import ResultTable
 
@@ -66,9 +66,9 @@ def simulate_again(instance: AnyInstance, results: ResultTable, *, excuse_roundi
     doubtful = np.flatnonzero(~(feasible & _overlap(stated, ours, size)))
     for rows in (doubtful[start : start + _BATCH] for start in range(0, len(doubtful), _BATCH)):
         for name in stated.keys() - _COUNTS:
-            slack = value_slack(results.values[name][rows])
-            stated[name][0][rows] -= slack
-            stated[name][1][rows] += slack
+            tolerance = value_tolerance(results.values[name][rows])
+            stated[name][0][rows] -= tolerance
+            stated[name][1][rows] += tolerance
         ranges = {name: (low[rows], high[rows]) for name, (low, high) in stated.items()}
         explained[rows] = _rounding_explains(instance, schedules[rows], ranges)
     # Unless it makes a ship late, a rounded schedule gives nearly the stated values, and ours are scored.
@@ -103,8 +103,8 @@ def _stated_ranges(instance: AnyInstance, results: ResultTable) -> Ranges:
         elif name == "late_calls":
             stated[name] = values, values
         else:
-            slack = DEFAULT_GAP * np.abs(values) + (10 * MARGIN_HOURS if name == "final_delay_hours" else 0)
-            stated[name] = values - slack, values + slack
+            tolerance = DEFAULT_GAP * np.abs(values) + (10 * MARGIN_HOURS if name == "final_delay_hours" else 0)
+            stated[name] = values - tolerance, values + tolerance
     return stated
 
 
@@ -114,7 +114,7 @@ def _rounding_explains(instance: AnyInstance, schedules: Schedules, stated: Rang
     Delay only falls as times and the top speed grow, so the two extremes bracket it and the late calls. They bracket
     the fuel too, but for what a higher top speed burns itself.
     """
-    knots, hours = schedules.slack(instance)
+    knots, hours = schedules.tolerance(instance)
     vessels, speed, transit = schedules.vessels, schedules.speed_knots, schedules.transit_hours
     best, worst = (Schedules(vessels, speed + by * knots, transit + by * hours).simulated(instance) for by in (1, -1))
     accounts = Accounts(instance)

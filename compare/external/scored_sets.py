@@ -13,7 +13,7 @@ from ...formulation.fronts import DEFAULT_GAP
 from ...formulation.simulation import MARGIN_HOURS, OBJECTIVES, Accounts
 from ...instances import AnyInstance
 from ..scoring import RatioRange, Scorer, Scores
-from .content import FLOAT_NOISE, Mask, read_shares, value_slack
+from .content import FLOAT_NOISE, Mask, read_shares, value_tolerance
 from .marks import KINDS, RowMark, marks
 from .resimulation import simulate_again
 from .result_files import ResultTable
@@ -147,7 +147,7 @@ def _judge_objectives(
     late = np.floor(shares.values * instance.arrivals + 1e-6).astype(np.int64)
     ahead = _below_the_bounds(instance, front, cost, co2, late)
     beats = ahead.copy()
-    top_cost, top_co2 = (values[ahead] + value_slack(values[ahead]) for values in (cost, co2))
+    top_cost, top_co2 = (values[ahead] + value_tolerance(values[ahead]) for values in (cost, co2))
     beats[ahead] = _below_the_bounds(instance, front, top_cost, top_co2, np.maximum(late, shares.most)[ahead])
     # Without its schedule, a point beyond the front of one fleet size or speed may well have another.
     restricted = scope.vessels is not None or scope.speed_knots is not None

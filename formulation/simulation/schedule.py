@@ -80,18 +80,18 @@ def _service_violations(instance: Instance, schedule: Schedule) -> list[str]:
 
 
 def keep_the_constraints(
-    instance: AnyInstance, vessels: Floats, speed_knots: Floats, transit_hours: Floats, slack: Any = (0.0, 0.0)
+    instance: AnyInstance, vessels: Floats, speed_knots: Floats, transit_hours: Floats, tolerance: Any = (0.0, 0.0)
 ) -> NDArray[np.bool_]:
-    """Tell which of many schedules have no `violations`, or lie within a `slack` of one that has none.
+    """Tell which of many schedules have no `violations`, or lie within a `tolerance` of one that has none.
 
     Args:
         instance: The problem.
         vessels: Of shape (schedules, services).
         speed_knots: Of the same shape.
         transit_hours: Of shape (schedules, calls).
-        slack: By how much each speed and each transit time may be off, in shapes that broadcast to theirs.
+        tolerance: By how much each speed and each transit time may be off, in shapes that broadcast to theirs.
     """
-    knots, hours = np.broadcast_to(slack[0], speed_knots.shape), np.broadcast_to(slack[1], transit_hours.shape)
+    knots, hours = np.broadcast_to(tolerance[0], speed_knots.shape), np.broadcast_to(tolerance[1], transit_hours.shape)
     feasible = np.ones(len(vessels), dtype=bool)
     for index, (service, calls) in enumerate(zip(instance.services, instance.call_slices, strict=True)):
         decisions = vessels[:, index], speed_knots[:, index], transit_hours[:, calls]
@@ -101,13 +101,13 @@ def keep_the_constraints(
 
 
 def _checks(
-    instance: Instance, vessels: Floats, speed: Floats, transit: Floats, slack_knots: Any, slack_hours: Any
+    instance: Instance, vessels: Floats, speed: Floats, transit: Floats, tolerance_knots: Any, tolerance_hours: Any
 ) -> Iterator[tuple[NDArray[np.bool_], Callable[[], str]]]:
     """The one list of the constraints on a service's decisions.
 
     For each it yields which schedules keep it, and a function that says how the first schedule breaks it.
     """
-    slack_hours = np.broadcast_to(slack_hours, transit.shape)
+    tolerance_hours = np.broadcast_to(tolerance_hours, transit.shape)
     fewest, most = instance.fleet.vessels
     yield (
         vessels == np.clip(np.round(vessels), fewest, most),
@@ -115,18 +115,18 @@ def _checks(
     )
     total, needed = transit.sum(axis=1), WEEK_HOURS * vessels
     yield (
-        np.abs(total - needed) <= MARGIN_HOURS + slack_hours.sum(axis=1),
+        np.abs(total - needed) <= MARGIN_HOURS + tolerance_hours.sum(axis=1),
         lambda: (
             f"the transit times add up to {total[0]:.12g} hours, "
             f"but {vessels[0]:.15g} ships need {needed[0]:.15g} (Eq. 23)"
         ),
     )
     low, high = instance.ship.planned_range_knots
-    in_range = (speed + slack_knots >= low - MARGIN_HOURS) & (speed - slack_knots <= high + MARGIN_HOURS)
+    in_range = (speed + tolerance_knots >= low - MARGIN_HOURS) & (speed - tolerance_knots <= high + MARGIN_HOURS)
     yield in_range, lambda: f"the speed is {speed[0]:.12g} knots, but must be from {low:g} to {high:g} (Eq. 24)"
-    floors = transit_floor_hours(instance, np.clip(speed + slack_knots, low, high))
+    floors = transit_floor_hours(instance, np.clip(speed + tolerance_knots, low, high))
     # A floor may depend on the speed, so it is not checked at a speed that is out of range.
-    above_floor = (transit + slack_hours >= floors - MARGIN_HOURS) | ~in_range[:, None]
+    above_floor = (transit + tolerance_hours >= floors - MARGIN_HOURS) | ~in_range[:, None]
     for call, kept in enumerate(above_floor.T):
         yield (
             kept,

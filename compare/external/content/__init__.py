@@ -9,7 +9,7 @@ from .options import require_ignored_columns as require_ignored_columns
 from .roles import decide as decide
 from .rounding import FLOAT_NOISE as FLOAT_NOISE
 from .rounding import read_shares as read_shares
-from .rounding import value_slack as value_slack
+from .rounding import value_tolerance as value_tolerance
 from .schedules import Schedules as Schedules
 from .sets import PointSet as PointSet
 from .sets import find_sets as find_sets

@@ -11,7 +11,7 @@ from ....heuristics import Encoding
 from ....instances import Instance
 from .columns import Column
 from .expected import Expected, mostly, within
-from .rounding import schedule_slack, value_slack
+from .rounding import schedule_tolerance, value_tolerance
 from .titles import TRANSIT, stem
 
 # Transit times that break Eqs. 23 and 25 are still recognised within this factor, so that they can be marked.
@@ -71,8 +71,8 @@ def schedule(
         others = [column for column in others if column not in fleets[:1]]
         speeds = (column for column in others if within(column.numbers, slowest - 0.5, fastest + 0.5))
         fleet, speed = taken.get("vessels", next(iter(fleets), None)), taken.get("speed_knots", next(speeds, None))
-        slack = schedule_slack(np.ones(len(hours)), np.nan_to_num(hours))[1].sum(axis=1)
-        adds_up = bool(mostly(WEEK_HOURS * np.abs(weeks - np.round(weeks)) <= slack + _SUM_TOLERANCE_HOURS, weeks))
+        tolerance = schedule_tolerance(np.ones(len(hours)), np.nan_to_num(hours))[1].sum(axis=1)
+        adds_up = bool(mostly(WEEK_HOURS * np.abs(weeks - np.round(weeks)) <= tolerance + _SUM_TOLERANCE_HOURS, weeks))
         start = min(column.place for column in block)
         is_after_fleet_and_speed = bool(fleet and speed and {fleet.place, speed.place} == {start - 2, start - 1})
         if (adds_up or is_after_fleet_and_speed) and (speed or slowest == fastest):
@@ -98,7 +98,7 @@ def confirmed_variables(
                 continue
             ours = Simulator(expected.instance).population(*encoding.decode(variables)).objectives[:, :2]
             if (
-                share := (np.abs(ours - stated) <= _AGREEMENT * stated + value_slack(stated)).all(axis=1).mean()
+                share := (np.abs(ours - stated) <= _AGREEMENT * stated + value_tolerance(stated)).all(axis=1).mean()
             ) > best:
                 best, found = share, (encoding, _numbered(block))
     return found

@@ -15,7 +15,7 @@ from ....formulation import Scope
 from ....formulation.simulation import Accounts
 from ....heuristics import Encoding
 from ....instances import AnyInstance, Instance, bundled_names
-from .rounding import value_slack
+from .rounding import value_tolerance
 
 # A model that differs a little from ours gives values within this factor of the instance's range.
 NEAR = 2
@@ -132,10 +132,10 @@ class Expected:
         # Any column is tried here, also one of penalties near the greatest float.
         cost, co2 = (np.where(np.abs(values) < 1e100, values, -1.0) for values in (cost, co2))
         fuel = (co2 - accounts.co2_tonnes(0.0)) / co2_per_tonne
-        slack = value_slack(cost) + value_slack(co2) * accounts.usd_per_sea_tonne / co2_per_tonne
+        tolerance = value_tolerance(cost) + value_tolerance(co2) * accounts.usd_per_sea_tonne / co2_per_tonne
         sizes = np.arange(fewest, most + 1)
         miss = np.abs(cost[:, None] - accounts.cost_usd(fuel[:, None], sizes))
-        return np.where(miss.min(axis=1) <= slack + _ACCOUNTS_TOLERANCE * cost, sizes[miss.argmin(axis=1)], np.nan)
+        return np.where(miss.min(axis=1) <= tolerance + _ACCOUNTS_TOLERANCE * cost, sizes[miss.argmin(axis=1)], np.nan)
 
     def fit_a_fleet_size(self, cost: Floats, co2: Floats) -> bool:
         """Whether most rows of a sample have a cost and a CO2 that some fleet size gives together."""

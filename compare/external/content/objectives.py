@@ -10,7 +10,7 @@ from ....common.tables import question
 from ..formats import Grid
 from .columns import Column
 from .expected import FAR, NEAR, Expected, is_whole, mostly
-from .rounding import share_slack
+from .rounding import share_tolerance
 from .titles import stem
 
 # A column is surely an unreliability if random numbers would fit the fractions m / (K N) with less than this chance.
@@ -106,13 +106,13 @@ def _shares(columns: list[Column]) -> list[Column]:
 def _chance_of_fractions(values: Floats, arrivals: int) -> float:
     """How likely arbitrary numbers of this precision are to fit the fractions as these do. Infinite if most do not."""
     values = np.unique(values[(values >= 0) & (values <= 1)])
-    slack = share_slack(values) * arrivals
-    fits = np.abs(values * arrivals - np.round(values * arrivals)) <= slack
+    tolerance = share_tolerance(values) * arrivals
+    fits = np.abs(values * arrivals - np.round(values * arrivals)) <= tolerance
     if 2 * fits.sum() <= len(values):
         return np.inf
     # Round values such as 0 and 0.5 turn up everywhere, and are no evidence.
     telling = fits & (np.round(values, 1) != values)
-    return float(np.prod(np.minimum(1, 2 * slack[telling])))
+    return float(np.prod(np.minimum(1, 2 * tolerance[telling])))
 
 
 def _distinct(columns: Iterable[Column]) -> list[Column]:

@@ -1,4 +1,4 @@
-"""How far a saved number may lie from the one it was rounded from. That bound on its error is its `slack`."""
+"""How far a saved number may lie from the one it was rounded from. That bound on its error is its `tolerance`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -37,15 +37,15 @@ def read_shares(values: Floats, texts: Sequence[str], arrivals: int) -> Shares:
     written = np.fromiter(map(digits.__getitem__, texts), float, len(texts))
     half = np.where(values > 0, 0.5 * 10 ** (_digits_before_point(values) - written), 0.5)
 
-    def counts(slack: Floats) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        low, high = (values - slack - FLOAT_NOISE) * arrivals, (values + slack + FLOAT_NOISE) * arrivals
+    def counts(tolerance: Floats) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        low, high = (values - tolerance - FLOAT_NOISE) * arrivals, (values + tolerance + FLOAT_NOISE) * arrivals
         return np.ceil(np.maximum(low, 0)).astype(np.int64), np.floor(high).astype(np.int64)
 
     fewest, most = counts(half)
     # Zeros may only pad a number that was rounded before it was saved: 0.583300 may stand for 14 / 24.
     # And a share may have been held in single precision, however it was printed.
     if (unmatched := fewest > most).any():
-        half = np.where(unmatched, np.maximum(half, share_slack(values)), half)
+        half = np.where(unmatched, np.maximum(half, share_tolerance(values)), half)
         fewest, most = counts(half)
     # Many programs drop trailing zeros, so 0.3 may have the precision of the 0.22 below it.
     finer_fewest, finer_most = counts(np.minimum(half, half.min(initial=0.5)))
@@ -58,34 +58,34 @@ def read_shares(values: Floats, texts: Sequence[str], arrivals: int) -> Shares:
     return Shares(np.where(fewest == most, fewest / arrivals, values), fewest, most)
 
 
-def share_slack(values: Floats) -> Floats:
+def share_tolerance(values: Floats) -> Floats:
     """How far each of a column's shares may be off, by the digits that the column needs. Of shape (rows,)."""
-    return np.clip(_shared_slack(values[None])[0], values * _SINGLE_PRECISION, _COARSEST_SHARE) + FLOAT_NOISE
+    return np.clip(_shared_tolerance(values[None])[0], values * _SINGLE_PRECISION, _COARSEST_SHARE) + FLOAT_NOISE
 
 
-def variable_slack(variables: Floats) -> Floats:
+def variable_tolerance(variables: Floats) -> Floats:
     """How far each encoded variable may be off, by the digits that its row needs. Of shape (rows, variables)."""
-    return np.minimum(_shared_slack(variables), _COARSEST_SHARE)
+    return np.minimum(_shared_tolerance(variables), _COARSEST_SHARE)
 
 
-def value_slack(values: Floats) -> Floats:
+def value_tolerance(values: Floats) -> Floats:
     """Half a unit of each value's last digit that is not zero."""
     coarsest = np.minimum(0, _LEAST_DIGITS - _digits_before_point(values))
     decimals = np.maximum(_decimals(values, int(coarsest.min(initial=0))), coarsest)
     return 0.5 * 10.0 ** -np.where(values == 0, _LEAST_DIGITS - 1, decimals)
 
 
-def schedule_slack(speed_knots: Floats, transit_hours: Floats) -> tuple[Floats, Floats]:
+def schedule_tolerance(speed_knots: Floats, transit_hours: Floats) -> tuple[Floats, Floats]:
     """How far each speed and transit time may be off, by the digits that its row's longest transit time shows."""
     most_decimals = _decimals(transit_hours, 0).max(axis=1)
     own = _decimals(speed_knots, 0)
     is_single = speed_knots.clip(0, 1e9).astype(np.float32) == speed_knots
     # A whole speed was more likely chosen than rounded.
     knots = 0.5 * 10.0 ** -np.where(own == 0, np.maximum(most_decimals, 1), own)
-    return np.maximum(knots, np.where(is_single, speed_knots * _SINGLE_PRECISION, 0)), _shared_slack(transit_hours)
+    return np.maximum(knots, np.where(is_single, speed_knots * _SINGLE_PRECISION, 0)), _shared_tolerance(transit_hours)
 
 
-def _shared_slack(values: Floats) -> Floats:
+def _shared_tolerance(values: Floats) -> Floats:
     """Half a last digit of each value, where each row was rounded to a fixed number of decimals or of digits."""
     decimals = _decimals(values, 0)
     before = np.where(values == 0, 0, _digits_before_point(values))

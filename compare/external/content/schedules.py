@@ -11,7 +11,7 @@ from ....formulation import Outcomes, Simulator
 from ....formulation.simulation import NetworkSchedule, Schedule, by_service, keep_the_constraints
 from ....heuristics import Encoding
 from ....instances import AnyInstance, Instance
-from .rounding import schedule_slack, variable_slack
+from .rounding import schedule_tolerance, variable_tolerance
 
 
 @dataclass(frozen=True)
@@ -40,16 +40,16 @@ class Schedules:
         parts = tuple(map(Schedule, fleets, self.speed_knots[index].tolist(), times))
         return parts[0] if isinstance(instance, Instance) else NetworkSchedule(parts)
 
-    def slack(self, instance: AnyInstance) -> tuple[Floats, Floats]:
+    def tolerance(self, instance: AnyInstance) -> tuple[Floats, Floats]:
         """How far rounding may have moved each speed, in knots, and each transit time, in hours."""
         if self.encoded is None:
-            knots = [schedule_slack(speed, self.transit_hours)[0] for speed in self.speed_knots.T[1:]]
-            first, hours = schedule_slack(self.speed_knots[:, 0], self.transit_hours)
+            knots = [schedule_tolerance(speed, self.transit_hours)[0] for speed in self.speed_knots.T[1:]]
+            first, hours = schedule_tolerance(self.speed_knots[:, 0], self.transit_hours)
             return np.column_stack([first, *knots]), hours
         encoding, variables = self.encoded
         knots, hours = np.zeros_like(self.speed_knots), np.zeros_like(self.transit_hours)
         calls = [len(service.calls) for service in instance.services]
-        for place, step in enumerate(variable_slack(variables).T):
+        for place, step in enumerate(variable_tolerance(variables).T):
             moved = variables.copy()
             moved[:, place] += np.where(moved[:, place] < 0.5, step, -step)
             other = Schedules.decoded(encoding, moved)
@@ -58,9 +58,9 @@ class Schedules:
             hours += np.where(same_fleet.repeat(calls, axis=1), np.abs(other.transit_hours - self.transit_hours), 0)
         return knots, hours
 
-    def are_feasible(self, instance: AnyInstance, slack: Any = (0.0, 0.0)) -> NDArray[np.bool_]:
-        """Which rows meet Eqs. 23 to 25, or lie within a `slack` in knots and hours of a schedule that does."""
-        return keep_the_constraints(instance, self.vessels, self.speed_knots, self.transit_hours, slack)
+    def are_feasible(self, instance: AnyInstance, tolerance: Any = (0.0, 0.0)) -> NDArray[np.bool_]:
+        """Which rows meet Eqs. 23 to 25, or lie within a `tolerance` in knots and hours of a schedule that does."""
+        return keep_the_constraints(instance, self.vessels, self.speed_knots, self.transit_hours, tolerance)
 
     def simulated(self, instance: AnyInstance) -> Outcomes:
         """Our values. The fleet size and the speed of an infeasible row are moved to where they can be simulated."""

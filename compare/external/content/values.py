@@ -8,7 +8,7 @@ from ....formulation.simulation import schedule_columns
 from ....instances import AnyInstance
 from .expected import FAR, Expected
 from .roles import Roles
-from .rounding import variable_slack
+from .rounding import variable_tolerance
 from .schedules import Schedules
 from .titles import VALUES
 
@@ -54,7 +54,7 @@ def _schedules(rows: Rows, roles: Roles, instance: AnyInstance) -> Schedules:
         rows.require(name, (rows.numbers[name] >= 0) & (rows.numbers[name] <= 1), "from 0 to 1, as an encoded variable")
     matrix = np.column_stack([rows.numbers.pop(name) for name in roles.decisions])
     if roles.encoding:
-        if "cost_usd" not in rows.numbers and variable_slack(matrix[:100]).min(initial=1) > _COARSE_VARIABLES:
+        if "cost_usd" not in rows.numbers and variable_tolerance(matrix[:100]).min(initial=1) > _COARSE_VARIABLES:
             rows.notes.append(
                 f"{rows.source}: its variables are rounded, which can add late calls to good schedules; "
                 "save twelve (12) significant digits or more"
