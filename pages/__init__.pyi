@@ -26,7 +26,9 @@ from .tables import rows_csv as rows_csv
 from .tables import save_table as save_table
 from .tables import span as span
 from .tables import words as words
-from .timetable_data import timetables as timetables
+from .timetable_data import as_sailed as as_sailed
+from .timetable_data import evaluate_options as evaluate_options
+from .timetable_data import port_times as port_times
 from .wording import distance as distance
 from .wording import excess as excess
 from .wording import least_share as least_share

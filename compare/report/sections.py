@@ -7,9 +7,21 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from ...common import counted, file_stem
+from ...common import counted, file_stem, visible
+from ...formulation import Point, Simulator
 from ...instances import Instance
-from ...pages import Picture, ReportTable, footnote, look, publish, render, styled, timetables
+from ...pages import (
+    Picture,
+    ReportTable,
+    as_sailed,
+    evaluate_options,
+    footnote,
+    look,
+    port_times,
+    publish,
+    render,
+    styled,
+)
 from ..analysis import (
     ANYTIME,
     HYPERVOLUME,
@@ -116,8 +128,25 @@ def _details(study: Study, comparison: Comparison, fuel: dict[str, PointRows], r
     }
     if isinstance(case.instance, Instance):
         points = spread(ordered_points(case.front), points_shown(study))
-        details["timetables"] = timetables(case.instance, points, _VISITS // len(study.cases))
+        details["timetables"] = _timetables(case.instance, points, _VISITS // len(study.cases))
     return details
+
+
+def _timetables(instance: Instance, points: list[Point], most_visits: int) -> dict[str, Any]:
+    """The data of `report.js`. Past `most_visits`, the least punctual points get only the command that prints them."""
+    simulator = Simulator(instance)
+    punctual_first = sorted(range(len(points)), key=lambda index: points[index].late_calls)
+    included = set(punctual_first[: most_visits // instance.arrivals])
+    entries = [
+        {
+            "options": evaluate_options(point.schedule),
+            "transit_hours": point.transit_hours,
+            "sailed": as_sailed(simulator.timetable(point.schedule)) if index in included else None,
+        }
+        for index, point in enumerate(points)
+    ]
+    calls = [{"port": visible(call.port)} for call in instance.calls]
+    return {"calls": calls, **port_times(instance), "points": entries, "first": punctual_first[0]}
 
 
 def _write_plots(

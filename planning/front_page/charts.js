@@ -1,6 +1,4 @@
 // The pages' charts, as SVG drawn at the width that they have, so that their text is as large on a phone.
-const format = (value, decimals = 0) =>
-  value.toLocaleString("en-US", { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
 // One decimal, or more where that would pass a few calls off as none.
 const percent = (share) => `${format(100 * share, share === 0 || (share >= 0.001 && share <= 0.999) ? 1 : 3)}%`;
 const INK = "#1a1a1a";

@@ -1,59 +1,24 @@
 // Shows the chosen point's timetable, and the cheapest point at a price.
-const unpack = (text) => text.split(" ").map(Number);
-const queueHours = unpack(data.queue_hours);
-const portHours = unpack(data.port_hours);
 const pointRows = [...document.querySelectorAll("details.choices tbody tr")];
-const STATES = { L: "late", B: "behind, in the window", "-": "on time" };
 // The share of late calls that the prices start at, in percent, unless no point is that punctual.
 const USUAL_SHARE = 10;
-
-function showVoyage(point, voyage) {
-  const planned = plannedHours(point);
-  const [delays, knots] = [point.sailed.delays, point.sailed.knots].map(unpack);
-  const first = voyage * data.calls.length;
-  const rows = data.calls.map((call, index) => {
-    const visit = first + index;
-    const state = point.sailed.states[visit];
-    const due = voyage * planned.at(-1) + planned[index];
-    const { week, text } = moment(due);
-    const queue = state === "-" ? 0 : queueHours[visit];
-    const arrival = due + delays[visit];
-    const departure = arrival + queue + portHours[visit];
-    const hours = [delays[visit], queue].map((value) => format(value, 1));
-    return [
-      call.port,
-      week,
-      text,
-      within(week, arrival),
-      ...hours,
-      within(week, departure),
-      format(knots[visit], 1),
-      STATES[state],
-    ];
-  });
-  const header = [
-    "Port",
-    "Week",
-    "Planned",
-    "Arrival",
-    "Delay (h)",
-    "Queue (h)",
-    "Departure",
-    "Next leg (kn)",
-    "Status",
-  ];
-  fill(byId("timetable"), header, rows, [0, 2, 3, 6, 8]).forEach((row, index) =>
-    row.classList.toggle("late", point.sailed.states[first + index] === "L"),
-  );
-}
+const IN_WEEKDAYS = {
+  titles: ["Port", "Week"],
+  cells: (visit) => [visit.port, moment(visit.planned).week],
+  time: (hours, visit) => within(moment(visit.planned).week, hours),
+  unit: "",
+  decimals: 1,
+  textColumns: [0, 2, 3, 6, 8],
+};
 
 function showTimetable() {
   const point = chosenPoint();
   byId("voyage").disabled = !point.sailed;
   if (!point.sailed) byId("voyage").selectedIndex = 0;
-  const voyage = byId("voyage").selectedIndex - 1;
-  if (voyage < 0) showPlan(data.calls, point);
-  else showVoyage(point, voyage);
+  const voyage = byId("voyage").selectedIndex;
+  if (voyage === 0) return showPlan(data.calls, point);
+  const visits = sailedVisits(data, point).filter((visit) => visit.voyage === voyage);
+  showSailed(byId("timetable"), visits, IN_WEEKDAYS);
 }
 
 function showCharts() {

@@ -1,19 +1,19 @@
 """The page of one front: a single HTML file that needs no network."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from ...common import InputError, counted, visible, write_file
-from ...formulation import Front, Point, Scope, Simulator, Visit
+from ...formulation import Front, Point, Scope, Simulator
 from ...instances import AnyInstance, Instance, Network
-from ...pages import ReportTable, number, render, words
+from ...pages import ReportTable, as_sailed, evaluate_options, number, port_times, render, words
 from ..seasons import affordable_seasons
 from ..unseen import Unseen, sail_unseen
 from .prices import cheapest_by_price, heavy_tonnes
 from .sailing import BEHIND, DRIFTING, ON_TIME, ending, mean_speed_knots
-from .script_data import chart_data, evaluate_options, percent, route_data
+from .script_data import chart_data, percent, route_data
 
 # So many port visits take about 15 MB of the page. Past that, the least punctual points show only their plan.
 MOST_VISITS = 1_000_000
@@ -76,8 +76,7 @@ def _service_values(instance: Instance, points: Sequence[Point]) -> dict[str, An
         **route_data(instance),
         **chart_data(points),
         "voyages": instance.voyages,
-        "queue_hours": _packed(instance.queue_hours.ravel().tolist()),
-        "port_hours": _packed(instance.port_hours.ravel().tolist()),
+        **port_times(instance),
         "heavy_usd_per_tonne": instance.prices.heavy_usd_per_tonne,
         "co2_per_fuel": instance.co2_per_fuel,
         "endings": _ENDINGS,
@@ -161,23 +160,10 @@ def _point_rows(
                 "mean_knots": mean_speed_knots(instance, visits),
                 "ending": ending(instance, point, visits),
                 "options": evaluate_options(point.schedule),
-                "sailed": _sailed(visits) if (index + 1) * instance.arrivals <= most_visits else None,
+                "sailed": as_sailed(visits) if (index + 1) * instance.arrivals <= most_visits else None,
             }
         )
     return rows
-
-
-def _sailed(visits: Sequence[Visit]) -> dict[str, str]:
-    return {
-        "delays": _packed(visit.delay_hours for visit in visits),
-        "knots": _packed(visit.speed_knots for visit in visits),
-        "states": "".join("L" if visit.late else "B" if visit.behind else "-" for visit in visits),
-    }
-
-
-def _packed(values: Iterable[float]) -> str:
-    """Five decimals of an hour are enough for sums of them to round to the right minute."""
-    return " ".join(f"{round(value, 5):.12g}" for value in values)
 
 
 def _points_table(rows: Sequence[dict[str, Any]]) -> ReportTable:

@@ -10,10 +10,10 @@ import numpy as np
 
 from ...common import InputError, counted, csv_text, file_stem, write_file
 from ...instances import Instance, Variation
-from ...pages import ReportTable, number, render, words
+from ...pages import ReportTable, evaluate_options, number, render, words
 from ..plans import MOST_BEHIND, Plan, PlanPoint, plan_csv
 from ..seasons import final_delay_limit_hours
-from .script_data import chart_data, evaluate_options, percent, route_data
+from .script_data import chart_data, percent, route_data
 
 
 def write_plan_page(instance: Instance, plan: Plan, path: str | os.PathLike[str], *, replace: bool = False) -> None:

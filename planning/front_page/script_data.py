@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...common import visible
-from ...formulation import Schedule
 from ...formulation.simulation import OBJECTIVES, objective_rows
 from ...instances import Instance
 from ...pages import look, objective_axes
@@ -13,12 +12,6 @@ from ...pages import look, objective_axes
 def percent(share: float) -> str:
     """One decimal, or more where that would pass a few calls off as none."""
     return f"{share:.1%}" if share == 0 or 0.001 <= share <= 0.999 else f"{share:.3%}"
-
-
-def evaluate_options(schedule: Schedule) -> str:
-    """The options that give this schedule to `shipfront evaluate`."""
-    transit = ",".join(map(repr, schedule.transit_hours))
-    return f"--vessels {schedule.vessels} --speed {schedule.speed_knots!r} --transit {transit}"
 
 
 def route_data(instance: Instance) -> dict[str, Any]:

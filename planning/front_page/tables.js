@@ -1,29 +1,10 @@
-// What the pages share: their data, tables, and a timetable in weekdays and hours.
-// Text goes in through textContent alone, so that names stay text.
+// What the pages of a front and of a plan share: their data, and a timetable in weekdays and hours.
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const on = (ids, listener) =>
   ids.forEach((id) => ["input", "change"].forEach((kind) => byId(id).addEventListener(kind, listener)));
 const WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
 const DAY_MINUTES = 24 * 60;
-
-// Replaces a table's content, and gives its rows. `textColumns` are aligned left.
-function fill(box, header, rows, textColumns = []) {
-  const addRow = (part, cells, tag) => {
-    const row = part.insertRow();
-    cells.forEach((text, column) => {
-      const cell = row.appendChild(document.createElement(tag));
-      cell.textContent = text;
-      cell.classList.toggle("text", textColumns.includes(column));
-    });
-    return row;
-  };
-  const [head, body] = [box.querySelector("thead"), box.querySelector("tbody")];
-  head.replaceChildren();
-  body.replaceChildren();
-  addRow(head, header, "th");
-  return rows.map((cells) => addRow(body, cells, "td"));
-}
 
 // The week, and the weekday with the time, of a moment in hours from the first arrival.
 function moment(hours) {
@@ -39,13 +20,6 @@ function moment(hours) {
 function within(week, hours) {
   const { week: its, text } = moment(hours);
   return its === week ? text : `${text}, week ${its}`;
-}
-
-// The planned arrival at each call of the first voyage, and the return.
-function plannedHours(point) {
-  const planned = [0];
-  point.transit_hours.forEach((hours) => planned.push(planned.at(-1) + hours));
-  return planned;
 }
 
 // Sets the controls to a time such as "Mon 08:00".
