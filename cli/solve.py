@@ -1,5 +1,7 @@
 """`solve` and `verify`."""
 
+import contextlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -51,13 +53,12 @@ def solve(
     from ..formulation.solvers import StoppingCriterion
     from ..instances import load_instance
     from .front_outputs import FrontOutputs
-    from .logged_warnings import warnings_as_notes
 
     problem = load_instance(instance)
     outputs = FrontOutputs(out, report, checkpoint)
     front = None
     try:
-        with progress_bar() as bar, warnings_as_notes():
+        with progress_bar() as bar, _warnings_as_notes():
             front = formulation.solve(
                 problem,
                 formulation.Scope(vessels, speed, max_late),
@@ -76,6 +77,28 @@ def solve(
     with StoppingCriterion().stop_on_signals():
         delivered = outputs.deliver(problem, front, lambda: _print_result(problem, front, as_json), as_json)
     raise typer.Exit(status_of_fronts([front]) if delivered else BAD_INPUT)
+
+
+@contextlib.contextmanager
+def _warnings_as_notes() -> Iterator[None]:
+    """Print each of our logged warnings once, as a plain line, whatever a library has done to the root logger."""
+    import logging
+
+    class NoteHandler(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            # A progress bar replaces `sys.stderr` to print above itself, and `note` looks that up at each call.
+            note(record.getMessage())
+
+    logger = logging.getLogger("shipfront")
+    handler = NoteHandler(logging.WARNING)
+    propagated = logger.propagate
+    logger.addHandler(handler)
+    logger.propagate = False
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.propagate = propagated
 
 
 def _print_result(instance: "AnyInstance", front: "Front", as_json: bool) -> None:
