@@ -21,15 +21,14 @@ from ..analysis import (
     TOLERANCE_NAMES,
     Comparison,
     Overview,
+    ReportMark,
     RuntimeProfiles,
     runtime_profiles,
 )
 from ..study import JobCount, Lost, Progress, Study, dispatching
-from .case_answer import case_answer
-from .document import algorithm_facts, document
+from .answer import case_answer, study_answer
 from .plots import profile_plot, ranks_plot, size_plot, targets_plot
 from .sections import Section, points_shown, write_section
-from .study_answer import study_answer
 from .tables import (
     AVERAGES,
     case_fields,
@@ -149,12 +148,12 @@ def write_report(
         tables=tables,
         pictures=_write_plots(study, overview, profiles, target, replace),
         sections=[_with_answer(section, overview) for section in sections],
-        algorithms=algorithm_facts(study, overview),
+        algorithms=_algorithm_facts(study, overview),
     )
     write_file(target / "report.html", page, replace=replace)
     # A name or a run's message may hold a line break, which must not forge a line of the terminal's summary.
     said, warned = (tuple(map(visible, sentences)) for sentences in (answer, warned))
-    return Report(target / "report.html", said, warned, _for_terminal(tables), document(study, overview, chosen))
+    return Report(target / "report.html", said, warned, _for_terminal(tables), _document(study, overview, chosen))
 
 
 def _algorithm_called(study: Study, name: str) -> str:
@@ -245,3 +244,38 @@ def _for_terminal(tables: dict[str, ReportTable]) -> tuple[ReportTable, ...]:
     small = len(tables["summary-final"].rows) <= _MOST_TERMINAL_ROWS or len(tables["hypervolume-ratio-final"].rows) == 1
     names = ["summary-final" if small else "hypervolume-ratio-final", "standings"]
     return tuple(tables[name] for name in names if name in tables)
+
+
+def _document(study: Study, overview: Overview, against: str) -> dict[str, Any]:
+    """Everything that `Report.to_dict` gives but the path and the sentences."""
+    studied = overview.studied
+    anytime = overview.rankings.get(ANYTIME.key)
+    return {
+        "summary": [row for which in SETS for row in summary_table(studied, which).rows],
+        "tests": [row for which in SETS for row in tests_table(studied, which).rows],
+        "ranking": vars(overview.ranking) if overview.ranking else None,
+        "anytime_ranking": vars(anytime) if anytime else None,
+        "winner": overview.winner,
+        "instance_winners": [{"instance": label, "winner": name} for label, name in overview.case_winners.items()],
+        "against": against,
+        "versions": [{"package": package, "version": version} for package, version in study.versions.items()],
+        "algorithms": _algorithm_facts(study, overview),
+    }
+
+
+def _algorithm_facts(study: Study, overview: Overview) -> list[dict[str, Any]]:
+    """For each algorithm: where its runs come from, the libraries that they used, and the counts of their marks."""
+    return [
+        {
+            "algorithm": algorithm,
+            "name": overview.names[algorithm],
+            "runs": tally.runs,
+            "failed_runs": tally.failures.total(),
+            "origins": list(tally.origins),
+            "bundled_versions": list(tally.bundled_versions),
+            "libraries": [f"{name} {version}" for name, version in study.libraries.get(algorithm, {}).items()],
+            **{f"runs_{mark.name.lower()}": tally.marks[mark] for mark in ReportMark},
+            "flags": list(tally.flags),
+        }
+        for algorithm, tally in overview.tallies.items()
+    ]

@@ -7,8 +7,7 @@ from staged import StagedStudy, known_case
 
 from shipfront.compare import Origin, score
 from shipfront.compare.analysis import HYPERVOLUME, Overview, ReportMark, analyse, measure
-from shipfront.compare.report.case_answer import case_answer
-from shipfront.compare.report.study_answer import study_answer
+from shipfront.compare.report.answer import case_answer, study_answer
 from shipfront.compare.report.tables import journal_table, medians_table, summary_table, wins_table
 from shipfront.compare.report.warnings import warnings
 from shipfront.formulation import Scope
