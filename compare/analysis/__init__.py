@@ -3,10 +3,8 @@
 from .comparisons import Comparison, Standing, analyse
 from .indicators import ANYTIME, FOUND, HYPERVOLUME, IGD_PLUS, INDICATORS, SET_COLUMNS, SETS, Indicator
 from .marks import ReportMark, Tally, total
-from .measures import TOLERANCE_NAMES, TOLERANCES, fuel_targets, ordered_points
-from .overview import Lead, Overview
-from .profiles import RuntimeProfiles, runtime_profiles
-from .samples import MeasuredRuns, measure
+from .measures import TOLERANCE_NAMES, TOLERANCES, MeasuredRuns, fuel_targets, measure, ordered_points
+from .overview import Lead, Overview, RuntimeProfiles, runtime_profiles
 
 __all__ = [
     "ANYTIME",

@@ -13,8 +13,7 @@ from ..scoring import PairTest, Summary, compare_pairs, describe, lead_interval,
 from ..study import Case
 from .indicators import COLUMNS, HYPERVOLUME, IGD_PLUS, Indicator
 from .marks import ReportMark, Tally, disqualification
-from .measures import count_variables
-from .samples import MeasuredRuns
+from .measures import MeasuredRuns, count_variables
 
 # How one algorithm stands against another on a case. The last three compare the medians where there can be no test.
 Outcome = Literal["better", "worse", "similar", "withheld", "ahead", "behind", "level"]

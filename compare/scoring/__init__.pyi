@@ -11,8 +11,8 @@ from .indicators import Scores as Scores
 from .indicators import non_dominated as non_dominated
 from .indicators import reaches as reaches
 from .indicators import score as score
-from .pair_tests import PairTest as PairTest
-from .pair_tests import compare_pairs as compare_pairs
+from .rank_sum import PairTest as PairTest
+from .rank_sum import compare_pairs as compare_pairs
 from .rank_sum import rank_sum_test as rank_sum_test
 from .ranking import Ranking as Ranking
 from .ranking import rank as rank
