@@ -1,4 +1,4 @@
-"""`plan`: search each fleet size on ever more seasons, and report the result on others."""
+"""`plan`: search each fleet size on ever more seasons, and report the result and today's timetable on others."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -7,16 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common import InputError, counted, worker_count
+from ..common import WEEK_HOURS, InputError, counted, worker_count
 from ..formulation import Schedule
-from ..formulation.simulation import objective_rows
+from ..formulation.simulation import objective_rows, violations
 from ..formulation.solvers import StoppingCriterion, StopReason
 from ..instances import AnyInstance, Instance, Variation, single_service
 from .fleet_search import TRIALS_AT_ONCE, FleetSearch
-from .fleets import choose_fleets
+from .fleets import choose_fleets, lap_hours_when_behind, speed_steps
 from .plans import MOST_BEHIND, Plan, PlanPoint, cheapest_of
 from .seasons import UNSEEN_STREAM, affordable_seasons, final_delay_limit_hours, season_blocks
-from .today import todays_point
 from .unseen import sail_unseen
 
 MAX_EFFORT = 1000
@@ -123,7 +122,7 @@ def plan(
             if max(unseen.over_a_week_behind, unseen.over_the_limit or 0) <= MOST_BEHIND
         ]
         points = _front(holding)
-        today, notes_on_today = todays_point(instance, points, seasons, seed)
+        today, notes_on_today = _todays_point(instance, points, seasons, seed)
     same_fleet = today and cheapest_of((p for p in holding if p.vessels == today.vessels), today.unreliability)
     notes = list(fleets.notes)
     if lacking := sorted(fleets.speeds.keys() - {point.vessels for point in holding}):
@@ -194,3 +193,54 @@ def _front(points: Sequence[PlanPoint]) -> list[PlanPoint]:
             front.append(point)
             last_fuel_usd[point.vessels] = point.unseen.fuel_usd
     return front
+
+
+def _todays_point(
+    instance: Instance, points: Sequence[PlanPoint], seasons: int, seed: int
+) -> tuple[PlanPoint | None, list[str]]:
+    """Sail the instance's own timetable, even if it is infeasible.
+
+    Args:
+        instance: The service.
+        points: The plan's timetables, which help to choose a top speed if today's is not given.
+        seasons: The number of seasons that the plan's figures come from.
+        seed: Their seed.
+
+    Returns:
+        Its point, or `None` if the instance has no transit times. And notes on what was assumed, and what it breaks.
+    """
+    if instance.timetable is None or instance.timetable.transit_hours is None:
+        return None, []
+    transit, given_knots = instance.timetable.transit_hours, instance.timetable.speed_knots
+    vessels = round(sum(transit) / WEEK_HOURS)
+    speeds = _possible_speeds(instance, transit) if given_knots is None else [given_knots]
+    schedules = [Schedule(vessels, speed, transit) for speed in speeds]
+    candidates = [
+        PlanPoint(vessels, speed, transit, unseen)
+        for speed, unseen in zip(speeds, sail_unseen(instance, schedules, seasons, seed), strict=True)
+    ]
+    today = min(candidates, key=lambda candidate: (_saving_usd(candidate, points), candidate.unreliability))
+    notes = []
+    if given_knots is None:
+        notes.append(
+            f"Today's top speed is not given (timetable.speed_knots). It is taken as {today.speed_knots:g} knots, "
+            "at which today's timetable compares best."
+        )
+    if reasons := violations(instance, today.schedule):
+        notes.append(f"Today's timetable is outside what the search may choose: {'; '.join(reasons)}.")
+    return today, notes
+
+
+def _possible_speeds(instance: Instance, transit_hours: Sequence[float]) -> list[float]:
+    """The top speeds that keep the timetable after the planned stays and let a ship catch up, or else the greatest."""
+    steps = speed_steps(instance)
+    distances, stays = np.array([(call.distance_nm, call.handling_hours) for call in instance.calls]).T
+    keeps_time = (stays + instance.wasted_hours + distances / steps[:, None] <= transit_hours).all(axis=1)
+    catches_up = lap_hours_when_behind(instance, steps) <= sum(transit_hours)
+    return steps[keeps_time & catches_up].tolist() or [float(steps[-1])]
+
+
+def _saving_usd(today: PlanPoint, points: Sequence[PlanPoint]) -> float:
+    """What the cheapest of the `points` that is as punctual would save, or 0 if none is."""
+    rival = cheapest_of(points, today.unreliability)
+    return today.cost_usd - rival.cost_usd if rival else 0.0
