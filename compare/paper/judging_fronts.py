@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...formulation import Point
+from ...formulation import Point, Simulator
 from ...formulation.simulation import objective_rows
+from ...planning.front_page import mean_speed_knots
 from ..scoring import FOUND_WITHIN, reaches
 from .plan import OCCUPANCIES_PERCENT, PRICES_USD, SINGLE, SINGLE_SHARED, Variant
-from .results import Pricing, ReproductionResults, least, mean_speed_knots, pooled
+from .results import Pricing, ReproductionResults, least, pooled
 from .verdicts import Ruling, verdict
 
 # Mean speeds this close count as equal, as the rule of claim 4 says.
@@ -73,12 +74,15 @@ def ships_lower_both(results: ReproductionResults, draw: int, pricing: Pricing) 
 def dear_fuel_adds_ships(results: ReproductionResults, draw: int, pricing: Pricing) -> Ruling:
     """Claim 4."""
     instance = Variant(draw).instance
+    simulator = Simulator(instance)
     choices = []
     for price in (PRICES_USD[0], PRICES_USD[-1]):
         points = pooled(results.proven(Variant(draw), dataclasses.replace(pricing, heavy_usd_per_tonne=price)))
         limits = range(min(point.late_calls for point in points), instance.arrivals)
         cheapest = [least([point for point in points if point.late_calls <= most], "cost_usd") for most in limits]
-        choices.append(np.array([(point.vessels, mean_speed_knots(instance, point)) for point in cheapest]))
+        # Many limits share their cheapest point.
+        speeds = {point: mean_speed_knots(instance, simulator.timetable(point.schedule)) for point in set(cheapest)}
+        choices.append(np.array([(point.vessels, speeds[point]) for point in cheapest]))
     cheap, dear = choices
     ships, knots = (dear - cheap).T
     favoured, reverse = (ships > 0) & (knots < -_SAME_KNOTS), (ships < 0) | (knots > _SAME_KNOTS)

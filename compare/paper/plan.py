@@ -46,7 +46,8 @@ class Variant:
     queue: str = POOLED
     occupancy_percent: int = 100
 
-    @functools.cached_property
+    @property
+    @functools.cache  # noqa: B019 (Equal variants share their instance, and there are only a few dozen.)
     def instance(self) -> Instance:
         """The bundled instance of the draw, with this queue model and occupancy."""
         data = load_instance(

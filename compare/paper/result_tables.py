@@ -6,13 +6,14 @@ from typing import Any
 import moocore
 import numpy as np
 
-from ...formulation import Point
+from ...formulation import Point, Simulator
 from ...formulation.simulation import OBJECTIVES, objective_rows
 from ...pages import MISSING, Column, ReportTable, number, words
+from ...planning.front_page import mean_speed_knots
 from . import printed
 from .judging_runs import duels
 from .plan import NAMES, OCCUPANCIES_PERCENT, PRICES_USD, SINGLE, Variant
-from .results import AS_IN_THE_PAPER, Pricing, ReproductionResults, least, mean_speed_knots, pooled
+from .results import AS_IN_THE_PAPER, Pricing, ReproductionResults, least, pooled
 
 _BEST = {4: (Variant(queue=SINGLE), "mogwo"), 5: (Variant(), "mogwo"), 6: (Variant(), "nsga2")}
 _TOP = {7: "mogwo", 8: "nsga2"}
@@ -114,6 +115,7 @@ def top_table(results: ReproductionResults, table: int) -> ReportTable:
 
 def our_top_table(results: ReproductionResults, table: int) -> ReportTable:
     """Table 7 or 8, made from our own runs."""
+    instance = Variant().instance
     points = pooled(results.found(Variant(), _TOP[table]))
     ranks = moocore.pareto_rank(objective_rows(points))
     ranked = sorted(
@@ -122,7 +124,7 @@ def our_top_table(results: ReproductionResults, table: int) -> ReportTable:
     rows = [
         {"rank": rank, "vessels": point.vessels, "speed_knots": point.speed_knots}
         | _values(point, "")
-        | {"mean_speed_knots": mean_speed_knots(Variant().instance, point)}
+        | {"mean_speed_knots": mean_speed_knots(instance, Simulator(instance).timetable(point.schedule))}
         | {f"transit_hours_{call}": hours for call, hours in enumerate(point.transit_hours, 1)}
         for rank, point in ranked[:_TOP_ROWS]
     ]
@@ -184,7 +186,7 @@ def _least_rows(
         ("proven", results.proven(variant, pricing)),
     ):
         cheapest, cleanest = (least(pooled(by_cell), name) for name in OBJECTIVES[:2])
-        knots = mean_speed_knots(variant.instance, cheapest)
+        knots = mean_speed_knots(variant.instance, Simulator(variant.instance).timetable(cheapest.schedule))
         rows.append((source, cheapest.cost_usd, cleanest.co2_tonnes, cheapest.vessels, knots, cheapest.unreliability))
     return [case | dict(zip(keys, row, strict=True)) for row in rows]
 

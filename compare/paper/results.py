@@ -8,7 +8,7 @@ import moocore
 import numpy as np
 
 from ...common import Floats
-from ...formulation import Front, Point, Simulator
+from ...formulation import Front, Point
 from ...formulation.fronts import DEFAULT_GAP
 from ...formulation.simulation import Accounts, objective_rows
 from ...instances import Instance, service_from_dict
@@ -98,13 +98,6 @@ def least(points: Sequence[Point], objective: str) -> Point:
     best = min(getattr(point, objective) for point in points)
     equal = [point for point in points if getattr(point, objective) <= best * (1 + DEFAULT_GAP)]
     return min(equal, key=lambda point: (point.late_calls, point.cost_usd, point.vessels))
-
-
-def mean_speed_knots(instance: Instance, point: Point) -> float:
-    """The distance sailed over the time under way."""
-    speeds = [visit.speed_knots for visit in Simulator(instance).timetable(point.schedule)]
-    distances = np.tile([call.distance_nm for call in instance.calls], instance.voyages)
-    return float(distances.sum() / (distances / speeds).sum())
 
 
 def _priced(points: Iterable[Point], accounts: Accounts) -> list[Point]:
