@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..common import InputError
 from .options import (
     AsJson,
     Decimal,
@@ -22,12 +23,14 @@ from .options import (
     TimeLimit,
     Vessels,
     Workers,
+    load_instances,
 )
 from .output import note, print_json, print_table, progress_bar, say, step_display
 from .status import FAILED, STOPPED, status_of_fronts
 
 if TYPE_CHECKING:
     from ..compare import Report, Settings, Study, Task
+    from ..instances import AnyInstance
 
 app = typer.Typer()
 
@@ -96,7 +99,7 @@ def compare(
 
     default_algorithms = () if baselines or results else Settings.algorithms
     settings = Settings(tuple(algorithm or default_algorithms), runs, population, generations, seed)
-    tasks = _tasks(instances or [], suite, vessels, speed, reference)
+    tasks = _tasks(load_instances(instances, suite), vessels, speed, reference)
     options = ResultOptions(
         decimal,
         sheet,
@@ -150,7 +153,6 @@ def compare(
 
 def _check_against(against: str, settings: "Settings", with_baselines: list["Task"], out: Path | None) -> None:
     """Refuse a misspelt `--against` now, and not after an hour of runs."""
-    from ..common import InputError
     from ..compare import load_study
     from ..compare.baselines import baselines_of
     from ..heuristics.running import display_names, find_algorithms
@@ -172,20 +174,12 @@ def _every_run_failed(study: "Study") -> bool:
 
 
 def _tasks(
-    names: list[str], suite: str | None, vessels: int | None, speed: float | None, reference: Path | None
+    instances: list["AnyInstance"], vessels: int | None, speed: float | None, reference: Path | None
 ) -> list["Task"]:
-    from ..common import InputError
     from ..compare import Task
     from ..compare.scoring import checked_front
     from ..formulation import Scope
-    from ..instances import load_instance
 
-    instances = [load_instance(name) for name in names]
-    if suite is not None:
-        from ..instances.suite import bundled_instance_path, suite_members
-
-        # By path, since a file of the user's may have the name of a bundled instance.
-        instances += [load_instance(bundled_instance_path(name)) for name in suite_members(suite)]
     if not instances:
         raise InputError("name the instances to study, or give --suite fleet")
     scope = Scope(vessels, speed)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..common import InputError
-from .options import AsJson, Speed, TimeLimit, Vessels, Workers
+from .options import AsJson, Speed, TimeLimit, Vessels, Workers, load_instances
 from .output import note, print_json, progress_bar, say, step_display
 from .status import status_of_fronts
 
@@ -38,7 +38,9 @@ def export(
     from ..formulation.solvers import StopReason
     from ..heuristics.export import export_instances
 
-    instances = _load(sources or [], suite)
+    instances = load_instances(sources, suite)
+    if not instances:
+        raise InputError("name at least one instance, or give --suite")
     scope = Scope(vessels, speed)
     solved: list[Front] = []
 
@@ -59,19 +61,6 @@ def export(
 
     _print(export_instances(instances, language, out, scope, find_front), as_json)
     raise typer.Exit(status_of_fronts(solved))
-
-
-def _load(sources: list[str], suite: str | None) -> list["AnyInstance"]:
-    from ..instances import load_instance
-
-    instances = [load_instance(source) for source in sources]
-    if suite is not None:
-        from ..instances.suite import bundled_instance_path, suite_members
-
-        instances += [load_instance(bundled_instance_path(name)) for name in suite_members(suite)]
-    if not instances:
-        raise InputError("name at least one instance, or give --suite")
-    return instances
 
 
 def _print(written: "Export", as_json: bool) -> None:

@@ -3,11 +3,14 @@
 import math
 import re
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..common import InputError
+
+if TYPE_CHECKING:
+    from ..instances import AnyInstance
 
 InstanceName = Annotated[str, typer.Argument(metavar="INSTANCE", help="A TOML or JSON file, or a bundled name.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
@@ -104,3 +107,15 @@ def number_list(text: str, option: str, form: str, *counts: int) -> list[float]:
     if not all(map(math.isfinite, numbers)) or (counts and len(numbers) not in counts):
         raise InputError(f"{option}: must be finite numbers in the form {form}, got {text[:100]!r}")
     return numbers
+
+
+def load_instances(sources: list[str] | None, suite: str | None) -> list["AnyInstance"]:
+    """Load the instances that are named, and then those of a `--suite`."""
+    from ..instances import load_instance
+    from ..instances.suite import bundled_instance_path, suite_members
+
+    instances = [load_instance(source) for source in sources or ()]
+    if suite is not None:
+        # By path, since a file of the user's may have the name of a bundled instance.
+        instances += [load_instance(bundled_instance_path(name)) for name in suite_members(suite)]
+    return instances

@@ -1,4 +1,3 @@
-from .axes import ObjectiveAxis as ObjectiveAxis
 from .axes import objective_axes as objective_axes
 from .plots import COLUMN_INCHES as COLUMN_INCHES
 from .plots import INK as INK
@@ -14,7 +13,6 @@ from .plots import panels as panels
 from .plots import publish as publish
 from .plots import styled as styled
 from .plots import text_inches as text_inches
-from .plots import to_picture as to_picture
 from .rendering import render as render
 from .tables import MISSING as MISSING
 from .tables import Column as Column

@@ -12,7 +12,7 @@ from ...common import Floats
 from ..scoring import PairTest, Summary, compare_pairs, describe, lead_interval, merit
 from ..study import Case
 from .indicators import COLUMNS, HYPERVOLUME, IGD_PLUS, Indicator
-from .marks import ReportMark, Tally, disqualification
+from .marks import ReportMark, Tally, disqualification, total
 from .measures import MeasuredRuns, count_variables
 
 # How one algorithm stands against another on a case. The last three compare the medians where there can be no test.
@@ -76,10 +76,6 @@ class Comparison:
         tests = [self.test(self.deciding.key, self.leader, other) for other in list(self.standings)[1:]]
         return max((test.p_holm if test.winner == self.leader else 1.0 for test in tests), default=1.0)
 
-    def is_withheld(self, column: str, one: str, other: str) -> bool:
-        """Whether copies or flagged sets allow no verdict on two algorithms, whatever their test says."""
-        return self.test(column, one, other).note in (ReportMark.COPIES.value, ReportMark.FLAGGED.value)
-
     def has(self, algorithm: str, column: str) -> bool:
         """Whether an algorithm has runs here with a score in this column."""
         return algorithm in self.standings and column in self.standings[algorithm].summaries
@@ -87,7 +83,7 @@ class Comparison:
     def outcome(self, column: str, one: str, other: str) -> Outcome:
         """How one algorithm stands against the other in a column of scores that both have."""
         test = self.test(column, one, other)
-        if self.is_withheld(column, one, other):
+        if test.note in (ReportMark.COPIES.value, ReportMark.FLAGGED.value):
             return "withheld"
         if test.note == ReportMark.DETERMINISTIC.value:
             ours, theirs = merit([self.median(name, column) for name in (one, other)], COLUMNS[column].higher_is_better)
@@ -127,6 +123,16 @@ def analyse(case: Case, samples: Sequence[MeasuredRuns]) -> Comparison:
     top = [merits(sample) for sample in ordered[:2] if sample.distinct.all()]
     interval = lead_interval(*top) if len(top) == 2 else None
     return Comparison(case, deciding, {s.algorithm: standings[s.algorithm] for s in ordered}, tests, interval)
+
+
+def algorithm_names(studied: Sequence[Comparison]) -> dict[str, str]:
+    """What to call each algorithm that has runs on any of these cases."""
+    return {algorithm: standing.name for c in studied for algorithm, standing in c.standings.items()}
+
+
+def tally_of(studied: Sequence[Comparison], algorithm: str) -> Tally:
+    """The counts of an algorithm's runs on all of these cases."""
+    return total(comparison.standings[algorithm].tally for comparison in studied if algorithm in comparison.standings)
 
 
 def _known(scores: Floats) -> Floats:

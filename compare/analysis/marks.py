@@ -78,6 +78,11 @@ class Tally:
         )
 
     @property
+    def mark_fields(self) -> dict[str, int]:
+        """The count of runs with each mark, by its name in the CSV files and the JSON."""
+        return {f"runs_{mark.name.lower()}": self.marks[mark] for mark in ReportMark}
+
+    @property
     def can_win(self) -> bool:
         """Whether its runs are free of copies and of flagged sets."""
         return not (self.marks[ReportMark.COPIES] or self.marks[ReportMark.FLAGGED])

@@ -11,9 +11,9 @@ from scipy import stats
 
 from ...common import Floats
 from ..scoring import LEVEL, Ranking, holm, merit, rank, rank_sum_test, sign_test
-from .comparisons import Comparison
+from .comparisons import Comparison, algorithm_names, tally_of
 from .indicators import COLUMNS, HYPERVOLUME
-from .marks import ReportMark, Tally, disqualification, total
+from .marks import ReportMark, disqualification
 
 
 @dataclass(frozen=True)
@@ -53,9 +53,9 @@ class Overview:
 
     def __init__(self, studied: Sequence[Comparison], algorithms: Sequence[str]) -> None:
         self.studied = studied
-        names = {algorithm: standing.name for c in studied for algorithm, standing in c.standings.items()}
+        names = algorithm_names(studied)
         self.names = {algorithm: names[algorithm] for algorithm in algorithms if algorithm in names}
-        self.tallies = {algorithm: _tally(studied, algorithm) for algorithm in self.names}
+        self.tallies = {algorithm: tally_of(studied, algorithm) for algorithm in self.names}
         self.ranked = [comparison for comparison in studied if len(comparison.standings) == len(self.names)]
 
     @functools.cached_property
@@ -144,7 +144,7 @@ class Overview:
         # Nemenyi's test alone would never part the best two of many, since their mean ranks can differ by just 1.
         joined = any(leader in group and other in group for group in ranking.groups)
         over_instances = ranking.p <= LEVEL and (sign_p <= LEVEL or not joined)
-        mark = disqualification(_tally(self.ranked, leader), _tally(self.ranked, other))
+        mark = disqualification(tally_of(self.ranked, leader), tally_of(self.ranked, other))
         return Lead(other, sign_p, over_instances, self._seeds_p(leader, other), mark)
 
     def _seeds_p(self, leader: str, other: str) -> float:
@@ -157,10 +157,6 @@ class Overview:
             return _unanimous_p(_seed_leads(self.ranked, leader, other))
         p, a12 = rank_sum_test(*_seed_scores(self.ranked, leader, other))
         return p if a12 > 0.5 else 1.0
-
-
-def _tally(studied: Sequence[Comparison], algorithm: str) -> Tally:
-    return total(comparison.standings[algorithm].tally for comparison in studied if algorithm in comparison.standings)
 
 
 def _seed_scores(studied: Sequence[Comparison], one: str, other: str) -> tuple[Floats, Floats]:

@@ -21,7 +21,6 @@ from ..analysis import (
     TOLERANCE_NAMES,
     Comparison,
     Overview,
-    ReportMark,
     RuntimeProfiles,
     runtime_profiles,
 )
@@ -274,7 +273,7 @@ def _algorithm_facts(study: Study, overview: Overview) -> list[dict[str, Any]]:
             "origins": list(tally.origins),
             "bundled_versions": list(tally.bundled_versions),
             "libraries": [f"{name} {version}" for name, version in study.libraries.get(algorithm, {}).items()],
-            **{f"runs_{mark.name.lower()}": tally.marks[mark] for mark in ReportMark},
+            **tally.mark_fields,
             "flags": list(tally.flags),
         }
         for algorithm, tally in overview.tallies.items()

@@ -10,7 +10,6 @@ import itertools
 import math
 from collections.abc import Sequence
 
-import moocore
 import numpy as np
 
 from ...common import Floats
@@ -18,7 +17,7 @@ from ...formulation import Front, Scope
 from ...formulation.fronts import DEFAULT_GAP, open_gaps
 from ...formulation.simulation import Accounts
 from ...instances import AnyInstance
-from .indicators import REFERENCE_POINT, least_ranges, non_dominated
+from .indicators import REFERENCE_POINT, hypervolume, least_ranges, non_dominated
 
 # A box of reference points is split until its bound is this close to a ratio that occurs, or so many times.
 _CLOSE_ENOUGH = 2e-4
@@ -125,8 +124,5 @@ def _least_ratio(above: Floats, below: Floats, low: Floats, high: Floats) -> flo
 
 
 def _ratio(above: Floats, below: Floats, reference: Floats) -> float:
-    volumes = []
-    for rows in (above, below):
-        inside = rows[(rows < reference).all(axis=1)]
-        volumes.append(float(moocore.hypervolume(inside, ref=reference)) if len(inside) else 0.0)
-    return volumes[0] / volumes[1] if volumes[1] else math.inf
+    volume = hypervolume(below, reference)
+    return hypervolume(above, reference) / volume if volume else math.inf

@@ -72,7 +72,7 @@ class Scorer:
         # With free or clean fuel an objective is 0 for every schedule, and any divisor will do.
         self.ranges = np.where(ranges > 0, ranges, 1.0)
         self._reference = self.scale(self._targets)
-        self._hypervolume = _hypervolume(self._reference)
+        self._hypervolume = hypervolume(self._reference)
 
     def scale(self, objectives: Floats) -> Floats:
         """Subtract the front's ideal point from rows of shape `(points, 3)`, and divide by `ranges`."""
@@ -80,7 +80,7 @@ class Scorer:
 
     def hypervolume_ratio(self, objectives: Floats) -> float:
         """That score alone, for finite rows of shape `(points, 3)`, which are not checked."""
-        return _hypervolume(self.scale(objectives)) / self._hypervolume
+        return hypervolume(self.scale(objectives)) / self._hypervolume
 
     def __call__(self, objectives: ArrayLike | None) -> Scores:
         kept = non_dominated(_checked(objectives))
@@ -169,9 +169,10 @@ def reaches(objectives: Floats, targets: Floats, within: float) -> NDArray[np.bo
     )
 
 
-def _hypervolume(scaled: Floats) -> float:
-    inside = scaled[(scaled < REFERENCE_POINT).all(axis=1)]
-    return float(moocore.hypervolume(inside, ref=[REFERENCE_POINT] * 3)) if len(inside) else 0.0
+def hypervolume(rows: Floats, reference: Floats | float = REFERENCE_POINT) -> float:
+    """The volume that rows of shape `(points, 3)` dominate up to a reference point, by default that of scaled rows."""
+    inside = rows[(rows < reference).all(axis=1)]
+    return float(moocore.hypervolume(inside, ref=np.full(3, reference))) if len(inside) else 0.0
 
 
 def _checked(objectives: ArrayLike | None) -> Floats:

@@ -5,7 +5,7 @@ from typing import Any
 
 from ....formulation import Scope
 from ....pages import Column, TableRow
-from ...analysis import ANYTIME, Comparison, Indicator, total
+from ...analysis import ANYTIME, Comparison, Indicator, algorithm_names, tally_of
 from ...study import Case
 
 SET_TITLES = {"final": "the final set of each run", "best so far": "each run's best set so far, at its end"}
@@ -31,10 +31,9 @@ INSTANCE = Column("Instance", _instance_name, is_text=True)
 
 def run_notes(studied: Sequence[Comparison]) -> str:
     """Each algorithm's marks on these cases, as sentences to append to a caption. Each starts with a space."""
-    names = {algorithm: standing.name for c in studied for algorithm, standing in c.standings.items()}
     sharing: dict[str, list[str]] = {}
-    for algorithm, name in names.items():
-        if notes := total(c.standings[algorithm].tally for c in studied if algorithm in c.standings).notes:
+    for algorithm, name in algorithm_names(studied).items():
+        if notes := tally_of(studied, algorithm).notes:
             sharing.setdefault(notes, []).append(name)
     return "".join(f" {', '.join(owners)}: {notes}." for notes, owners in sharing.items())
 

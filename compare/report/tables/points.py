@@ -13,7 +13,7 @@ import numpy as np
 
 from ....formulation.simulation import point_cells, point_columns
 from ....pages import MISSING, Column, ReportTable, TableRow, excess, formatted, number, rows_csv
-from ...analysis import TOLERANCE_NAMES, Comparison, MeasuredRuns, fuel_targets, ordered_points
+from ...analysis import TOLERANCE_NAMES, Comparison, MeasuredRuns, algorithm_names, fuel_targets, ordered_points
 from ...scoring import quantiles
 from ...study import Case
 from .notes import INSTANCE, SET_TITLES, case_fields, file_name, run_notes
@@ -163,7 +163,7 @@ def _side_by_side(
     studied: Sequence[Comparison],
 ) -> ReportTable:
     """A table with a column for each algorithm, in which `text` gives a cell from the algorithm's own row."""
-    names = {algorithm: standing.name for c in studied for algorithm, standing in c.standings.items()}
+    names = algorithm_names(studied)
     rows = [row for part in parts for row in part.shown]
 
     def column(algorithm: str) -> Column:

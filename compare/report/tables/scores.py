@@ -17,7 +17,17 @@ from ....pages import (
     span,
     words,
 )
-from ...analysis import ANYTIME, FOUND, INDICATORS, SET_COLUMNS, SETS, Comparison, Indicator, ReportMark, Standing
+from ...analysis import (
+    ANYTIME,
+    FOUND,
+    INDICATORS,
+    SET_COLUMNS,
+    SETS,
+    Comparison,
+    Indicator,
+    Standing,
+    algorithm_names,
+)
 from ...scoring import Summary
 from .notes import INSTANCE, SET_TITLES, case_fields, file_name, run_notes
 
@@ -78,7 +88,7 @@ def _summary_fields(standing: Standing, which: str) -> TableRow:
         },
         "name": standing.name,
         "origin": ", ".join(tally.origins),
-        **{f"runs_{mark.name.lower()}": tally.marks[mark] for mark in ReportMark},
+        **tally.mark_fields,
         **{f"{ANYTIME.key}_{part.name}": getattr(anytime, part.name, None) for part in dataclasses.fields(Summary)},
         **dict(zip(_TRUE_RATIO, true_ratio or (None, None), strict=True)),
     }
@@ -100,7 +110,7 @@ def tests_table(
         for test in comparison.tests[column]
     ]
     titles = {indicator.key: indicator.title for indicator in chosen.values()}
-    names = {algorithm: standing.name for c in studied for algorithm, standing in c.standings.items()}
+    names = algorithm_names(studied)
 
     def named(title: str, key: str) -> Column:
         return Column(title, lambda row: names.get(row[key], MISSING), is_text=True)
