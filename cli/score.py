@@ -60,7 +60,7 @@ def score(
     to 1. `shipfront evaluate` prints one schedule's timetable, which shows where two models part.
     """
     from ..compare.external import ResultOptions, read_results, require_ignored_columns, score_results
-    from ..compare.scoring import reference_front
+    from ..compare.scoring import checked_front, reference_front
     from ..instances import load_instance
 
     instance = load_instance(name)
@@ -68,7 +68,7 @@ def score(
         decimal, sheet, objectives, sets, split_at_blanks, ignore_column or (), evaluations_column, keep_rows or ()
     )
     # Files are read before a front is solved, so that a mistake in one shows at once.
-    front = None if reference is None else reference_front(instance, reference)
+    front = None if reference is None else checked_front(instance, reference)
     scope = front.scope if front else None
     aliases = [Path(name).stem]
     tables = [table for path in files for table in read_results(path, instance, options, scope=scope, aliases=aliases)]

@@ -13,21 +13,14 @@ from ...instances import AnyInstance
 _SHOWN_FAULTS = 3
 
 
-def checked_front(instance: AnyInstance, path: str | os.PathLike[str], scope: Scope | None = None) -> Front:
-    """Read a user's front, and check that results can be scored against it.
-
-    Args:
-        instance: The instance that the front must belong to.
-        path: A `front.json` file.
-        scope: The scope that it must have; by default, any.
+def checked_front(instance: AnyInstance, path: str | os.PathLike[str]) -> Front:
+    """Read a user's `front.json`, and check that results can be scored against it.
 
     Raises:
-        InputError: If the file cannot be read, has no points, or is of another instance or scope.
+        InputError: If the file cannot be read, has no points, or is of another instance.
         ShipfrontError: If the front fails `verify`.
     """
     front = load_front(path, instance)
-    if scope is not None and front.scope != scope:
-        raise InputError(f"{path}: scope: the file holds {front.scope}, but {scope} is asked for")
     if not front.points:
         raise InputError(f"{path}: points: is empty, so nothing can be scored against it")
     if faults := formulation.verify(instance, front):
@@ -36,29 +29,13 @@ def checked_front(instance: AnyInstance, path: str | os.PathLike[str], scope: Sc
     return front
 
 
-def reference_front(
-    instance: AnyInstance,
-    path: str | os.PathLike[str] | None = None,
-    scope: Scope | None = None,
-    **options: Any,
-) -> Front:
-    """The front in `path`, else the bundled one, else one solved now.
-
-    Args:
-        instance: The instance whose front is wanted.
-        path: A `front.json` file, which is checked as by `checked_front`.
-        scope: The part of the front that is wanted. By default a file's own, and otherwise the whole front.
-        **options: Those of `solve`, such as `time_limit`.
-
-    Returns:
-        A front with at least one point. It may be uncertified.
+def reference_front(instance: AnyInstance, scope: Scope | None = None, **options: Any) -> Front:
+    """The bundled front, or else one solved now with these `options` of `solve`. It may be uncertified.
 
     Raises:
-        InputError: If the file is refused, or the time limit ends before any point is found.
-        ShipfrontError: If the file fails `verify`, or the solver finds no point.
+        InputError: If the time limit ends before any point is found.
+        ShipfrontError: If the solver finds no point.
     """
-    if path is not None:
-        return checked_front(instance, path, scope)
     scope = scope or Scope()
     if scope == Scope() and (front := bundled_front(instance)):
         return front

@@ -111,7 +111,7 @@ def _proven(
     """Give each task's label and front as its proof ends. The proofs keep their checkpoints in the study's folder."""
     jobs = {}
     for label, task in tasks.items():
-        prove = functools.partial(reference_front, task.instance, None, task.scope, time_limit=time_limit)
+        prove = functools.partial(reference_front, task.instance, task.scope, time_limit=time_limit)
         kept = functools.partial(prove, checkpoint=_checkpoint_path(folder, label, task))
         if dispatcher.client and not task.instance.steady:
             yield label, kept(scheduler=dispatcher.client.scheduler.address, progress=dispatcher.progress)
