@@ -70,10 +70,7 @@ def _options(
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the command.
-
-    Args:
-        arguments: The words after `shipfront`. Default: those of this process.
+    """Run the command on the words after `shipfront`, by default those of this process.
 
     Returns:
         The exit status: 0 done, 1 a check or solver failed, 2 bad input, 3 stopped early.

@@ -23,11 +23,6 @@ _WRITTEN = "outputs.json"
 class FrontOutputs:
     """The files of one `solve`. Nothing is overwritten but what an earlier run with the same checkpoint wrote.
 
-    Args:
-        out: The folder for the front's files, if any.
-        report: The page's file, if any.
-        checkpoint: The proof's checkpoint, if any.
-
     Raises:
         InputError: If a file exists or cannot be written. That is better known before a long proof.
     """

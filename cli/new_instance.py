@@ -10,17 +10,7 @@ if TYPE_CHECKING:
 
 
 def deliver_instance(instance: "Instance", out: Path | None, *, as_json: bool, summary: str) -> None:
-    """Save or print a new instance.
-
-    Args:
-        instance: What the command made.
-        out: The file to save it in. Without one, its TOML is printed.
-        as_json: Whether to print its JSON, in place of the TOML or the summary.
-        summary: What to print once the file is saved.
-
-    Raises:
-        InputError: If the file exists or cannot be written.
-    """
+    """Save a new instance in `out` and print the `summary`, or else print its TOML. Its JSON replaces either text."""
     from ..instances import instance_toml, save_instance
 
     if out is not None:

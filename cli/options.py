@@ -86,19 +86,9 @@ SplitAtBlanks = Annotated[
 
 
 def number_list(text: str, option: str, form: str, *counts: int) -> list[float]:
-    """Parse an option's value: numbers with commas or spaces between them.
+    """Parse an option's value: finite numbers with commas or spaces between them.
 
-    Args:
-        text: The value.
-        option: The option's name, for the error.
-        form: What the value should look like, for the error: "MIN,MAX".
-        *counts: How many numbers are allowed. Without any, there may be any number of them.
-
-    Returns:
-        The numbers.
-
-    Raises:
-        InputError: If one is not a finite number, or there are too few or too many.
+    `form` shows the user what is wanted, as in "MIN,MAX". If any `counts` are given, only so many numbers are allowed.
     """
     try:
         numbers = [float(part) for part in re.split(r"\s*,\s*|\s+", text.strip("[] ,"))]

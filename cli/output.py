@@ -44,13 +44,7 @@ def print_json(document: Any) -> None:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], *, text_columns: Sequence[int] = ()) -> None:
-    """Print a table. No value is ever cut to fit the terminal.
-
-    Args:
-        header: The title of each column.
-        rows: The cells, which are printed with `str`.
-        text_columns: The columns to align left, counted from 0. The others are aligned right.
-    """
+    """Print a table, aligned right but for the `text_columns`. No value is ever cut to fit the terminal."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -64,15 +58,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], *, text
 
 
 def step_display(bar: "Progress", description: str = "starting") -> Callable[[Any], None]:
-    """Add a line to a progress bar.
-
-    Args:
-        bar: What `progress_bar` returned.
-        description: What the line says until the first step.
-
-    Returns:
-        A `progress` callback. It takes a step with `done` and `total`, and shows the step's text.
-    """
+    """Add a line to a progress bar, and return the callback that shows a step, with its `done` and `total`, there."""
     line = bar.add_task(description, total=None)
     return lambda step: bar.update(line, description=str(step), completed=step.done, total=step.total)
 

@@ -124,8 +124,7 @@ def look(index: int) -> Look:
 def styled(*, narrow: bool = False) -> Iterator[None]:
     """Draw and publish inside this. It sets aside the user's own matplotlib settings, and then restores them.
 
-    Args:
-        narrow: Take the smaller type of a plot that is printed at its own size, in one column.
+    A `narrow` plot gets smaller type, since it is printed at its own size in one column.
     """
     with matplotlib.style.context(["default", _STYLE, _NARROW_STYLE if narrow else {}]):
         yield

@@ -12,10 +12,7 @@ from ..common import visible
 def render(template: Path, **values: Any) -> str:
     """Fill in a Jinja template. Every value is escaped unless the template marks it as HTML.
 
-    Args:
-        template: The file. It may extend or include its neighbours, and the shared `shell.html`, `parts.html`,
-            `page.css` and `timetable.js`.
-        **values: The template's variables.
+    The template may extend or include its neighbours, and the files of this folder.
     """
     return _environment(template.parent).get_template(template.name).render(values)
 

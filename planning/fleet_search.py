@@ -29,11 +29,7 @@ TRIALS_AT_ONCE = 32
 class FleetSearch:
     """The state of the search for one fleet size. A timetable is a row: its transit times, then its speed's index.
 
-    Args:
-        instance: The service.
-        vessels: The fleet size.
-        speeds: The planned top speeds to choose from, in rising order. The fleet must keep Eq. 25 at each.
-        seed: The seed of the trials.
+    `speeds` are the planned top speeds to choose from, in rising order. The fleet must keep Eq. 25 at each.
     """
 
     def __init__(self, instance: Instance, vessels: int, speeds: Floats, seed: int) -> None:

@@ -53,11 +53,7 @@ def lap_hours_when_behind(instance: Instance, speed_knots: Floats) -> Floats:
 
 
 def choose_fleets(instance: Instance, vessels: int | None) -> FleetChoice:
-    """Find the fleet sizes and the top speeds to search.
-
-    Args:
-        instance: The service.
-        vessels: The one fleet size to consider, or `None` for all that the instance allows.
+    """Find the fleet sizes and the top speeds to search, among all that the instance allows unless `vessels` is given.
 
     Raises:
         InputError: If none is left. It says how many ships would do.

@@ -198,16 +198,9 @@ def _front(points: Sequence[PlanPoint]) -> list[PlanPoint]:
 def _todays_point(
     instance: Instance, points: Sequence[PlanPoint], seasons: int, seed: int
 ) -> tuple[PlanPoint | None, list[str]]:
-    """Sail the instance's own timetable, even if it is infeasible.
+    """Sail the instance's own timetable if it has one, even an infeasible one, and note what it assumes and breaks.
 
-    Args:
-        instance: The service.
-        points: The plan's timetables, which help to choose a top speed if today's is not given.
-        seasons: The number of seasons that the plan's figures come from.
-        seed: Their seed.
-
-    Returns:
-        Its point, or `None` if the instance has no transit times. And notes on what was assumed, and what it breaks.
+    If its top speed is not given, take the one at which the plan's `points` save the least.
     """
     if instance.timetable is None or instance.timetable.transit_hours is None:
         return None, []

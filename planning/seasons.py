@@ -17,12 +17,7 @@ _NO_LOG = np.empty((0, 0, 2))
 
 
 class SeasonBlock:
-    """Seasons that are sailed at once.
-
-    Args:
-        instance: The service.
-        queue_hours: The waits, of shape (voyages, calls, seasons).
-        stay_hours: The hours at berth, of the same shape.
+    """Seasons that are sailed at once. Their waits and their hours at berth have the shape (voyages, calls, seasons).
 
     Attributes:
         accounts: Gives each season's cost and CO2, with the fuel that is burnt in its ports.

@@ -169,8 +169,6 @@ def measure(
     """Measure the runs of one algorithm, if there are any. A failed run has an empty set, and scores worst.
 
     Args:
-        case: The case that they ran on.
-        runs: The runs, which are read once.
         budgets: The rising counts of evaluations at which convergence is measured.
         name: What to call the algorithm; by default, what its runs do.
         scorer: The study's own for this case, which may know the scores already.

@@ -37,13 +37,7 @@ def run_reproduction(
 ) -> Reproduction:
     """Do what is missing of a reproduction, and report on all the parts that its folder has finished.
 
-    Args:
-        folder: Where the fronts, runs and report are kept.
-        plan: The size of the reproduction, which must be the one that the folder was begun with.
-        parts: Which of `PARTS` to do; by default, the plan's.
-        workers: Local processes, or `None` for one a core.
-        scheduler: The address of a Dask scheduler, to use in their place.
-        progress: Called with each step.
+    The `plan` must be the one that the folder was begun with. Without `parts`, all of the plan's are done.
 
     Raises:
         InputError: If a part is unknown, or the folder is in use or holds something else.

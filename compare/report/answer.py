@@ -149,12 +149,7 @@ def _origins(overview: Overview) -> list[str]:
 
 
 def case_answer(comparison: Comparison, *, winner: str | None) -> list[str]:
-    """A headline, and the sentences that back it.
-
-    Args:
-        comparison: The case's statistics.
-        winner: The algorithm that the study names as ahead on this case, if any.
-    """
+    """A headline, and the sentences that back it. `winner` is whom the study names as ahead on this case, if anyone."""
     label = comparison.case.label
     deciding = comparison.deciding
     form = ratio if deciding == HYPERVOLUME else distance

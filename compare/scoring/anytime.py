@@ -18,7 +18,6 @@ def hitting_times(scorer: Scorer, evaluation: ArrayLike, objectives: Floats) -> 
     """Find the evaluation at which a run's best set so far first reached each of `TARGET_GAPS`.
 
     Args:
-        scorer: Scores against the front.
         evaluation: When each row was found, in rising order, with shape `(rows,)`. Rows may share a number.
         objectives: The run's feasible schedules, or only its improvements, with shape `(rows, 3)`.
 
@@ -53,12 +52,8 @@ def hitting_times(scorer: Scorer, evaluation: ArrayLike, objectives: Floats) -> 
 def anytime_score(times: Floats, budget: int) -> float:
     """Average the share of targets reached over the evaluations from 100 to the budget, on a log scale.
 
-    Args:
-        times: A run's `hitting_times`. Those past the budget count as never.
-        budget: The evaluations that it was given. With 100 or fewer, the score is the share reached at the end.
-
-    Returns:
-        A share from 0 to 1.
+    `times` are a run's `hitting_times`, and those past the budget count as never. With a budget of 100 or less, the
+    score is the share reached at the end.
     """
     if budget <= FIRST_EVALUATION:
         return float(np.mean(times <= budget))

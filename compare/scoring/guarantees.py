@@ -29,10 +29,7 @@ _ENDLESS_TONNES = 1e18
 class RatioRange:
     """Gives the least and the greatest hypervolume ratio that a set can have against the true front.
 
-    Args:
-        instance: The instance.
-        front: A front of it with at least one point, usually an uncertified one. The true front is the one that a
-            finished proof of the same scope gives, at the default gap.
+    The true front is the one that a finished proof of the same scope gives, at the default gap. `front` needs a point.
     """
 
     def __init__(self, instance: AnyInstance, front: Front) -> None:
@@ -59,13 +56,7 @@ class RatioRange:
 def guaranteed_share(instance: AnyInstance, front: Front) -> float:
     """Give the least share of the true front's hypervolume that a front's points hold, by its bounds.
 
-    Args:
-        instance: The instance.
-        front: A front of it, usually from a proof that was stopped.
-
-    Returns:
-        A lower bound on the hypervolume ratio of its points against the front of a finished proof. It is 0 if the
-        bounds leave room for a front so much better that none of the points would count.
+    It is 0 if the bounds leave room for a front so much better that none of the points would count.
     """
     return RatioRange(instance, front)(front.objectives)[0] if front.points else 0.0
 

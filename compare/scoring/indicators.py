@@ -153,13 +153,8 @@ def non_dominated(objectives: Floats) -> Floats:
 def reaches(objectives: Floats, targets: Floats, within: float) -> NDArray[np.bool_]:
     """Which rows have no more late calls than a target, and a cost and CO2 at most a share above its own.
 
-    Args:
-        objectives: Rows of shape `(points, 3)`.
-        targets: One target of shape `(3,)`, or several of shape `(targets, 3)`.
-        within: The share, such as 0.01.
-
-    Returns:
-        An array of shape `(points,)` for one target, and `(targets, points)` for several.
+    `objectives` has the shape `(points, 3)`. One target of shape `(3,)` gives a result of shape `(points,)`, and
+    several of shape `(targets, 3)` give `(targets, points)`.
     """
     cost, co2, unreliability = objectives.T
     return (

@@ -8,16 +8,7 @@ from ..output_files import check_can_write
 
 
 def check_can_write_page(path: Path, out: Path | None = None, stem: str = "front") -> None:
-    """Check that a page can be written, beside the files of `--out`.
-
-    Args:
-        path: The page's file.
-        out: The folder that the result's own files will go to, if any.
-        stem: The name of those files, without their suffixes.
-
-    Raises:
-        InputError: The file exists, cannot be written, or is in the way of the other files.
-    """
+    """Raise an `InputError` if a page exists, cannot be written, or is in the way of the files `out/STEM.*`."""
     refuse_existing(path)
     if out is not None:
         page, folder = Path(os.path.realpath(path)), Path(os.path.realpath(out))

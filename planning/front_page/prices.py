@@ -29,15 +29,9 @@ def heavy_tonnes(instance: Instance, points: Sequence[Point]) -> list[float]:
 
 
 def cheapest_by_price(points: Sequence[Point], tonnes: Sequence[float], most_late: int) -> list[PriceRange]:
-    """The lower envelope of the points' costs, each a line in the surcharge.
+    """The lower envelope of the points' costs, each a line in the surcharge whose slope is the point's `tonnes`.
 
-    Args:
-        points: The front.
-        tonnes: Each point's heavy oil in a year, the slope of its line.
-        most_late: Only points with at most this many late calls count. There must be one.
-
-    Returns:
-        The ranges by rising surcharge, the first from 0.
+    Only points with at most `most_late` late calls count, and there must be one. The ranges rise from a surcharge of 0.
     """
     allowed = [index for index, point in enumerate(points) if point.late_calls <= most_late]
     best = min(allowed, key=lambda index: (points[index].cost_usd, tonnes[index]))

@@ -32,9 +32,7 @@ _BACKGROUND = {"marker": ".", "markersize": 2.5, "color": "#777777", "zorder": 1
 class View:
     """The axes of the objectives: they hold the whole front, and the runs' points as far as it stays readable.
 
-    Args:
-        front: The reference front.
-        sets: Each algorithm's points, of shape `(points, 3)`.
+    `sets` has each algorithm's points, of shape `(points, 3)`.
 
     Attributes:
         front: The front's objectives.

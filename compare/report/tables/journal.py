@@ -23,11 +23,8 @@ _FORMAT = ".4f"
 def journal_table(overview: Overview, indicator: Indicator, average: Average, against: str) -> ReportTable:
     """A row an instance and a column an algorithm, with the totals of the signs beneath.
 
-    Args:
-        overview: The study's statistics.
-        indicator: The score to show: the anytime score, or one of the final sets.
-        average: "median" for the median and the interquartile range, or "mean" for the mean and standard deviation.
-        against: The algorithm that the others are tested against. It gets the first column.
+    A median comes with the interquartile range, and a mean with the standard deviation. The algorithm that the others
+    are tested `against` gets the first column.
     """
     spread = _SPREADS[average]
     algorithms = [against, *(algorithm for algorithm in overview.names if algorithm != against)]
