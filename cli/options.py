@@ -79,7 +79,7 @@ SplitAtBlanks = Annotated[
     bool | None,
     typer.Option(
         "--split-at-blanks/--no-split-at-blanks",
-        help="Whether blank lines part the sets of a result file. "
+        help="Whether blank lines separate the sets of a result file. "
         "Default: in bare columns, but not in a spreadsheet with a header.",
     ),
 ]

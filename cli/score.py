@@ -57,7 +57,7 @@ def score(
     exactly the planned top speed. It queues whenever it is behind at all. Delay carries over from one voyage to the
     next. Times are compared with a margin of 1e-6 hours. Queue fuel is charged at every call. A schedule that breaks
     max_final_delay_hours is infeasible. Cost is in US dollars a year, CO2 in tonnes a year, and unreliability from 0
-    to 1. `shipfront evaluate` prints one schedule's timetable, which shows where two models part.
+    to 1. `shipfront evaluate` prints one schedule's timetable, which shows where two models differ.
     """
     from ..compare.external import ResultOptions, read_results, require_ignored_columns, score_results
     from ..compare.scoring import checked_front, reference_front

@@ -30,13 +30,15 @@ _OGONEK = "\u0328"
 _POINTS_PER_CHARACTER = {r"\normalsize": 5.2, r"\footnotesize": 4.4, r"\scriptsize": 4.1}
 _SMALLER_SIZES = (r"\footnotesize", r"\scriptsize", r"\tiny")
 _COLUMN_GAP_POINTS = 6
-# So many characters fit a line of 16 cm in the smallest font. No column of words is narrowed below the second count,
-# and none of numbers below the third.
+# The characters that fit a line of 16 cm in the smallest font.
 _MOST_CHARACTERS = 108
+# No column of words is narrowed below 11 characters.
 _LEAST_CHARACTERS = 11
+# No column of numbers is narrowed below 8, which its heading needs.
 _LEAST_HEADING = 8
-# So many characters fit across both columns of a journal in \footnotesize, and so many lines fit its page.
+# The characters that fit across both columns of a journal in \footnotesize.
 _JOURNAL_CHARACTERS = 105
+# The lines that fit a journal's page.
 _JOURNAL_LINES = 52
 
 

@@ -1,8 +1,8 @@
 """The local search for one fleet size: timetables in whole hours that burn the least fuel for their late calls.
 
 It keeps the best timetable for each of many goals. A trial changes one of those, and is offered to every goal, as in
-MOEA/D (Zhang and Li, 2007). Some goals put a price on late calls, and lead the way along the convex part of the front.
-The others limit the share of late calls, and fill in the rest.
+MOEA/D (Zhang and Li, 2007). Some goals are weighted sums of fuel and late calls, and find the convex part of the front.
+The others are epsilon-constraints on the share of late calls, and fill in the rest.
 """
 
 from collections.abc import Sequence
@@ -16,10 +16,11 @@ from .fleets import mean_port_hours, whole_floor_hours
 from .seasons import SeasonBlock, final_delay_limit_hours
 
 # What one more percent of calls late is worth, in percent of the fuel.
-_PRICES = np.geomspace(0.01, 100, 17)
+_WEIGHTS = np.geomspace(0.01, 100, 17)
 # Each limit is 5% above the one before it.
 _LIMITS = np.geomspace(0.002, 1, 128)
-_PRICED_SHARE = 0.6
+# The share of the trials that start from the best timetable of a weighted sum.
+_WEIGHTED_SHARE = 0.6
 # Scores are logarithms of fuel. Too many late calls outweigh any fuel, and ending too far behind outweighs both.
 _TOO_LATE = 1e3
 _ENDS_BEHIND = 1e6
@@ -41,7 +42,7 @@ class FleetSearch:
         self._blocks: Sequence[SeasonBlock] = ()
         self._most_behind = 0.0
         self._best = self._first_timetables()
-        self._scores = np.full(len(_PRICES) + len(_LIMITS), np.inf)
+        self._scores = np.full(len(_WEIGHTS) + len(_LIMITS), np.inf)
 
     def use_seasons(self, blocks: Sequence[SeasonBlock], most_behind: float) -> None:
         """Judge by these seasons from now on. A share `most_behind` of them may end beyond the limit."""
@@ -72,13 +73,14 @@ class FleetSearch:
         seasons = delays.shape[1]
         fuel, late = np.sum([each[:2].sum(axis=2) for each in sailed], axis=0)[:, :, None] / seasons
         late /= self._instance.arrivals
-        # The hours by which a quantile breaks the limit lead the search back, where a share would be 100% all round.
+        # Penalise the hours by which a quantile of the final delay breaks the limit. The share of seasons that break it
+        # would give the search no slope, as it is often 100% for every trial.
         rank = seasons - 1 - int(self._most_behind * seasons)
         limit = final_delay_limit_hours(self._instance) + MARGIN_HOURS
         excess = np.zeros(len(timetables))
         broken = (delays > limit).sum(axis=1) >= seasons - rank
         excess[broken] = 1 + np.partition(delays[broken], rank, axis=1)[:, rank] - limit
-        for_lateness = np.hstack([_PRICES * late, _TOO_LATE * np.where(late > _LIMITS, 1 + late, 0)])
+        for_lateness = np.hstack([_WEIGHTS * late, _TOO_LATE * np.where(late > _LIMITS, 1 + late, 0)])
         return np.log(fuel) + for_lateness + _ENDS_BEHIND * excess[:, None]
 
     def _first_timetables(self) -> Floats:
@@ -105,9 +107,9 @@ class FleetSearch:
         speed_alone, along_front = (move >= 0.75) & (move < 0.82), move >= 0.82
 
         # Goals that share a timetable count once, so that those beyond the front's ends waste no trials.
-        priced, limited = (_distinct(part) for part in np.split(self._best, [len(_PRICES)]))
-        is_priced = (rows < _PRICED_SHARE * TRIALS_AT_ONCE)[:, None]
-        trials = np.where(is_priced, _picked(priced, goal), _picked(limited, goal))
+        weighted, limited = (_distinct(part) for part in np.split(self._best, [len(_WEIGHTS)]))
+        is_weighted = (rows < _WEIGHTED_SHARE * TRIALS_AT_ONCE)[:, None]
+        trials = np.where(is_weighted, _picked(weighted, goal), _picked(limited, goal))
 
         # Hours move to or from one call. Another call makes up for them, or else all do when the sum is restored.
         hours = np.floor((longest_step_hours + 1) ** size) * np.where(sign < 0.5, -1, 1)
@@ -118,8 +120,8 @@ class FleetSearch:
 
         # A step towards the timetable of another goal, or away from it. That goal is most often a neighbour.
         neighbour = np.clip(goal + (other - 0.5) * 0.3, 0, 1 - 1e-9)
-        towards = np.where(is_priced, _picked(priced, neighbour), _picked(limited, neighbour))
-        towards = np.where((nearness < 0.3)[:, None], _picked(priced, other), towards)
+        towards = np.where(is_weighted, _picked(weighted, neighbour), _picked(limited, neighbour))
+        towards = np.where((nearness < 0.3)[:, None], _picked(weighted, other), towards)
         trials[along_front] += ((1.5 * size - 0.5)[:, None] * (towards - trials))[along_front]
 
         tenths = np.floor((longest_step_hours / 4 + 1.5) ** np.abs(2 * speed - 1)) * np.where(speed < 0.5, -1, 1)

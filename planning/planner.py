@@ -25,7 +25,7 @@ _REPORTED_ARRIVALS = 20_000_000
 _SEARCHED_ARRIVALS = 4_000_000
 # Measuring cannot be stopped, so all timetables together sail at most so many: about half a minute of one core.
 _MEASURED_ARRIVALS = 25_000_000_000
-# About a twentieth of a second for each fleet size.
+# The search checks for a stop after this many arrivals: about a twentieth of a second for each fleet size.
 _ARRIVALS_BETWEEN_STEPS = 50_000_000
 # A timetable is listed only if it saves this share of the fuel bill on the more punctual ones of its fleet size.
 _LEAST_SAVING = 2e-4
@@ -40,7 +40,7 @@ class _Stage:
 
 # Few seasons find the shape of a timetable quickly. More of them then undo what fitted those few by chance.
 _STAGES = (_Stage(256, 700, 72), _Stage(1024, 450, 16), _Stage(8192, 70, 6))
-# A search that would sail more arrivals than this, about a minute of one core, makes fewer trials: down to a quarter.
+# Cut the trials to sail at most 60 billion arrivals, about a minute of one core, but keep at least a quarter of them.
 _USUAL_ARRIVALS = 60e9
 _LEAST_SHARE_OF_TRIALS = 0.25
 

@@ -141,7 +141,7 @@ class Overview:
     def _lead(self, ranking: Ranking, leader: str, other: str) -> Lead:
         ours, theirs = (merit(self._medians(name, HYPERVOLUME.key), True) for name in (leader, other))
         sign_p = sign_test(ours, theirs) if (ours > theirs).sum() > (ours < theirs).sum() else 1.0
-        # Nemenyi's test alone would never part the best two of many, since their mean ranks can differ by just 1.
+        # Nemenyi's test alone would never separate the best two of many, since their mean ranks can differ by just 1.
         joined = any(leader in group and other in group for group in ranking.groups)
         over_instances = ranking.p <= LEVEL and (sign_p <= LEVEL or not joined)
         mark = disqualification(tally_of(self.ranked, leader), tally_of(self.ranked, other))

@@ -53,11 +53,10 @@ from .tables import (
 
 # With more cases than this, the page has a summary and two plots of each, and links to the rest.
 _MOST_DETAILED_CASES = 3
-# What all cases share, so that the page stays under 5 MB: the bytes of their plots, the points in each kind of their
-# tables, and the port visits of their timetables.
-_PICTURE_BYTES = 2_400_000
-_POINTS = 240
-_VISITS = 30_000
+# All cases share these limits, so that the page stays under 5 MB.
+_MOST_PICTURE_BYTES = 2_400_000
+_MOST_POINTS_IN_TABLES = 240
+_MOST_TIMETABLE_VISITS = 30_000
 
 
 @dataclass(frozen=True)
@@ -72,7 +71,7 @@ class Section:
 
 def points_shown(study: Study) -> int:
     """The most points of each front that the page and the LaTeX tables list."""
-    return max(_POINTS // len(study.cases), 2)
+    return max(_MOST_POINTS_IN_TABLES // len(study.cases), 2)
 
 
 def write_section(study: Study, case: Case, folder: Path, replace: bool) -> Section | None:
@@ -128,7 +127,7 @@ def _details(study: Study, comparison: Comparison, fuel: dict[str, PointRows], r
     }
     if isinstance(case.instance, Instance):
         points = spread(ordered_points(case.front), points_shown(study))
-        details["timetables"] = _timetables(case.instance, points, _VISITS // len(study.cases))
+        details["timetables"] = _timetables(case.instance, points, _MOST_TIMETABLE_VISITS // len(study.cases))
     return details
 
 
@@ -156,7 +155,7 @@ def _write_plots(
     case, budgets = comparison.case, study.settings.budgets
     has_curves = any(sample.tally.histories for sample, _ in series)
     pictures = {}
-    room = _PICTURE_BYTES // len(study.cases)
+    room = _MOST_PICTURE_BYTES // len(study.cases)
 
     def save(kind: str, figure: Figure, caption: str, *, shown: bool = True) -> None:
         nonlocal room

@@ -134,7 +134,7 @@ def _about_bundled_runs(study: Study, overview: Overview) -> Iterator[str]:
     if thinned := overview.marked(ReportMark.THINNED_HISTORY):
         yield (
             f"The bundled runs of {listed(thinned, most=len(thinned))} in this folder keep only a part of their "
-            "histories. They may have reached a target gap up to an eighth of a decade of evaluations sooner than is "
+            "histories. They may have reached a target gap with up to 25% fewer evaluations than is "
             "shown, so their anytime scores may be a little low. --baselines in a new folder gives exact ones."
         )
 

@@ -1,4 +1,4 @@
-"""How soon a run closes the hypervolume gap, which is 1 less the ratio: COCO's runtimes to targets, and their area."""
+"""How soon a run closes the hypervolume gap, which is 1 minus the ratio: COCO's runtimes to targets, and their area."""
 
 import math
 

@@ -19,7 +19,7 @@ from ...formulation.simulation import Accounts
 from ...instances import AnyInstance
 from .indicators import REFERENCE_POINT, hypervolume, least_ranges, non_dominated
 
-# A box of reference points is split until its bound is this close to a ratio that occurs, or so many times.
+# A box of reference points is split until its bound is within 0.0002 of a ratio that occurs, and at most 24 times.
 _CLOSE_ENOUGH = 2e-4
 _MOST_SPLITS = 24
 # Where no schedule is known, nothing limits a missing point's fuel. This many tonnes stand in for infinity.

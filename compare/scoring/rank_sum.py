@@ -22,7 +22,7 @@ Integers = NDArray[np.int64]
 
 # The exact distribution is counted if that takes at most so many additions: about 60 runs each if all scores differ.
 _MOST_ADDITIONS = 10**8
-# A p-value that so few random splits put above this needs no more of them.
+# Draw 2,000 random splits first, and more only if those give a p-value of 0.2 or less.
 _FIRST_SPLITS = 2000
 _PLAINLY_CHANCE = 0.2
 # Random splits are drawn in batches of about so many numbers, which bounds the memory.

@@ -18,8 +18,10 @@ from .script_data import chart_data, percent, route_data
 # So many port visits take about 15 MB of the page. Past that, the least punctual points show only their plan.
 MOST_VISITS = 1_000_000
 _SHOWN_GAPS = 10
-# The new seasons that each point is sailed on, and the most arrivals that they may hold.
-_SEASONS, _SEED, _SEASON_ARRIVALS = 2000, 1, 1_000_000
+# Each point is sailed on 2,000 new seasons, or fewer if those would hold over a million arrivals.
+_SEASONS = 2000
+_SEASON_ARRIVALS = 1_000_000
+_SEED = 1
 _ENDINGS = {"on_time": ON_TIME, "behind": BEHIND, "drifting": DRIFTING}
 _BEST_ENDING_FIRST = [ON_TIME, BEHIND, DRIFTING]
 _NETWORK_KEYS = ("cost_usd", "co2_tonnes", "unreliability", "late_calls", "vessels", "final_delay_hours")

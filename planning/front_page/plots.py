@@ -17,7 +17,7 @@ from .sailing import BEHIND
 
 # The height that a port's name takes on the axis. Where there is less, only some of the ports are named.
 _NAME_INCHES = 0.17
-# A new figure grows with the calls, up to this height. Its axes take at least this share of it.
+# A new figure grows with the calls, up to 20 inches. Its axes take at least 75% of its height.
 _TALLEST_INCHES = 20
 _AXES_SHARE = 0.75
 

@@ -25,7 +25,7 @@ from .curves import (
 # Counts of variables that span more than this factor get a logarithmic axis, with these ticks.
 _LINEAR_SPAN = 4
 _SIZE_TICKS = (3, 5, 10, 20, 40, 80, 160, 320, 640)
-# The curve of the targets is read at so many counts of evaluations, and has a marker at every twentieth.
+# The curve of the targets is read at 121 counts of evaluations, and has a marker at every twentieth.
 _CURVE_POINTS = 121
 _CURVE_MARKER_STEP = 20
 

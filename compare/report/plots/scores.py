@@ -40,7 +40,7 @@ def gap_plot(series: Series, budgets: NDArray[np.int64]) -> tuple[Figure, str]:
     figure, axes = column_figure([sample.name for sample, _ in recorded], [look for _, look in recorded])
     _draw_gaps(axes, recorded, budgets)
     return figure, (
-        "The hypervolume gap (1 less the ratio) of the best set so far: the median over the runs, and the quartiles. "
+        "The hypervolume gap (1 minus the ratio) of the best set so far: the median over the runs, and the quartiles. "
         f"{LEAST_GAP_NOTE}{lacking}"
     )
 

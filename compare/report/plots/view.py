@@ -20,7 +20,7 @@ Series = Sequence[tuple[MeasuredRuns, Look]]
 COST, CO2, UNRELIABILITY = range(3)
 # Points that share a cell of this grid overlap on paper, so one of them is drawn.
 _GRID = 100
-# The view holds this share of the nearest algorithm's points, and grows by up to this factor to hold everybody's.
+# The view holds 75% of the nearest algorithm's points, and grows to at most twice that range to hold everybody's.
 _HELD_SHARE = 0.75
 _MOST_GROWTH = 2
 _MARGIN = 0.04

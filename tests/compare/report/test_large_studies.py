@@ -53,7 +53,7 @@ def test_a_networks_page_lists_some_of_its_points_and_the_files_have_all(tmp_pat
 def test_a_suites_page_shows_plots_while_it_has_room_and_links_to_every_file(tmp_path, monkeypatch):
     cases = tuple(dataclasses.replace(known_case("three-calls"), label=label) for label in "abcd")
     # That is room for one blank plot of each instance.
-    monkeypatch.setattr(sections, "_PICTURE_BYTES", 4 * 150)
+    monkeypatch.setattr(sections, "_MOST_PICTURE_BYTES", 4 * 150)
     page = write_report(StagedStudy(tmp_path, cases, {"only": [1]})).path.read_text(encoding="utf-8")
     first_plot = re.search(r"figures/([^.]+)\.pdf", page)[1]
     assert (first_plot, page.partition("Each instance")[2].count("<img")) == ("targets-reached", 4)
