@@ -1,13 +1,13 @@
-from .axes import objective_axes as objective_axes
+from .looks import Look as Look
+from .looks import look as look
+from .looks import objective_axes as objective_axes
 from .plots import COLUMN_INCHES as COLUMN_INCHES
 from .plots import INK as INK
-from .plots import Look as Look
 from .plots import Picture as Picture
 from .plots import footnote as footnote
 from .plots import labels as labels
 from .plots import legend as legend
 from .plots import legend_inches as legend_inches
-from .plots import look as look
 from .plots import new_figure as new_figure
 from .plots import panels as panels
 from .plots import publish as publish

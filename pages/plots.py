@@ -1,4 +1,4 @@
-"""The look that all plots share, and their two forms: a PDF file and an SVG inside the page."""
+"""The style that all plots share, and their two forms: a PDF file and an SVG inside the page."""
 
 import base64
 import functools
@@ -9,7 +9,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import matplotlib.style
 import numpy as np
@@ -26,10 +25,6 @@ WIDTH_INCHES = 10.0
 # One column of a journal's page.
 COLUMN_INCHES = 3.5
 INK = "#1a1a1a"
-# Okabe and Ito's palette for colour-blind readers, with Tol's wine and a grey for its yellow and black.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#882255", "#777777")
-_MARKERS = "os^DvP<X>"
-_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 _LONGEST_LABEL = 28
 # STIX matches a journal's Times, is narrow enough to be set larger, and embeds five times faster than DejaVu.
 _PRINT_FONTS = ["STIXGeneral", "DejaVu Sans"]
@@ -81,24 +76,6 @@ _LEGEND_ENTRY_CHARACTERS = 7
 
 
 @dataclass(frozen=True)
-class Look:
-    """Series differ in shape as well as colour, so that they survive printing in grey."""
-
-    colour: str
-    marker: str
-    dashes: Any
-
-    def line(self, *, marked: bool = True) -> dict[str, Any]:
-        """The arguments of `plot` for a line in this look."""
-        return {
-            "color": self.colour,
-            "linestyle": self.dashes,
-            "marker": self.marker if marked else "",
-            "markersize": 4,
-        }
-
-
-@dataclass(frozen=True)
 class Picture:
     """A plot for a page.
 
@@ -113,11 +90,6 @@ class Picture:
     caption: str
     source: str
     narrow: bool = False
-
-
-def look(index: int) -> Look:
-    """The colour, marker and dashes of the series with this index, from 0."""
-    return Look(_COLOURS[index % len(_COLOURS)], _MARKERS[index % len(_MARKERS)], _DASHES[index % len(_DASHES)])
 
 
 @contextmanager
