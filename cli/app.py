@@ -1,5 +1,6 @@
 """The command's entry point: its subcommands, and the exit status of each kind of error."""
 
+import functools
 import inspect
 import io
 import os
@@ -9,6 +10,7 @@ from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
+from typer.main import get_command
 
 from ..common import InputError, ShipfrontError
 from . import compare, evaluate, instances, plan, queues, reproduce, score, solve
@@ -69,6 +71,12 @@ def _options(
     pass
 
 
+@functools.cache
+def _parser() -> Any:
+    """Calling `app` would build this anew for each call of `main`, which often takes longer than the command."""
+    return get_command(app)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command on the words after `shipfront`, by default those of this process.
 
@@ -82,7 +90,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in ("strict", "surrogateescape"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(args=arguments, prog_name="shipfront")
+        _parser()(args=arguments, prog_name="shipfront")
     except ShipfrontError as error:
         note(f"error: {error}")
         return BAD_INPUT if isinstance(error, InputError) else FAILED
