@@ -7,7 +7,7 @@ import time
 
 import pytest
 from known import KNOWN, ROOT, known_instance
-from staged import known_case
+from staged import blank_plots, known_case, no_plots
 
 from shipfront.compare import Settings, Task, run_study
 from shipfront.compare.study import cases
@@ -30,16 +30,17 @@ def solved_as(monkeypatch, front):
 
 def test_without_out_it_writes_a_report_and_finds_its_folder_again(shipfront, tmp_path):
     algorithms = ("--algorithm", "MOGWO", "--algorithm", f"{OWN}:global_state", "--algorithm", f"{OWN}:raises")
-    first, again = (
-        shipfront("compare", THREE, *QUICK, *algorithms),
-        shipfront("compare", THREE, *QUICK, *algorithms, "--json"),
-    )
+    with blank_plots():
+        first = shipfront("compare", THREE, *QUICK, *algorithms)
+    with no_plots():
+        again = shipfront("compare", THREE, *QUICK, *algorithms, "--json")
     [report] = tmp_path.glob("results/three-calls-*/report.html")
     assert (first.status, again.status, again.json["certified"]) == (0, 0, True)
     assert "mogwo" in first.out and "chatter" not in first.out and "my mistake" in first.err
     assert report.samefile(again.json["report"]) and "chatter" not in again.err
 
 
+@no_plots()
 def test_a_reference_sets_the_scope_and_it_is_stated(shipfront, tmp_path):
     save_front(solve(known_instance("three-calls"), Scope(vessels=3)), "part")
     command = ("compare", THREE, *QUICK, "--reference", "part/front.json", "--out", "out")
@@ -49,6 +50,7 @@ def test_a_reference_sets_the_scope_and_it_is_stated(shipfront, tmp_path):
     assert (tmp_path / "out" / "scores.csv").read_text().count("3 ships") == 4
 
 
+@no_plots()
 def test_scores_against_an_uncertified_front_are_marked_until_there_is_time_to_prove_it(
     shipfront, tmp_path, monkeypatch
 ):
@@ -62,6 +64,7 @@ def test_scores_against_an_uncertified_front_are_marked_until_there_is_time_to_p
     assert (tmp_path / "out" / "scores.csv").read_text().count(",true,") == 4
 
 
+@no_plots()
 def test_a_beaten_front_ends_with_status_1(shipfront, tmp_path, monkeypatch):
     front = known_case("three-calls").front
     bounds = tuple(bound.model_copy(update={"sea_fuel_tonnes": 1.2 * bound.sea_fuel_tonnes}) for bound in front.bounds)
@@ -72,6 +75,7 @@ def test_a_beaten_front_ends_with_status_1(shipfront, tmp_path, monkeypatch):
 
 
 def test_a_study_in_which_every_run_failed_ends_with_status_1(shipfront, monkeypatch):
+    """Its plots are drawn, since they have no points to set their axes by."""
     solved_as(monkeypatch, known_case("three-calls").front)
     assert shipfront("compare", THREE, *QUICK, "--algorithm", f"{OWN}:raises").status == 1
 

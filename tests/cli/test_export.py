@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from known import KNOWN, ROOT, known_front, known_instance
+from staged import no_plots
 
 from shipfront.formulation import bundled_front
 from shipfront.instances import instance_from_dict, load_instance, save_instance
@@ -77,6 +78,7 @@ def test_a_name_stays_inside_the_folder_and_two_instances_never_share_a_file(exp
 
 
 @pytest.mark.skipif(not all(map(shutil.which, ["cc", "javac", "octave-cli"])), reason="it needs cc, javac and Octave")
+@no_plots()
 def test_the_pages_commands_bring_three_languages_to_a_report_both_ways(shipfront, tmp_path, monkeypatch):
     """To save time there is one seed, and the page's six studies are run as one."""
     monkeypatch.chdir(tmp_path)

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from known import ROOT
-from staged import blank_plots
+from staged import no_plots
 
 PINNED = ROOT / "tests" / "data" / "output-fields.json"
 COMMANDS = {
@@ -48,5 +48,5 @@ def output_fields(shipfront):
 
 def test_every_pinned_output_field_is_still_there_and_every_new_one_is_pinned(shipfront, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    with blank_plots():
+    with no_plots():
         assert output_fields(shipfront) == json.loads(PINNED.read_text())

@@ -15,13 +15,24 @@ from shipfront.heuristics import Improvements
 
 
 @contextmanager
-def blank_plots():
-    """Save every plot as an empty picture. Drawing is most of a report's time, and few tests look at it."""
+def blank_plots(padding=0):
+    """Build every plot, but save it as an empty picture and so many more bytes. Drawing is most of a report's time."""
 
     def save(_figure, stream, **_options):
-        stream.write(b'<svg xmlns="http://www.w3.org/2000/svg" width="350" height="250"/>')
+        stream.write(b'<svg xmlns="http://www.w3.org/2000/svg" width="350" height="250"/>' + b" " * padding)
 
     with mock.patch("matplotlib.figure.Figure.savefig", save):
+        yield
+
+
+@contextmanager
+def no_plots(padding=0):
+    """As `blank_plots`, and a study's report does not build its instances' plots either."""
+    from shipfront.compare.report import sections
+    from shipfront.pages import new_figure
+
+    names = [name for name in vars(sections) if name.endswith("_plot")]
+    with blank_plots(padding), mock.patch.multiple(sections, **dict.fromkeys(names, lambda *_: (new_figure(2), ""))):
         yield
 
 

@@ -5,10 +5,9 @@ import dataclasses
 import re
 
 import pytest
-from staged import StagedStudy, blank_plots, known_case
+from staged import StagedStudy, blank_plots, known_case, no_plots
 
 from shipfront.compare import Case, Run, write_report
-from shipfront.compare.report import sections
 from shipfront.formulation import Scope, Simulator, bundled_front
 from shipfront.heuristics import Improvements
 from shipfront.instances import load_instance
@@ -49,11 +48,10 @@ def test_a_networks_page_lists_some_of_its_points_and_the_files_have_all(tmp_pat
     assert (tmp_path / "tables" / "fronts.tex").read_text(encoding="utf-8").count("\nnetwork &") == 240
 
 
-@blank_plots()
-def test_a_suites_page_shows_plots_while_it_has_room_and_links_to_every_file(tmp_path, monkeypatch):
+@no_plots(padding=300_000)
+def test_a_suites_page_shows_plots_while_it_has_room_and_links_to_every_file(tmp_path):
+    """Each of four instances has room for 600 kB, and in base 64 each plot takes 400 kB."""
     cases = tuple(dataclasses.replace(known_case("three-calls"), label=label) for label in "abcd")
-    # That is room for one blank plot of each instance.
-    monkeypatch.setattr(sections, "_MOST_PICTURE_BYTES", 4 * 150)
     page = write_report(StagedStudy(tmp_path, cases, {"only": [1]})).path.read_text(encoding="utf-8")
     first_plot = re.search(r"figures/([^.]+)\.pdf", page)[1]
     assert (first_plot, page.partition("Each instance")[2].count("<img")) == ("targets-reached", 4)

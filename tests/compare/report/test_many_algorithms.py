@@ -9,7 +9,7 @@ import pytest
 from browser import in_browser, needs_chromium
 from latex import compiled, needs_pdflatex
 from scipy import stats
-from staged import StagedStudy, blank_plots, known_case
+from staged import StagedStudy, blank_plots, known_case, no_plots
 
 from shipfront.compare import Origin, score, write_report
 from shipfront.compare.analysis import measure
@@ -94,7 +94,7 @@ def test_the_signs_are_against_the_users_algorithm_and_their_totals_stand_beneat
     assert f"{totals} \\\\\n\\bottomrule" in latex and "copier: copies of one run" in latex
 
 
-@blank_plots()
+@no_plots()
 def test_another_algorithm_can_be_chosen_by_its_short_name_and_an_unknown_one_is_refused(tmp_path):
     found = {"Mine": [1, 2, 3, 4], SPEA2: [5, 6, 7, 8]}
     study = StagedStudy(tmp_path, CASES[:1], found, names={SPEA2: "SPEA2"})
