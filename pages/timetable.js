@@ -34,14 +34,14 @@ function sailedVisits(route, point) {
   if (!point.sailed) return [];
   const firstVoyage = plannedHours(point);
   const [queueHours, portHours] = [route.queue_hours, route.port_hours].map(unpack);
-  const [delays, knots] = [point.sailed.delays, point.sailed.knots].map(unpack);
+  const [offsets, knots] = [point.sailed.offsets, point.sailed.knots].map(unpack);
   return [...point.sailed.states].map((state, index) => {
     const [voyage, call] = [Math.floor(index / route.calls.length), index % route.calls.length];
     const planned = voyage * firstVoyage.at(-1) + firstVoyage[call];
-    const delay = delays[index];
-    const arrival = planned + delay;
-    const queue = state === "-" ? 0 : queueHours[index];
-    const departure = arrival + queue + portHours[index];
+    const arrival = planned + offsets[index];
+    // A ship that is early or on time does not queue, and its stay starts as planned.
+    const [delay, queue] = state === "-" ? [0, 0] : [offsets[index], queueHours[index]];
+    const departure = planned + delay + queue + portHours[index];
     const { port } = route.calls[call];
     return { voyage: voyage + 1, port, planned, arrival, delay, queue, departure, knots: knots[index], state };
   });

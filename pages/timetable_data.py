@@ -21,9 +21,9 @@ def port_times(instance: Instance) -> dict[str, str]:
 
 
 def as_sailed(visits: Sequence[Visit]) -> dict[str, str]:
-    """The delay, the next leg's speed and a letter for the state at each of one schedule's visits."""
+    """At each visit: the arrival minus its plan, negative for an early ship; the next leg's speed; and the state."""
     return {
-        "delays": _packed(visit.delay_hours for visit in visits),
+        "offsets": _packed(visit.arrival_hours - visit.planned_arrival_hours for visit in visits),
         "knots": _packed(visit.speed_knots for visit in visits),
         "states": "".join("L" if visit.late else "B" if visit.behind else "-" for visit in visits),
     }

@@ -26,7 +26,7 @@ function showCharts() {
   showFront();
   byId("delays").hidden = !point.sailed;
   if (point.sailed) {
-    const delays = [...unpack(point.sailed.delays), point.final_delay_hours];
+    const delays = [...sailedVisits(data, point).map((visit) => visit.delay), point.final_delay_hours];
     drawDelays(byId("delay-chart"), delays, point.sailed.states, data.calls.length);
   }
 }

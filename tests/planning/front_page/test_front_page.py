@@ -59,11 +59,15 @@ def test_a_click_on_the_plot_shows_that_points_timetable_delays_and_prices(writt
     front = front_of(instance, schedules)
     written(instance, front)
     script = """
+        set("point", "selectedIndex", 1);
+        set("start-day", "selectedIndex", 2);
+        set("start-time", "value", "06:30");
+        set("voyage", "selectedIndex", 1);
+        const early = cells("timetable");
+        set("voyage", "selectedIndex", 0);
         const box = document.querySelectorAll("#front-chart .mark")[4].getBoundingClientRect();
         const click = { clientX: box.x + box.width / 2, clientY: box.y + box.height / 2 };
         document.querySelector("#front-chart svg").dispatchEvent(new MouseEvent("click", click));
-        set("start-day", "selectedIndex", 2);
-        set("start-time", "value", "06:30");
         const plan = cells("timetable");
         set("voyage", "selectedIndex", 3);
         set("share", "value", 0);
@@ -71,7 +75,7 @@ def test_a_click_on_the_plot_shows_that_points_timetable_delays_and_prices(writt
         const dear = text("price-answer");
         set("fuel-price", "value", 1);
         return {
-            plan, dear, sailed: cells("timetable"), cheap: text("price-answer"), title: document.title,
+            plan, early, dear, sailed: cells("timetable"), cheap: text("price-answer"), title: document.title,
             chosen: text("chosen-title"), images: document.images.length,
             line: document.querySelector(".delay").points.length,
             dots: document.querySelector("path.late").getAttribute("d").split("M").length - 1,
@@ -89,7 +93,9 @@ def test_a_click_on_the_plot_shows_that_points_timetable_delays_and_prices(writt
     assert seen["chosen"] == "The timetable of point 5"
     assert [row[2] for row in seen["plan"]] == [clock(visit.planned_arrival_hours) for visit in visits[:7]]
     assert seen["plan"][-1][1] == str(points[4].vessels + 1)
-    for row, visit in zip(seen["sailed"], visits[12:18], strict=True):
+    early = Simulator(instance).timetable(points[1].schedule)[:6]
+    assert any(visit.arrival_hours < visit.planned_arrival_hours - 1 for visit in early)
+    for row, visit in zip(seen["sailed"] + seen["early"], visits[12:18] + early, strict=True):
         hours = (visit.planned_arrival_hours, visit.arrival_hours, visit.departure_hours)
         assert [row[column][:9] for column in (2, 3, 6)] == list(map(clock, hours))
         assert float(row[4]) == pytest.approx(visit.delay_hours, abs=0.051) and (row[8] == "late") == visit.late
