@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 from dataclasses import dataclass
@@ -9,6 +10,8 @@ from hypothesis import HealthCheck, settings
 from shipfront.cli import main
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+# With every library loaded, looking for cycles after each 700 new objects takes a tenth of the tests' time.
+gc.set_threshold(50_000)
 # A script's background job ignores SIGINT, and one under nohup SIGHUP. The processes that we stop would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 if hasattr(signal, "SIGHUP"):

@@ -72,12 +72,30 @@ def test_help_loads_no_heavy_library():
     assert "Usage:" in loaded and not {"numpy", "pyomo", "pymoo", "scipy", "matplotlib", "numba"} & set(loaded)
 
 
+def examples(text):
+    found = re.findall(r"^```(python|sh)\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+    assert len(found) == len(re.findall(r"```(?:python|sh)\b", text)), "a block is indented, or its fence is odd"
+    return found
+
+
+def test_the_readme_has_examples_in_both_languages():
+    assert {language for language, _ in examples(PAGES[0].read_text(encoding="utf-8"))} == {"python", "sh"}
+
+
+@pytest.fixture(scope="module")
+def environment(tmp_path_factory):
+    """Finds our `shipfront` first. The collector of cycles is off: it takes a quarter of such short programs' time."""
+    folder = tmp_path_factory.mktemp("site")
+    (folder / "sitecustomize.py").write_text("import atexit, gc\ngc.disable()\natexit.register(gc.freeze)\n")
+    first = {"PATH": str(Path(sys.executable).parent), "PYTHONPATH": str(folder)}
+    return os.environ | {key: os.pathsep.join(filter(None, [first[key], os.environ.get(key)])) for key in first}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_links_of_a_page_lead_somewhere_and_its_examples_run(page, tmp_path):
+def test_the_links_of_a_page_lead_somewhere_and_its_examples_run(page, environment, tmp_path):
     text = page.read_text(encoding="utf-8")
     assert [link for link in re.findall(r"\]\((?!https?:)([^)#]+)", text) if not (page.parent / link).exists()] == []
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    for language, code in re.findall(r"^```(python|sh)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+    for language, code in examples(text):
         command = [sys.executable, "-c", code] if language == "python" else ["bash", "-euc", code]
-        ran = subprocess.run(command, cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True)
+        ran = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
         assert ran.returncode == 0, f"{code}\n{ran.stderr}"
