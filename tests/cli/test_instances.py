@@ -6,7 +6,7 @@ import pytest
 from known import ROOT, known_instance
 
 from shipfront.formulation import load_front
-from shipfront.instances import bundled, load_instance, save_instance
+from shipfront.instances import load_instance, save_instance
 
 
 @pytest.fixture(autouse=True)
@@ -15,22 +15,21 @@ def in_a_new_folder(tmp_path, monkeypatch):
 
 
 def test_the_list_gives_the_variables_the_limit_and_the_suites(shipfront, monkeypatch):
-    monkeypatch.setattr(bundled, "_SUITES", {"first": ("demo", "tiny-1"), "second": ("demo",)})
     listed = {entry["name"]: entry for entry in shipfront("instances", "list", "--json").json["instances"]}
-    assert [listed[name]["suites"] for name in ("demo", "tiny-1", "tiny-2")] == [["first", "second"], ["first"], []]
+    assert [listed[name]["suites"] for name in ("buffer-1", "network-02", "tiny-2")] == [["core"], ["fleet"], []]
     assert listed["tiny-1"]["variables"] == 5  # The fleet size, the speed and three calls.
     for name, entry in listed.items():
         assert entry["max_final_delay_hours"] == load_instance(name).to_dict().get("max_final_delay_hours")
-    (row,) = (
-        line for line in shipfront("instances", "list", "--suite", "first").out.splitlines() if line.startswith("demo ")
-    )
-    assert row.rstrip().endswith("first, second")
+    # No bundled instance is in two suites yet.
+    monkeypatch.setattr("shipfront.instances.suite.suite_members", lambda suite: ["buffer-1"])
+    lines = shipfront("instances", "list", "--suite", "core").out.splitlines()
+    (row,) = (line for line in lines if line.startswith("buffer-1 "))
+    assert row.rstrip().endswith("core, fleet")
 
 
-def test_a_changed_copy_belongs_to_no_suite(shipfront, monkeypatch):
-    monkeypatch.setattr(bundled, "_SUITES", {"first": ("demo",)})
-    save_instance(load_instance("demo").model_copy(update={"voyages": 2}), "copy.toml")
-    assert shipfront("instances", "show", "demo", "--json").json["suites"] == ["first"]
+def test_a_changed_copy_belongs_to_no_suite(shipfront):
+    save_instance(load_instance("buffer-1").model_copy(update={"co2_per_fuel": 3.0}), "copy.toml")
+    assert shipfront("instances", "show", "buffer-1", "--json").json["suites"] == ["core"]
     assert shipfront("instances", "show", "copy.toml", "--json").json["suites"] == []
 
 

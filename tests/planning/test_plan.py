@@ -46,7 +46,9 @@ def planned():
 def test_a_short_search_is_as_cheap_as_a_separate_one_and_a_plain_simulation_agrees():
     instance = load_instance(DATA / "asia-europe.toml")
     found = plan(instance, vessels=18, effort=0.25)
-    for other in json.loads((DATA / "asia-europe.plan.json").read_text()):
+    others = json.loads((DATA / "asia-europe.plan.json").read_text())
+    assert len(others) == 3
+    for other in others:
         point = found.cheapest(other["at_most_late"])
         cost, late, _ = plain_means(instance, point, 400)
         assert point.cost_usd <= 1.003 * other["cost_usd"]
@@ -144,7 +146,9 @@ def test_todays_timetable_is_sailed_on_the_same_seasons_at_the_speed_that_flatte
     assert (today.vessels, today.transit_hours) == (2, (90, 46.5, 199.5)) and "is taken as" in found.notes[-1]
     others = [Schedule(2, knots, today.transit_hours) for knots in (20, 21.5, 23)]
     saving = today.cost_usd - found.cheapest(today.unreliability).cost_usd
-    for other in sail_unseen(instance, others, found.seasons, found.seed):
+    sailed = sail_unseen(instance, others, found.seasons, found.seed)
+    assert len(sailed) == len(others)
+    for other in sailed:
         assert 0 < saving <= other.cost_usd - found.cheapest(other.unreliability).cost_usd
     assert f"saves {saving / 1e6:.2f} million USD" in found.comparison()[1]
     assert found.same_fleet.vessels == 2 and found.same_fleet.unreliability <= today.unreliability

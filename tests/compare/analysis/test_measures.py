@@ -68,6 +68,7 @@ def test_extra_fuel_agrees_with_a_look_at_every_schedule(schedules):
     rng = np.random.default_rng(0)
     columns = rng.integers(5, 10, schedules), rng.integers(0, 90, schedules), rng.uniform(2e4, 3e4, schedules)
     targets = fuel_targets(CASE.front)
+    assert targets
     for target, found in zip(targets, extra_fuel(*columns, targets), strict=True):
         rows = zip(*columns, strict=True)
         fuels = [fuel for vessels, late, fuel in rows if vessels == target.vessels and late <= target.late_calls]

@@ -224,4 +224,4 @@ def test_the_page_fits_its_window_with_every_algorithms_score_on_the_first_scree
 @needs_pdflatex
 def test_every_latex_table_compiles_and_fits_a_line_of_16_centimetres(report, tmp_path):
     tables = "".join(path.read_text(encoding="utf-8") for path in sorted(report.path.parent.glob("tables/*.tex")))
-    assert compiled(tables, tmp_path, width_cm=16) == []
+    assert tables and compiled(tables, tmp_path, width_cm=16) == []

@@ -49,6 +49,12 @@ def table(report, name):
         return list(csv.DictReader(stream))
 
 
+def table_files(report, suffix):
+    paths = list(report.path.parent.glob(f"tables/*.{suffix}"))
+    assert len(paths) > 20
+    return paths
+
+
 def test_the_summary_holds_the_medians_of_the_runs_scores_at_full_precision(study, report):
     front = study.cases[0].front
     scores = [score(front.objectives[:count], front) for count in FOUND[FORMULA]]
@@ -100,13 +106,13 @@ def test_every_link_leads_to_a_file_and_nothing_is_written_elsewhere(report):
 
 
 def test_no_table_holds_a_nan_or_a_formula(report):
-    for path in report.path.parent.glob("tables/*.csv"):
+    for path in table_files(report, "csv"):
         cells = [cell for row in csv.reader(path.read_text(encoding="utf-8").splitlines()) for cell in row]
         assert not [cell for cell in cells if cell == "nan" or cell.startswith(("=", "np."))], path.name
 
 
 def test_every_row_of_a_latex_table_has_its_columns(report):
-    for path in report.path.parent.glob("tables/*.tex"):
+    for path in table_files(report, "tex"):
         text = path.read_text(encoding="utf-8")
         columns = len(re.search(r"^\\begin\{(?:longtable|tabular)\}\{([lr]+)\}$", text, re.MULTILINE)[1])
         lines = [line for line in text.splitlines() if not line.startswith(r"\caption")]
