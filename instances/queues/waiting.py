@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ...common import MAX_BERTHS, MAX_QUEUE_CAPACITY, Count, Number, Record
+from ...common import MAX_BERTHS, MAX_QUEUE_CAPACITY, Count, Floats, Number, Record
 
 ArrivalRate = Annotated[Number, Field(ge=0, le=1e6)]
 ServiceDays = Annotated[Number, Field(gt=0, le=1e4)]
@@ -112,8 +112,10 @@ class Queue(Record):
             return QueueFigures(0.0, 1.0, 0.0, 0.0, 0.0)
         ships = np.arange((self.capacity or servers) + 1)
         # Eqs. 2 and 7, in logarithms: 200! and 1.5^5000 overflow.
-        logs = np.append(0.0, np.cumsum(math.log(load) - np.log(np.minimum(ships[1:], servers))))
-        weights = np.exp(logs - logs.max())
+        # Not numpy's log and exp: they round otherwise with AVX-512, and a wait's last bit is enough to change a run.
+        log_counts = np.array([math.log(count) for count in range(1, servers + 1)])
+        logs = np.append(0.0, np.cumsum(math.log(load) - log_counts[np.minimum(ships[1:], servers) - 1]))
+        weights = np.fromiter(map(math.exp, (logs - logs.max()).tolist()), dtype=float)
         if self.capacity is None:
             slack = servers - load
             waiting = weights[-1] * servers / slack  # Eq. 8
@@ -122,7 +124,17 @@ class Queue(Record):
             full, admitted = 0.0, 1.0
         else:
             total = weights.sum()  # Eqs. 1 and 10
-            length = np.maximum(ships - servers, 0) @ weights / total  # Eqs. 3 and 12
+            length = _sum_as_blas(np.maximum(ships - servers, 0) * weights) / total  # Eqs. 3 and 12
             full, admitted = weights[-1] / total, weights[:-1].sum() / total  # Eq. 11
         wait = length / (arrivals * admitted)  # Eqs. 4 and 13
         return QueueFigures(load / servers, float(weights[0] / total), float(full), float(length), float(wait))
+
+
+def _sum_as_blas(terms: Floats) -> float:
+    """Add in the order of OpenBLAS's dot product for AVX2, which made the bundled waits. `@` varies by processor.
+
+    Blocks of 16 terms are added as a tree, and then the rest one by one.
+    """
+    in_blocks = len(terms) // 16 * 16
+    a, b, c, d = terms[:in_blocks].reshape(-1, 4, 2, 2).sum(axis=0).sum(axis=1)
+    return np.append(((a + b) + (c + d)).sum(), terms[in_blocks:]).cumsum()[-1]
