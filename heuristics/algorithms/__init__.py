@@ -6,6 +6,7 @@ from .decomposition import ArrayMOEAD
 from .grey_wolf import MOGWO
 from .local_search import LocalSearch
 from .nsga import ArrayNSGA2, ArrayNSGA3
+from .portable import portable_pymoo
 
 __all__ = [
     "MOGWO",
@@ -15,6 +16,7 @@ __all__ = [
     "LocalSearch",
     "RandomSearch",
     "nsga2",
+    "portable_pymoo",
     "reference_directions",
     "smsemoa",
 ]

@@ -43,7 +43,7 @@ def draw_members(cells: Indices, power: float, rounds: int, picks: int, random: 
         The indices of the drawn members, of shape (rounds, picks).
     """
     counts = np.bincount(cells)
-    weights = np.concatenate([[0.0], np.arange(1.0, counts.max() + 1) ** power])
+    weights = np.concatenate([[0.0], np.float_power(np.arange(1, counts.max() + 1), power)])
     return compiled(_roulette)(np.argsort(cells, kind="stable"), counts, weights, random.random((rounds, picks, 2)))
 
 

@@ -220,7 +220,7 @@ class LocalSearch(ArrayAlgorithm):
         return self._log_uniform(least, _GREATEST_STEP, count)
 
     def _log_uniform(self, low: float, high: float, count: int) -> Floats:
-        return low * (high / low) ** self.random_state.random(count)
+        return low * np.float_power(high / low, self.random_state.random(count))
 
     def _fleets(self, x: Floats) -> Indices:
         """Number each row's total of ships from 0. A service's sizes share the range of its first variable equally."""

@@ -1,6 +1,7 @@
 """NSGA-II and NSGA-III for studies: pymoo's steps without its object for each solution, which takes most of its time.
 
 Each step draws the same random numbers as pymoo's, in the same order, so a seed gives pymoo's run to the bit.
+The steps that are pymoo's own functions need `portable_pymoo` to give the same run on every processor.
 """
 
 import math
@@ -19,6 +20,7 @@ from .array_algorithm import ArrayAlgorithm, Solutions
 from .baselines import reference_directions
 from .grid import Indices
 from .operators import Operators
+from .portable import argsort
 
 # As in pymoo: solutions this close are duplicates, and a generation breeds this often to replace them.
 _DUPLICATE_DISTANCE = 1e-16
@@ -45,7 +47,7 @@ class _NSGA(ArrayAlgorithm):
         """Fill the population with feasible candidates, and then with the least infeasible ones."""
         violation = candidates.violation()
         feasible, infeasible = np.flatnonzero(violation <= 0), np.flatnonzero(violation > 0)
-        rows = infeasible[violation[infeasible].argsort()]
+        rows = infeasible[argsort(violation[infeasible])]
         if len(feasible):
             fronts = NonDominatedSorting().do(candidates.F[feasible], n_stop_if_ranked=self.pop_size)
             rows = np.concatenate([self._survivors(candidates, [feasible[front] for front in fronts]), rows])

@@ -1,6 +1,7 @@
 """Simulated binary crossover and polynomial mutation in the unit box (Deb and Agrawal, 1995; Deb and Goyal, 1996).
 
 Both draw the same random numbers as pymoo's `SBX` and `PM`, in the same order, and give the same result to the bit.
+`portable.py` says why the powers are `np.float_power`.
 """
 
 from dataclasses import dataclass
@@ -68,8 +69,8 @@ class Operators:
         genes = np.flatnonzero(rng.random(children.size) < rate)
         x, chance = children.take(genes), rng.random(len(genes))
         power = self.mutation_eta + 1.0
-        down = _power(2 * chance + (1 - 2 * chance) * _power(1 - x, power), 1 / power) - 1
-        up = 1 - _power(2 * (1 - chance) + 2 * (chance - 0.5) * _power(1 - (1 - x), power), 1 / power)
+        down = np.float_power(2 * chance + (1 - 2 * chance) * np.float_power(1 - x, power), 1 / power) - 1
+        up = 1 - np.float_power(2 * (1 - chance) + 2 * (chance - 0.5) * np.float_power(1 - (1 - x), power), 1 / power)
         mutants = children.copy()
         mutants.put(genes, (x + np.where(chance <= 0.5, down, up)).clip(0, 1))
         spared = rng.random(count) > self.mutant_share
@@ -79,10 +80,5 @@ class Operators:
     def _spread_factor(self, room: Floats, spread: Floats, chance: Floats) -> Floats:
         """A child's distance from its parents' middle, over theirs. `room` is from the nearer parent to its bound."""
         power = self.crossover_eta + 1.0
-        alpha = 2 - _power(1 + 2 * room / spread, -power)
-        return _power(np.where(chance <= 1 / alpha, chance * alpha, 1 / (2 - chance * alpha)), 1 / power)
-
-
-def _power(base: Floats, exponent: float) -> Floats:
-    """Given a single exponent of 2 or 0.5, numpy takes a shortcut that rounds otherwise than pymoo's call does."""
-    return np.power(base, np.full_like(base, exponent))
+        alpha = 2 - np.float_power(1 + 2 * room / spread, -power)
+        return np.float_power(np.where(chance <= 1 / alpha, chance * alpha, 1 / (2 - chance * alpha)), 1 / power)

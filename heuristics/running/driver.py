@@ -17,7 +17,7 @@ from pymoo.core.result import Result
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
 from ...common import Floats, InputError, ShipfrontError
-from ..algorithms import reference_directions
+from ..algorithms import portable_pymoo, reference_directions
 from ..problem import BudgetSpent, ScheduleProblem
 from .recipe import Recipe
 
@@ -103,7 +103,7 @@ def drive(recipe: Recipe, problem: ScheduleProblem, population: int, generations
     algorithm: Any = copy.deepcopy(made, {id(problem): problem})
     algorithm.setup(problem, termination=_BudgetTermination(population * generations), seed=seed)
     # A last generation that does not fit the budget is cut off, and the one before it stands.
-    with contextlib.suppress(BudgetSpent):
+    with contextlib.suppress(BudgetSpent), portable_pymoo() if recipe.built_in else contextlib.nullcontext():
         algorithm.run()
     return _variables_of(algorithm)
 
@@ -112,7 +112,8 @@ def drive(recipe: Recipe, problem: ScheduleProblem, population: int, generations
 def rehearse(factory: Callable[..., Algorithm]) -> None:
     """Run a built-in algorithm for a moment, once in each process, so that no run pays for loading compiled code."""
     problem = _Identity(n_var=3, n_obj=3, xl=0.0, xu=1.0)
-    factory(6).setup(problem, termination=("n_gen", 2), seed=0).run()
+    with portable_pymoo():
+        factory(6).setup(problem, termination=("n_gen", 2), seed=0).run()
 
 
 class _Identity(Problem):

@@ -10,7 +10,7 @@ from pymoo.optimize import minimize
 from pymoo_algorithms import moead
 
 from shipfront.heuristics import ScheduleProblem
-from shipfront.heuristics.algorithms import ArrayNSGA3, reference_directions
+from shipfront.heuristics.algorithms import ArrayNSGA3, portable_pymoo, reference_directions
 from shipfront.heuristics.running import find_algorithm
 from shipfront.heuristics.running.catalogue import BUILT_IN
 from shipfront.heuristics.running.driver import drive
@@ -44,6 +44,7 @@ def test_where_nothing_is_feasible_a_run_seeks_the_least_violation_and_its_seed_
     assert np.max(first.G) == 1
 
 
+@portable_pymoo()
 def test_without_a_limit_nsga3_is_pymoos_own_to_the_bit():
     problem = ScheduleProblem(known_instance("three-calls"))
     ours, theirs = (

@@ -1,4 +1,7 @@
-"""A study's `nsga2`, `nsga3` and `moead` against pymoo's own objects. Every batch must agree to the bit."""
+"""A study's `nsga2`, `nsga3` and `moead` against pymoo's own objects. Every batch must agree to the bit.
+
+pymoo runs with our stand-ins for numpy's power, argsort and solve, so that this holds on every processor.
+"""
 
 import numpy as np
 import pytest
@@ -9,6 +12,7 @@ from pymoo_algorithms import moead, nsga3
 
 from shipfront.common import InputError
 from shipfront.heuristics import ScheduleProblem, nsga2
+from shipfront.heuristics.algorithms import portable_pymoo
 from shipfront.heuristics.running import check_settings, find_algorithm
 from shipfront.heuristics.running.driver import drive
 
@@ -41,12 +45,11 @@ def run(algorithm, problem, population, generations, seed):
 
 def check(name, instance, population, generations, seed=1, **settings):
     text = f"{name}({', '.join(f'{key}={value}' for key, value in settings.items())})"
-    ours, theirs = (
-        run(algorithm, problem, population, generations, seed)
-        for algorithm in (text, PYMOOS[name](population, **settings))
-        for problem in [ScheduleProblem(instance, budget=population * generations) if instance else Steps()]
-    )
-    assert ours == theirs
+    problems = [ScheduleProblem(instance, budget=population * generations) if instance else Steps() for _ in range(2)]
+    ours = run(text, problems[0], population, generations, seed)
+    with portable_pymoo():
+        theirs = run(PYMOOS[name](population, **settings), problems[1], population, generations, seed)
+    assert ours[0] and ours == theirs
     return ours[0]
 
 
