@@ -11,11 +11,11 @@ from pathlib import Path
 
 from shipfront.common import locked, package_versions, write_file
 from shipfront.compare import Settings
-from shipfront.compare.baselines import BASELINES, bundled_pack_path, pack_bytes
+from shipfront.compare.baselines import BASELINES, BUNDLED_ARITHMETIC, bundled_pack_path, pack_bytes
 from shipfront.compare.study import JobCount, Lost, dispatching
 from shipfront.compare.study.slots import Slot
 from shipfront.formulation import Scope, bundled_front
-from shipfront.heuristics.running import Trial, find_algorithm
+from shipfront.heuristics.running import Trial, find_algorithm, name_arithmetic
 from shipfront.instances import bundled_names, load_instance
 
 SETTINGS = Settings()
@@ -50,6 +50,8 @@ def run_missing(work, instances, algorithms, workers):
     ]
     if jobs and versions_of(work) != package_versions():
         sys.exit(f"{work}: its runs were made with {versions_of(work)}; choose another work folder")
+    if jobs and (here := name_arithmetic(built_in=True)) != BUNDLED_ARITHMETIC:
+        sys.exit(f"this machine's arithmetic is {here!r}; make that BUNDLED_ARITHMETIC, and rebuild both suites")
     total = len(instances) * len(algorithms) * SETTINGS.runs
 
     def show(count):

@@ -6,6 +6,8 @@ from pathlib import Path
 from ...common import disclose, file_stem
 
 BASELINES = ("mogwo", "nsga2", "nsga3", "moead", "local", "random")
+# What `name_arithmetic` gives on a machine that repeats the bundled runs.
+BUNDLED_ARITHMETIC = "x86_64, probe 7e157b66"
 FOLDER = Path(__file__).with_name("data")
 
 

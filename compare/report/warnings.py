@@ -8,7 +8,7 @@ from ...heuristics.running import is_built_in
 from ...pages import least_share, listed
 from ..analysis import Comparison, Overview, ReportMark, Tally, total
 from ..scoring import guaranteed_share
-from ..study import Study
+from ..study import Study, arithmetic_warnings
 
 # A user's message is cut to this many characters. `scores.csv` has all of it.
 _LONGEST_MESSAGE = 300
@@ -51,7 +51,7 @@ _WARNINGS = {
 
 def warnings(study: Study, overview: Overview) -> list[str]:
     """Every warning of a study's report: on its fronts, on each algorithm's runs, and on what is missing."""
-    found = [*_about_fronts(overview.studied), *_about_first_release(study, overview)]
+    found = [*_about_fronts(overview.studied), *_about_first_release(study, overview), *arithmetic_warnings(study)]
     for algorithm, tally in overview.tallies.items():
         found += _about_runs(overview, algorithm, tally)
     return [*found, *_about_bundled_runs(study, overview), *_about_gaps(study, overview)]

@@ -14,4 +14,6 @@ from .scores import FrontBeaten as FrontBeaten
 from .scores import RunScorer as RunScorer
 from .scores import RunScores as RunScores
 from .store import Study as Study
+from .store import arithmetic_of as arithmetic_of
+from .store import arithmetic_warnings as arithmetic_warnings
 from .store import load_study as load_study

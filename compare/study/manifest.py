@@ -11,8 +11,8 @@ from .records import Settings
 FORMAT = 1
 FILE_NAME = "study.json"
 _MAX_BYTES = 64 * 2**20
-# These keys are written only if they hold something, so that release 1.0.0 can still open a study that needs none.
-_OPTIONAL_KEYS = ("built_in", "libraries", "bundled", "outside", "deterministic", "made_for_this_problem")
+# The arithmetic of runs that were stored without a record of it, if their seed no longer repeats them to the bit.
+UNKNOWN_ARITHMETIC = "unknown"
 
 
 class ListedCase(Record):
@@ -47,6 +47,7 @@ class Manifest(Record):
         versions: The versions of shipfront and its libraries.
         built_in: By the user's name for a built-in algorithm, how it was asked for.
         libraries: By algorithm, the versions of the packages that its runs imported.
+        arithmetic: By algorithm, each arithmetic that its runs here were made with, as `name_arithmetic` gives it.
         bundled: By algorithm and case, the seeds of the bundled runs that were added.
         outside: By algorithm and case, a hash of each run that was read from a user's file.
         deterministic: The algorithms that are declared to ignore the seed.
@@ -62,6 +63,7 @@ class Manifest(Record):
     versions: dict[str, str] = {}
     built_in: dict[str, str] = {}
     libraries: dict[str, dict[str, str]] = {}
+    arithmetic: dict[str, tuple[str, ...]] = {}
     bundled: dict[str, dict[str, tuple[Count, ...]]] = {}
     outside: dict[str, dict[str, tuple[str, ...]]] = {}
     deterministic: tuple[str, ...] = ()
@@ -95,8 +97,7 @@ def read_manifest(folder: Path) -> Manifest:
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
     """Replace a folder's `study.json`."""
-    content = manifest.model_dump(mode="json", exclude={key for key in _OPTIONAL_KEYS if not getattr(manifest, key)})
-    write_file(folder / FILE_NAME, json.dumps(content, indent=1) + "\n", replace=True)
+    write_file(folder / FILE_NAME, json.dumps(manifest.model_dump(mode="json"), indent=1) + "\n", replace=True)
 
 
 def merged_settings(folder: Path, stored: StoredSettings | None, asked: Settings) -> Settings:

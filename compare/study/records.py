@@ -240,5 +240,5 @@ class Run:
 
 def run_of(case: Case, algorithm: str, seed: int, result: TrialResult, origin: Origin) -> Run:
     """Make a stored result a run of a study, and hold what it evaluated to the front's bounds."""
-    kept = {key: value for key, value in vars(result).items() if key != "best"}
+    kept = {key: value for key, value in vars(result).items() if key not in ("best", "arithmetic")}
     return Run(case.label, algorithm, seed, beats_front=case._below_bounds(result.best), origin=origin, **kept)

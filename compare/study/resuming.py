@@ -30,11 +30,13 @@ class RunsToMake:
         recipes: The algorithms that lack runs, by name.
         retries: The names of those that lack nothing but another try at their failed runs.
         versions: The versions of the packages that made the stored runs, or ours if there are none.
+        arithmetic: By algorithm, that of its stored runs, where it is known.
     """
 
     recipes: dict[str, Recipe]
     retries: frozenset[str]
     versions: dict[str, str]
+    arithmetic: dict[str, tuple[str, ...]]
 
     def without(self, folder: Path, reasons: dict[str, str]) -> "RunsToMake":
         """Leave out algorithms whose new runs would not match their stored ones.
@@ -70,7 +72,7 @@ def plan_runs(
         asked: The algorithms that this request names.
 
     Returns:
-        The plan. If another release made the stored runs, it must still pass `checked_against_release`.
+        The plan. It must still pass `checked_by_repeating`.
 
     Raises:
         InputError: New runs would not match the stored ones, or would need code that the request does not name.
@@ -96,7 +98,8 @@ def plan_runs(
                 retries.add(name)
         elif not all_tried:
             raise InputError(f"{folder}: its study needs more runs of {name}; name that algorithm too")
-    plan = RunsToMake(recipes, frozenset(retries), stored.versions if begun else package_versions())
+    arithmetic = {name: kinds for name, kinds in stored.arithmetic.items() if name in begun}
+    plan = RunsToMake(recipes, frozenset(retries), stored.versions if begun else package_versions(), arithmetic)
     # Another release of ours is no obstacle yet: whether it makes the same runs can be tried.
     shared = version_differences(plan.versions | {"shipfront": package_versions()["shipfront"]}, package_versions())
     reasons = {}
@@ -118,6 +121,7 @@ def with_plan(manifest: Manifest, plan: RunsToMake) -> Manifest:
             "source_hashes": {name: value for name, value in hashes.items() if value},
             "built_in": {name: text for name, text in built_in.items() if text},
             "versions": with_this_release(plan.versions) if plan.recipes else plan.versions,
+            "arithmetic": dict(sorted(plan.arithmetic.items())),
         }
     )
 

@@ -4,6 +4,7 @@ import contextlib
 import dataclasses
 import hashlib
 import itertools
+import logging
 import math
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -11,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...common import InputError, file_stem, package_versions
-from ...heuristics.running import DEFAULT_PATIENCE_SECONDS, Recipe, Trial, check_settings, find_algorithms
+from ...heuristics.running import DEFAULT_PATIENCE_SECONDS, Recipe, Trial, TrialResult, check_settings, find_algorithms
 from .. import external
 from .bundled import BundledSeeds, copy_bundled_runs, find_bundled_runs
 from .cases import Tasks, labelled_tasks, settle_cases
@@ -21,7 +22,7 @@ from .manifest import Manifest, StoredSettings, merged_settings, write_manifest
 from .outside import listed_outside, read_outside, result_patterns, store_outside
 from .processes import Lost
 from .records import Case, Settings, Task
-from .releases import checked_against_release
+from .releases import checked_by_repeating
 from .resuming import (
     plan_runs,
     refuse_false_declarations,
@@ -37,6 +38,7 @@ from .store import Study, entry_of, read_case, study_of
 if TYPE_CHECKING:
     from ..external import ResultOptions
 
+_log = logging.getLogger(__name__)
 Folder = str | os.PathLike[str]
 
 
@@ -126,7 +128,7 @@ def run_study(
         cases = tuple(by_label[label] for label in labels)
         outside = read_outside(patterns, settled, result_options, settings.evaluations)
         refuse_names_of_results((run.algorithm for run in outside), manifest)
-        plan = checked_against_release(plan, folder, manifest, cases, settings, patience_seconds, dispatcher)
+        plan = checked_by_repeating(plan, folder, manifest, cases, settings, patience_seconds, dispatcher)
         manifest = with_plan(manifest, plan).model_copy(
             update={"cases": tuple(map(entry_of, cases)), "outside": listed_outside(folder, outside, stored.outside)}
         )
@@ -219,7 +221,7 @@ def _do_missing_runs(
     patience_seconds: float,
     dispatcher: Dispatcher,
 ) -> Manifest:
-    """Make and store the runs. Return the manifest, which now names the libraries that they imported."""
+    """Make and store the runs. Return the manifest, which now names their libraries and their arithmetic."""
 
     def missing() -> Iterator[tuple[Slot, Trial]]:
         size = settings.population, settings.generations
@@ -238,10 +240,23 @@ def _do_missing_runs(
     with contextlib.closing(dispatcher.results(jobs, count, trusted=trusted)) as results:
         for (slot, trial), ended in results:
             result = trial.lost(ended.reason) if isinstance(ended, Lost) else ended
-            known = manifest.libraries.get(slot.algorithm, {})
-            if not result.message and not result.libraries.items() <= known.items():
-                libraries = manifest.libraries | {slot.algorithm: dict(sorted((known | result.libraries).items()))}
-                manifest = manifest.model_copy(update={"libraries": libraries})
-                write_manifest(folder, manifest)
+            if not result.message:
+                manifest = _record_dependencies(folder, manifest, slot.algorithm, result)
             slot.write(result, trial.instance)
+    return manifest
+
+
+def _record_dependencies(folder: Path, manifest: Manifest, algorithm: str, result: TrialResult) -> Manifest:
+    """Add a run's libraries and arithmetic to the manifest. They come from its worker, which may be another machine."""
+    libraries, kinds = manifest.libraries.get(algorithm, {}), manifest.arithmetic.get(algorithm, ())
+    update = {}
+    if not result.libraries.items() <= libraries.items():
+        update["libraries"] = manifest.libraries | {algorithm: dict(sorted((libraries | result.libraries).items()))}
+    if result.arithmetic not in kinds:
+        update["arithmetic"] = manifest.arithmetic | {algorithm: (*kinds, result.arithmetic)}
+        if kinds:
+            _log.warning("note: %s gets runs with other arithmetic than its earlier ones", algorithm)
+    if update:
+        manifest = manifest.model_copy(update=update)
+        write_manifest(folder, manifest)
     return manifest

@@ -160,6 +160,22 @@ def _some(names: Sequence[str]) -> str:
     return visible(", ".join(names[:_NAMES_SHOWN])) + more
 
 
+def arithmetic_of(study: Study, algorithm: str) -> tuple[str, ...]:
+    """Each arithmetic that an algorithm's runs here were made with. There is none if the study has no record of it."""
+    return study._manifest.arithmetic.get(algorithm, ()) if study._manifest else ()
+
+
+def arithmetic_warnings(study: Study) -> Iterator[str]:
+    """A report's warning for each algorithm whose runs were not all made with one arithmetic."""
+    for algorithm, name in study.display_names.items():
+        if len(kinds := arithmetic_of(study, algorithm)) > 1:
+            yield (
+                f"The runs of {name} were not all made with the same arithmetic ({'; '.join(kinds)}). Each is a valid "
+                "run, so the statistics hold. But other rounding can turn a seed into another run, so no one machine "
+                "may repeat them all. To have runs that it can, make the study again in a new folder."
+            )
+
+
 def load_study(folder: str | os.PathLike[str]) -> Study:
     """Open a study, finished or not. Nothing in the folder is ever run.
 

@@ -19,6 +19,7 @@ from ..encoding import Encoding
 from ..marks import Mark
 from ..problem import BudgetSpent
 from ..programs import run_program
+from .arithmetic import name_arithmetic
 from .driver import drive, rehearse, returned_variables
 from .patches import Observed, patched
 from .program_arguments import marks_of_arguments
@@ -50,6 +51,7 @@ class TrialResult:
         marks: What a reader of its score must know.
         fingerprint: A hash of all the schedules that it evaluated.
         libraries: The versions of the packages that its code imported.
+        arithmetic: What `name_arithmetic` gave where it ran. A study keeps it in its manifest, not with the run.
     """
 
     message: str
@@ -61,6 +63,7 @@ class TrialResult:
     marks: tuple[Mark, ...] = ()
     fingerprint: str = ""
     libraries: dict[str, str] = field(default_factory=dict)
+    arithmetic: str = ""
 
 
 @dataclass(frozen=True)
@@ -174,6 +177,7 @@ class Trial:
             marks=tuple(mark for mark in Mark if mark in account.marks),
             fingerprint=scored.fingerprint(),
             libraries=libraries,
+            arithmetic=name_arithmetic(built_in=self.recipe.built_in),
         )
 
     def _simulate(self, x: Floats) -> Outcomes:

@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 import pytest
+from processors import excused_by_other_arithmetic
 
-from shipfront.common import package_versions
 from shipfront.compare import Settings
 from shipfront.compare.baselines import BASELINES, bundled_pack_path, read_pack, shelf, unpack_runs
 from shipfront.compare.scoring import Scorer, hitting_times
@@ -31,35 +31,45 @@ def test_every_instance_of_a_suite_has_15_independent_runs_of_each_baseline_at_t
 
 
 def bundled_and_again(algorithm, place, seed, generations, suite="core"):
+    """It checks what holds on any machine: rounding has had no time to change the first generation."""
     instance = sorted(map(load_instance, bundled_names(suite)), key=lambda each: each.arrivals)[place]
     path = bundled_pack_path(instance.name, algorithm)
-    if any(read_pack(path).versions[name] != package_versions()[name] for name in ("numpy", "pymoo")):
-        pytest.skip("the bundled runs were made with other versions of numpy or pymoo")
     again = Trial(instance, Scope(), find_algorithm(algorithm), DEFAULT.population, generations, seed).run()
-    return unpack_runs(path, instance)[seed], again
+    bundled = unpack_runs(path, instance)[seed]
+    assert_begin_alike(bundled, again, DEFAULT.population)
+    return bundled, again, instance, read_pack(path)
 
 
-@pytest.mark.parametrize(("algorithm", "place", "seed"), [("random", 0, 15), ("mogwo", 3, 7), ("local", 6, 1)])
-def test_a_bundled_run_is_what_its_seed_gives_today(algorithm, place, seed):
-    bundled, again = bundled_and_again(algorithm, place, seed, DEFAULT.generations)
-    assert again.evaluations == bundled.evaluations
-    np.testing.assert_allclose(again.final.objectives, bundled.final.objectives, rtol=1e-12)
-
-
-def test_a_bundled_run_of_nsga2_begins_as_its_seed_does_today():
-    """A whole run is slow, and NSGA-II does not look at its budget."""
-    bundled, again = bundled_and_again("nsga2", 9, 3, 30)
-    early = bundled.improvements.evaluation <= again.evaluations
+def assert_begin_alike(bundled, again, evaluations):
+    early = bundled.improvements.evaluation <= evaluations
     rows = np.isin(again.improvements.evaluation, bundled.improvements.evaluation[early])
     assert early.any()
     np.testing.assert_allclose(again.improvements.objectives[rows], bundled.improvements.objectives[early], rtol=1e-8)
 
 
+def assert_same_run(bundled, again):
+    assert (again.evaluations, again.fingerprint) == (bundled.evaluations, bundled.fingerprint)
+    np.testing.assert_array_equal(again.final.objectives, bundled.final.objectives)
+
+
+@pytest.mark.parametrize(("algorithm", "place", "seed"), [("random", 0, 15), ("mogwo", 3, 7), ("local", 6, 1)])
+def test_a_bundled_run_is_what_its_seed_gives_today(algorithm, place, seed):
+    bundled, again, _, pack = bundled_and_again(algorithm, place, seed, DEFAULT.generations)
+    with excused_by_other_arithmetic(pack.versions):
+        assert_same_run(bundled, again)
+
+
+def test_a_bundled_run_of_nsga2_is_what_its_seed_gives_today():
+    bundled, again, _, pack = bundled_and_again("nsga2", 9, 3, DEFAULT.generations)
+    with excused_by_other_arithmetic(pack.versions):
+        assert_begin_alike(bundled, again, again.evaluations)
+        assert_same_run(bundled, again)
+
+
 @pytest.mark.parametrize(("algorithm", "place", "seed"), [("moead", 1, 4), ("nsga3", 8, 9), ("local", 10, 2)])
 def test_a_bundled_run_on_fleet_reaches_the_targets_when_its_seed_does_today(algorithm, place, seed):
-    bundled, again = bundled_and_again(algorithm, place, seed, DEFAULT.generations, "fleet")
-    instance = sorted(map(load_instance, bundled_names("fleet")), key=lambda each: each.arrivals)[place]
-    np.testing.assert_allclose(again.final.objectives, bundled.final.objectives, rtol=1e-12)
+    bundled, again, instance, pack = bundled_and_again(algorithm, place, seed, DEFAULT.generations, "fleet")
     times = hitting_times(Scorer(bundled_front(instance)), again.improvements.evaluation, again.improvements.objectives)
-    packed = read_pack(bundled_pack_path(instance.name, algorithm)).runs[seed - 1]
-    assert packed.hitting_times_within(DEFAULT.evaluations) == tuple(times)
+    with excused_by_other_arithmetic(pack.versions):
+        assert_same_run(bundled, again)
+        assert pack.runs[seed - 1].hitting_times_within(DEFAULT.evaluations) == tuple(times)

@@ -4,10 +4,11 @@ import sys
 import pytest
 from known import ROOT
 from own_sources import PROGRAM, from_a_notebook
+from processors import FEATURES, NO_FEATURES
 from staged import known_case
 
 from shipfront.compare import Settings, Task, run_study, score
-from shipfront.compare.study import prove_cases
+from shipfront.compare.study import arithmetic_of, prove_cases
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_scores_of_one_process(tmp_path, monkeypatch):
@@ -18,9 +19,11 @@ def test_a_cluster_that_loses_a_worker_gives_the_scores_of_one_process(tmp_path,
     monkeypatch.chdir(tmp_path)
     (tmp_path / "program.py").write_text(PROGRAM)
     own = (f"{file}:slow", f"{file}:global_state", from_a_notebook(1), f"Program=exec:'{sys.executable}' -S program.py")
-    settings = Settings(("mogwo", *own), runs=4, population=10, generations=5)
+    settings = Settings(("mogwo", "nsga2", *own), runs=4, population=10, generations=5)
     tasks, killed = [Task(case.instance, front=case.front)], []
     alone = run_study(tasks, tmp_path / "alone", settings, workers=1)
+    for name, value in NO_FEATURES.items():
+        monkeypatch.setenv(name, value)
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "n_workers": 2, "threads_per_worker": 2}
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
 
@@ -41,6 +44,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_scores_of_one_process(tmp_path,
         )
     for ours, known in zip(proven, (varying, case), strict=True):
         assert ours.front.certified and score(ours.front.objectives, known.front).share_found == 1
-    assert killed == [16]
+    assert killed == [20]
     assert (spread.folder / "scores.csv").read_bytes() == (alone.folder / "scores.csv").read_bytes()
     assert not any(run.failed for run in spread.runs())
+    # The workers lack this processor's vector features, on which only a user's algorithm may depend.
+    alike = [arithmetic_of(spread, name) == arithmetic_of(alone, name) for name in ("nsga2", "Program")]
+    assert alike == [True, not FEATURES]

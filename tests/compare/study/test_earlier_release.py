@@ -1,17 +1,24 @@
 """Folders that earlier releases wrote open whole, are reported again, and go on where today's runs are the same."""
 
 import csv
+import json
 import shutil
+from pathlib import Path
 
 import pytest
 from known import ROOT
+from processors import excused_by_other_arithmetic
 
 from shipfront.common import package_versions
 from shipfront.compare import Settings, Task, load_study, run_study, write_report
+from shipfront.compare.study import arithmetic_of, arithmetic_warnings
 from shipfront.heuristics import nsga2
+from shipfront.heuristics.algorithms import portable_pymoo
+from shipfront.heuristics.running import name_arithmetic
 from shipfront.instances import InputError
 
 BOTH = f"1.0.0 and {package_versions()['shipfront']}"
+NSGA2 = "pymoo.algorithms.moo.nsga2:NSGA2"
 OVERSHOOTS = "corrected.py:overshoots"
 
 
@@ -62,7 +69,7 @@ def test_a_study_of_1_1_with_runs_of_all_three_origins_resumes_with_the_scores_t
     next(old.folder.glob("runs/*/again*/2.npz")).unlink()
     again = run_study(["recovery-2"], ".", Settings({"Again": "random"}, runs=2), workers=1)
     after = list(csv.DictReader((old.folder / "scores.csv").read_text().splitlines()))
-    assert len(before) == 63 and all(then.items() < now.items() for then, now in zip(before, after, strict=True))
+    assert len(before) == len(after) == 63
     assert {(row["origin"], bool(row["anytime_score"])) for row in after} == {
         ("here", True),
         ("bundled", True),
@@ -71,8 +78,11 @@ def test_a_study_of_1_1_with_runs_of_all_three_origins_resumes_with_the_scores_t
     assert all(run.origin.thinned_history for run in again.runs(algorithm="local"))
     assert again.made_for_this_problem == {"local"}
     assert "1.1.0" in write_report(again, workers=1).path.read_text(encoding="utf-8")
+    with excused_by_other_arithmetic(old.versions):
+        assert all(then.items() < now.items() for then, now in zip(before, after, strict=True))
 
 
+@portable_pymoo()  # The stored run is of pymoo's own class, on a processor with AVX2.
 def test_an_object_whose_class_has_changed_with_the_release_goes_on_only_if_it_repeats_its_run(opened):
     opened("study-of-an-object")
     with pytest.raises(InputError, match="this release does not repeat those of A"):
@@ -92,6 +102,41 @@ def test_an_algorithm_that_was_corrected_gets_no_new_runs_even_after_the_study_w
     with pytest.raises(InputError, match="this release does not repeat those of moead. New runs are not mixed"):
         study(old.algorithms, 2)
     assert (old.folder / "study.json").read_bytes() == before
+
+
+@pytest.mark.parametrize("is_todays_release", [True, False])
+def test_a_study_that_was_made_with_avx_512_gets_more_runs_and_says_which_differ(
+    opened, tmp_path, monkeypatch, caplog, is_todays_release
+):
+    """Release 1.2.0 made it. Its `moead` and `Mine` have other scores without AVX-512, and its `random` has not."""
+    old = opened("study-with-avx-512")
+    monkeypatch.setitem(package_versions(), "shipfront", "1.2.0" if is_todays_release else "9.0.0")
+    before = column(old, "hypervolume_ratio")
+    assert not list(arithmetic_warnings(old))
+    with portable_pymoo():  # For `Mine`, this is a processor without AVX-512.
+        grown = run_study(["demo"], ".", Settings(("moead", "random", f"Mine={NSGA2}"), 2, 20, 200), workers=1)
+    assert column(grown, "hypervolume_ratio")[::2] == pytest.approx(before, rel=1e-12)
+    new = run_study(["demo"], tmp_path / "new", Settings(("moead",), 2, 20, 200), workers=1)
+    first, second = column(new, "hypervolume_ratio")
+    assert first != pytest.approx(before[0]) and second == column(grown, "hypervolume_ratio")[1]
+    ours, users = (name_arithmetic(built_in=built_in) for built_in in (True, False))
+    assert [arithmetic_of(load_study("."), name) for name in ("moead", "Mine")] == [
+        ("unknown", ours),
+        ("unknown", users),
+    ]
+    assert "moead gets runs with other arithmetic" in caplog.text
+    with excused_by_other_arithmetic(old.versions):
+        assert arithmetic_of(grown, "random") == (ours,)
+        assert [warning.split()[3] for warning in arithmetic_warnings(grown)] == ["moead", "Mine"]
+
+
+def test_other_arithmetic_is_no_excuse_for_a_release_that_changes_a_run_on_the_same_machine(opened, monkeypatch):
+    opened("study-with-avx-512")
+    manifest = json.loads(Path("study.json").read_text()) | {"arithmetic": {"moead": [name_arithmetic(built_in=True)]}}
+    Path("study.json").write_text(json.dumps(manifest | {"settings": manifest["settings"] | {"algorithms": ["moead"]}}))
+    monkeypatch.setitem(package_versions(), "shipfront", "9.0.0")
+    with pytest.raises(InputError, match="this release does not repeat those of moead"):
+        run_study(["demo"], ".", Settings(("moead",), 2, 20, 200), workers=1)
 
 
 def test_a_retry_that_cannot_be_made_does_not_keep_a_study_from_its_scores(opened, caplog):

@@ -1,13 +1,16 @@
 """Named algorithms, objects and programs in a study: on any workers, and never mixed with another of that name."""
 
 import json
+import shutil
 import sys
 
 import pytest
 from own_sources import CELL, PROGRAM, from_a_notebook
-from staged import known_case
+from staged import blank_plots, known_case
 
-from shipfront.compare import Settings, Task, run_study
+from shipfront.compare import Settings, Task, run_study, write_report
+from shipfront.compare.study import arithmetic_warnings
+from shipfront.heuristics.running import name_arithmetic
 from shipfront.instances import InputError
 
 CASE = known_case("three-calls")
@@ -64,6 +67,25 @@ def test_runs_under_another_version_of_a_library_are_not_mixed_in(tmp_path):
     (tmp_path / "study" / "study.json").write_text(json.dumps(manifest))
     with pytest.raises(InputError, match=f"moocore 0.0 against {version}"):
         study(("mine.py:search",), runs=3)
+
+
+def test_runs_with_another_machines_arithmetic_are_mixed_in_with_a_warning(tmp_path, caplog):
+    algorithms = {"Mine": from_a_notebook(1), "random": "random"}
+    study(algorithms, runs=1)
+    assert not list(arithmetic_warnings(study(algorithms))) and not caplog.text
+    path = tmp_path / "study" / "study.json"
+    manifest, here = json.loads(path.read_text()), name_arithmetic(built_in=False)
+    assert manifest["arithmetic"] == {"Mine": [here], "random": [name_arithmetic(built_in=True)]}
+    path.write_text(json.dumps(manifest | {"arithmetic": manifest["arithmetic"] | {"Mine": ["elsewhere"]}}))
+    with blank_plots():
+        report = write_report(study(algorithms, runs=3), workers=1)
+    [warning] = [each for each in report.warnings if "arithmetic" in each]
+    assert f"runs of Mine were not all made with the same arithmetic (elsewhere; {here})" in warning
+    assert report.to_dict()["algorithms"][0]["arithmetic"] == ["elsewhere", here]
+    assert f"Arithmetic: elsewhere; {here}." in report.path.read_text(encoding="utf-8")
+    assert caplog.messages == ["note: Mine gets runs with other arithmetic than its earlier ones"]
+    shutil.rmtree(tmp_path / "study" / "runs")
+    assert not list(arithmetic_warnings(study(algorithms)))
 
 
 def test_a_program_joins_a_study_but_is_never_run_from_the_folders_word(tmp_path):
