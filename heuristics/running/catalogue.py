@@ -15,10 +15,12 @@ from pymoo.core.algorithm import Algorithm
 
 from ...common import InputError, read_bytes
 from ..algorithms import MOGWO, ArrayMOEAD, ArrayNSGA2, ArrayNSGA3, LocalSearch, RandomSearch, smsemoa
+from ..marks import Mark
 from ..programs import find_program, split_command
 from .names import checked_name, split_name
 from .objects import Definition, pickled, unwrapped
-from .patches import Observed, patched
+from .patches import patched
+from .provenance import imports_in
 from .recipe import Recipe
 
 BUILT_IN: dict[str, Callable[..., Algorithm]] = {
@@ -179,17 +181,21 @@ def _from_text(text: str) -> Recipe:
         recipe = Recipe(text, name, options, text, path=path.absolute(), source=source, folder=path.absolute().parent)
     else:
         recipe = Recipe(text, name, options, text, module=origin, folder=Path.cwd())
-    observed = Observed()
+    marks: set[Mark] = set()
     try:
         # A module is imported only once, so what it reads now, and the generators that it makes, concern every run.
-        with contextlib.redirect_stdout(sys.stderr), patched(0, observed):
+        with contextlib.redirect_stdout(sys.stderr), patched(0, marks):
             target = recipe.load()
     except (Exception, SystemExit) as error:
         raise InputError(f"algorithm {text}: cannot be loaded: {type(error).__name__}: {error}") from None
     if not (callable(target) or (isinstance(target, Algorithm) and not options)):
         raise InputError(f"algorithm {text}: must be a class, a function, or a pymoo Algorithm without settings")
+    packages = {origin.partition(".")[0]} if recipe.module else imports_in(recipe.code())
     recipe = dataclasses.replace(
-        recipe, made_for_this_problem=_says_made_for_this_problem(target), marks=frozenset(observed.marks)
+        recipe,
+        packages=tuple(sorted(packages)),
+        made_for_this_problem=_says_made_for_this_problem(target),
+        marks=frozenset(marks),
     )
     if recipe.module and (file := Path(getattr(sys.modules[recipe.module], "__file__", None) or "")).is_file():
         return dataclasses.replace(recipe, source=file.read_bytes())  # For its hash alone.

@@ -15,7 +15,7 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from .provenance import is_users_own
+from .provenance import imports_in, is_users_own
 
 # Python and abc keep these on a class. They change with its place in a file, or with use, and not with its meaning.
 _BOOKKEEPING = {"__dict__", "__weakref__", "__doc__", "__module__", "__firstlineno__", "__slotnames__", "_abc_impl"}
@@ -79,7 +79,7 @@ class Definition:
 
     Attributes:
         hash: It is the same for the same definition, in any session and at any place in a file.
-        packages: The top-level packages whose classes, functions and modules it refers to.
+        packages: The top-level packages that it imports, or whose classes, functions and modules it refers to.
     """
 
     def __init__(self, thing: Any) -> None:
@@ -109,6 +109,7 @@ class Definition:
             own = is_users_own(vars(thing)) and thing.__name__ != "__main__"
             return [thing.__name__, *(_definitions_in(thing) if own else ())]
         if isinstance(thing, CodeType):
+            self.packages |= imports_in(thing)
             return [thing.co_code, thing.co_consts, thing.co_names, thing.co_varnames, thing.co_argcount]
         if isinstance(thing, FunctionType) and is_users_own(thing.__globals__):
             used = {name: thing.__globals__[name] for name in _names(thing.__code__) if name in thing.__globals__}

@@ -6,20 +6,17 @@
 | numpy's `randbits`, `Random.seed`, `random.seed` | A generator that is made without a seed follows from the run's |
 | The functions of `random`, on a cluster | The worker's own threads do not take the run's numbers |
 | importlib's `_find_and_load` | A module that draws when it is first imported does not shift the run's numbers |
-| `__import__` | The study records the packages that the user's code imports |
 | `__getattribute__` of instances and fronts | Reading one marks the run, however the algorithm came by it |
 
 `scaling_check.py` replaces nothing, but looks at the stack. `test_private_names.py` fails when a name here is gone.
 """
 
-import builtins
 import contextlib
 import importlib
 import random
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -28,7 +25,6 @@ from ...common import disclose, listening_for_disclosures, undisclosed
 from ...formulation import Front
 from ...instances import Instance, Network
 from ..marks import Mark
-from .provenance import is_users_own
 from .seeding import Entropy, seed_pygmo, seeded_globals
 
 # What to replace: an object, the name of its attribute, and the new value.
@@ -38,41 +34,23 @@ _SECRETS = {Instance: Mark.READ_INSTANCE, Network: Mark.READ_INSTANCE, Front: Ma
 _INHERITED = object()
 
 
-@dataclass(frozen=True)
-class Observed:
-    """What an algorithm was seen to do.
-
-    Attributes:
-        marks: The marks that it earned.
-        packages: The top-level packages that the user's code imported, even those that were loaded already.
-    """
-
-    marks: set[Mark] = field(default_factory=set)
-    packages: set[str] = field(default_factory=set)
-
-
 @contextlib.contextmanager
-def patched(seed: int, observed: Observed) -> Iterator[None]:
-    """Seed every generator but numba's, and watch what this thread and those that it starts import and read.
-
-    Args:
-        seed: The run's seed.
-        observed: What is seen is added to it.
-    """
+def patched(seed: int, marks: set[Mark]) -> Iterator[None]:
+    """Seed every generator but numba's, and add to `marks` what this thread and those that it starts earn."""
     threads = {threading.current_thread()}
 
     def in_run() -> bool:
         return threading.current_thread() in threads
 
-    def hear(what: str) -> None:
+    def add_mark(what: str) -> None:
         if in_run() and what in set(Mark):
-            observed.marks.add(Mark(what))
+            marks.add(Mark(what))
 
     entropy = Entropy(seed)
     entropy.reset_generators_of_modules()
     seed_pygmo(seed)
     with contextlib.ExitStack() as stack:
-        stack.enter_context(listening_for_disclosures(hear))
+        stack.enter_context(listening_for_disclosures(add_mark))
         if threading.current_thread() is not threading.main_thread():
             stack.enter_context(_replaced(*_other_threads_diverted(in_run)))
         stack.enter_context(seeded_globals(seed))
@@ -81,7 +59,6 @@ def patched(seed: int, observed: Observed) -> Iterator[None]:
                 _threads_gathered(threads),
                 *_entropy_supplied(entropy),
                 _first_imports_set_apart(entropy, seed, in_run),
-                _imports_gathered(observed.packages, in_run),
                 *(_reading_disclosed(kind, mark) for kind, mark in _SECRETS.items()),
             )
         )
@@ -169,21 +146,11 @@ def _first_imports_set_apart(entropy: Entropy, seed: int, in_run: _InRun) -> _Pa
     return machinery, "_find_and_load", load
 
 
-def _imports_gathered(packages: set[str], in_run: _InRun) -> _Patch:
-    plain_import = builtins.__import__
-
-    def watching_import(name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0) -> Any:
-        module = plain_import(name, globals, locals, fromlist, level)
-        package = name.partition(".")[0]
-        if not level and package not in packages and is_users_own(globals or {}) and in_run():
-            packages.add(package)
-        return module
-
-    return builtins, "__import__", watching_import
-
-
 def _reading_disclosed(kind: type, mark: Mark) -> _Patch:
-    """Copying and pickling, as libraries do to a problem, use only names with an underscore."""
+    """Mark a run that reads a public attribute. Copying and pickling, as libraries do to a problem, read none.
+
+    A proxy for `problem.instance` would miss an instance or a front that the user loaded before the study.
+    """
 
     def get(self: Any, name: str) -> Any:
         value = object.__getattribute__(self, name)

@@ -1,9 +1,12 @@
 """Telling the user's own code from installed packages, and finding the versions of those that a run imports."""
 
+import contextlib
+import dis
 import functools
 import importlib.metadata
 import sys
 from collections.abc import Iterable, Mapping
+from types import CodeType, ModuleType
 from typing import Any
 
 # These are recorded for the study as a whole, or only carry an algorithm to its worker.
@@ -18,10 +21,33 @@ def is_users_own(namespace: Mapping[str, Any]) -> bool:
     return not (installed or package == "shipfront" or package in sys.stdlib_module_names)
 
 
+def imports_in(code: CodeType) -> set[str]:
+    """The top-level packages that some code has `import` statements for, in its inner functions too."""
+    own = {step.argval.partition(".")[0] for step in dis.get_instructions(code) if step.opname == "IMPORT_NAME"}
+    return own.union(*(imports_in(constant) for constant in code.co_consts if isinstance(constant, CodeType)))
+
+
 def library_versions(packages: Iterable[str]) -> dict[str, str]:
-    """The installed distributions that provide these top-level packages, with their versions."""
-    libraries = set(packages) - _NOT_LIBRARIES - sys.stdlib_module_names
-    return dict(sorted(pair for package in libraries for pair in _distributions_of(package)))
+    """The version of each distribution behind those of these top-level packages that are loaded.
+
+    Where a package is the user's own, what its modules import counts too.
+    """
+    found, waiting = set(), set(packages)
+    while waiting := (waiting & sys.modules.keys()) - found - _NOT_LIBRARIES - sys.stdlib_module_names:
+        found.add(package := waiting.pop())
+        for name, module in sys.modules.copy().items():
+            if name.partition(".")[0] == package and isinstance(module, ModuleType):
+                waiting |= _imports_of_own_module(module)
+    return dict(sorted(pair for package in found for pair in _distributions_of(package)))
+
+
+@functools.cache
+def _imports_of_own_module(module: Any) -> set[str]:
+    # A compiled module has no code to read, and a file may be gone or changed since it was imported.
+    with contextlib.suppress(AttributeError, ImportError, OSError, SyntaxError):
+        if is_users_own(vars(module)) and (code := module.__loader__.get_code(module.__name__)):
+            return imports_in(code)
+    return set()
 
 
 @functools.cache

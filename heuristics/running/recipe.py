@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 from ...common import InputError
@@ -37,7 +37,7 @@ class Recipe:
         source: The content of the file or module. A file is run from this copy.
         folder: Where its neighbouring modules are found, or where its program runs.
         content_hash: A hash of the object's definition, or of the program's files.
-        packages: The top-level packages that the object refers to.
+        packages: The top-level packages that its code imports or refers to.
         deterministic: Whether the user declared that it draws no random numbers. Its runs are the same either way.
         made_for_this_problem: Whether it says that it relies on what this problem's variables mean.
         marks: Those that it earned while it was loaded. Every run has them.
@@ -89,8 +89,12 @@ class Recipe:
         # Dataclasses and pickle look a class's module up by name. This name cannot hide another module.
         module = sys.modules[USER_MODULE] = ModuleType(USER_MODULE)
         module.__file__ = str(self.path)
-        exec(compile(self.source or b"", str(self.path), "exec"), vars(module))
+        exec(self.code(), vars(module))
         return getattr(module, self.name)
+
+    def code(self) -> CodeType:
+        """Compile a user's file."""
+        return compile(self.source or b"", str(self.path), "exec")
 
     def arguments(self, target: Callable[..., Any], offered: dict[str, Any]) -> dict[str, Any]:
         """Choose what to call a class or function with.

@@ -21,7 +21,7 @@ from ..problem import BudgetSpent
 from ..programs import run_program
 from .arithmetic import name_arithmetic
 from .driver import drive, rehearse, returned_variables
-from .patches import Observed, patched
+from .patches import patched
 from .program_arguments import marks_of_arguments
 from .provenance import library_versions
 from .recipe import Recipe
@@ -92,31 +92,28 @@ class Trial:
         """Do the run. Whatever goes wrong in the algorithm becomes the result's `message`."""
         account = Account(self.instance, self.population * self.generations)
         account.marks |= self.recipe.marks
-        observed = Observed(account.marks)
         with _ONE_AT_A_TIME, contextlib.redirect_stdout(sys.stderr):
             self._load_compiled_code()
             started = _cpu_seconds()
             try:
-                final, message = self._final_set(account, self._search(account, observed)), ""
+                final, message = self._final_set(account, self._search(account)), ""
             except (Exception, SystemExit, Stalled) as error:
                 final, message = None, self._explain(error)
             seconds = _cpu_seconds() - started
-        module = (self.recipe.module or "").partition(".")[0]
-        libraries = library_versions({*observed.packages, *self.recipe.packages, module} - {""})
-        return self._result(account, final, message, seconds, libraries)
+        return self._result(account, final, message, seconds, library_versions(self.recipe.packages))
 
     def lost(self, message: str) -> TrialResult:
         """The result of a run whose process died, with this as its message."""
         return self._result(Account(self.instance, 0), None, message, 0.0, {})
 
-    def _search(self, account: Account, observed: Observed) -> Floats:
+    def _search(self, account: Account) -> Floats:
         """Let the algorithm spend its budget, and return the variables of its result."""
 
         def work() -> Any:
             seed_numba(self.seed)
             return drive(self.recipe, problem, self.population, self.generations, self.seed)
 
-        with account.opened(), patched(self.seed, observed):
+        with account.opened(), patched(self.seed, account.marks):
             problem = RunProblem(self.instance, self.scope, account, scaled=self.recipe.scaled)
             if self.recipe.command:
                 return self._run_program(problem, account)

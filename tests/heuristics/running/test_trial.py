@@ -13,7 +13,7 @@ from shipfront.formulation import Scope
 from shipfront.heuristics import ScheduleProblem
 from shipfront.heuristics.running.catalogue import BUILT_IN, find_algorithm
 from shipfront.heuristics.running.driver import check_settings
-from shipfront.heuristics.running.patches import Observed, patched
+from shipfront.heuristics.running.patches import patched
 from shipfront.heuristics.running.trial import Trial
 from shipfront.instances import InputError
 
@@ -93,7 +93,7 @@ def test_a_run_leaves_the_global_generators_and_standard_output_alone(capsys):
 
 def test_the_draws_of_a_workers_other_threads_do_not_shift_those_of_a_run():
     def draw_after(other):
-        with patched(1, Observed()):
+        with patched(1, set()):
             other.submit(lambda: random.uniform(0, 1)).result()
             return random.random()
 
@@ -110,6 +110,32 @@ def test_a_module_is_found_in_the_working_folder_and_a_file_finds_its_neighbours
     expected = run("pymoo.algorithms.moo.nsga2:NSGA2").final.objectives
     assert len(expected) == 20
     assert np.array_equal(run("compare:Mine").final.objectives, expected)
+
+
+def imports_when_called(problem):
+    import moocore  # noqa: F401
+
+    problem.evaluate(problem.xl)
+    return problem.xl
+
+
+def test_a_run_names_the_libraries_that_its_file_its_own_modules_or_its_function_import(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("sys.path", [*sys.path])
+    (tmp_path / "package_of_mine").mkdir()
+    (tmp_path / "package_of_mine" / "__init__.py").write_text("from .inner import NSGA2")
+    (tmp_path / "package_of_mine" / "inner.py").write_text("import os\nfrom pymoo.algorithms.moo.nsga2 import NSGA2")
+    (tmp_path / "mine.py").write_text(
+        "from package_of_mine import NSGA2\n"
+        "def make(pop_size):\n"
+        "    import scipy.special\n"
+        "    return NSGA2(pop_size)\n"
+        "def never_called():\n"
+        "    import pip\n"
+    )
+    monkeypatch.delitem(sys.modules, "pip", raising=False)
+    found = [list(run(each).libraries) for each in ("mine.py:make", "package_of_mine:NSGA2", imports_when_called)]
+    assert found == [["pymoo", "scipy"], ["pymoo"], ["moocore"]]
 
 
 @pytest.mark.parametrize(
