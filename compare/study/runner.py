@@ -33,7 +33,7 @@ from .resuming import (
 )
 from .scores import write_scores
 from .slots import Slot
-from .store import Study, entry_of, read_case, study_of
+from .store import Study, entry_of, read_case, scored_runs, study_of
 
 if TYPE_CHECKING:
     from ..external import ResultOptions
@@ -139,7 +139,7 @@ def run_study(
         # 4. Make the runs that are missing, and score them all.
         manifest = _do_missing_runs(folder, manifest, cases, settings, plan.recipes, patience_seconds, dispatcher)
         study = study_of(folder, manifest, cases)
-        beaten = write_scores(study)
+        beaten = write_scores(folder, scored_runs(study))
         if finish:
             finish(study)
     if beaten:

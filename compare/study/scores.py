@@ -2,8 +2,9 @@
 
 import dataclasses
 import math
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +12,6 @@ from ...common import Floats, ShipfrontError, csv_text, write_file
 from ...formulation.simulation import point_cells, point_columns
 from ..scoring import Scorer, Scores, anytime_score, hitting_times
 from .records import Case, Run
-
-if TYPE_CHECKING:
-    from .store import Study
 
 # The prefix of the columns that score the best set so far.
 BEST = "best_"
@@ -76,29 +74,25 @@ class RunScorer:
         return RunScores(columns | {"anytime_score": anytime_score(times, self._budget)}, times)
 
 
-def score_rows(study: "Study") -> Iterator[tuple[Run, dict[str, Any]]]:
-    """Give each run with its values for `SCORE_COLUMNS` and `cpu_seconds`. What is unknown is `None`."""
-    for case in study.cases:
-        for run in study.runs(case.label):
-            scores = study.scorer(case)(run).columns
-            row = {
-                "instance": run.case,
-                "algorithm": run.algorithm,
-                "seed": run.seed,
-                **{column: None if math.isnan(value) else value for column, value in scores.items()},
-                "evaluations": run.evaluations if run.has_record else None,
-                "status": run.status,
-                "message": run.message or " ".join(run.origin.flags),
-                "reference_certified": case.front.certified,
-                "scope": str(case.scope),
-                "origin": run.origin.kind,
-                "marks": " ".join([*run.marks, "flagged"] if run.origin.flags else run.marks),
-                "cpu_seconds": run.cpu_seconds if run.origin.kind == "here" else None,
-            }
-            yield run, row
+def score_row(case: Case, run: Run, scores: RunScores) -> dict[str, Any]:
+    """A run's values for `SCORE_COLUMNS` and `cpu_seconds`. What is unknown is `None`."""
+    return {
+        "instance": run.case,
+        "algorithm": run.algorithm,
+        "seed": run.seed,
+        **{column: None if math.isnan(value) else value for column, value in scores.columns.items()},
+        "evaluations": run.evaluations if run.has_record else None,
+        "status": run.status,
+        "message": run.message or " ".join(run.origin.flags),
+        "reference_certified": case.front.certified,
+        "scope": str(case.scope),
+        "origin": run.origin.kind,
+        "marks": " ".join([*run.marks, "flagged"] if run.origin.flags else run.marks),
+        "cpu_seconds": run.cpu_seconds if run.origin.kind == "here" else None,
+    }
 
 
-def write_scores(study: "Study") -> FrontBeaten | None:
+def write_scores(folder: Path, scored_runs: Iterable[tuple[Run, dict[str, Any]]]) -> FrontBeaten | None:
     """Write `scores.csv`, `times.csv` and, if a front is beaten, `beats-front.csv`.
 
     The times stand apart, so that the same study gives the same `scores.csv`, byte for byte.
@@ -109,17 +103,17 @@ def write_scores(study: "Study") -> FrontBeaten | None:
     scores = [csv_text([SCORE_COLUMNS])]
     times: list[tuple[object, ...]] = [(*_KEY_COLUMNS, "cpu_seconds")]
     proofs = []
-    for run, row in score_rows(study):
+    for run, row in scored_runs:
         key = run.case, run.algorithm, run.seed
         row["reference_certified"] = str(row["reference_certified"]).lower()
         scores.append(csv_text([[row[column] for column in SCORE_COLUMNS]]))
         times.append((*key, row["cpu_seconds"]))
         proofs += [(key, point) for point in run.beats_front]
-    write_file(study.folder / "scores.csv", "".join(scores), replace=True)
-    write_file(study.folder / "times.csv", csv_text(times), replace=True)
+    write_file(folder / "scores.csv", "".join(scores), replace=True)
+    write_file(folder / "times.csv", csv_text(times), replace=True)
     if not proofs:
         return None
-    path = study.folder / "beats-front.csv"
+    path = folder / "beats-front.csv"
     rows = [
         dict(zip((*_KEY_COLUMNS, *point_columns(point)), (*key, *point_cells(point)), strict=True))
         for key, point in proofs

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ...common import MAX_INSTANCE_BYTES, InputError, file_stem, read_json, require, visible, write_file
 from ...formulation import load_front
@@ -16,7 +16,7 @@ from ...instances import instance_from_dict
 from .bundled import stored_bundled_runs
 from .manifest import ListedCase, Manifest, read_manifest
 from .records import Case, Run, Settings, run_of
-from .scores import SCORE_COLUMNS, RunScorer, score_rows
+from .scores import SCORE_COLUMNS, RunScorer, score_row
 from .slots import Slot
 
 if TYPE_CHECKING:
@@ -135,7 +135,7 @@ class Study:
             MissingDependencyError: pandas is not installed. It comes with the extra `pandas`.
         """
         pandas = require("pandas", purpose="Study.to_frame", package="pandas")
-        table = pandas.DataFrame((row for _, row in score_rows(self)), columns=[*SCORE_COLUMNS, "cpu_seconds"])
+        table = pandas.DataFrame((row for _, row in scored_runs(self)), columns=[*SCORE_COLUMNS, "cpu_seconds"])
         return table.astype({"evaluations": "Int64", "anytime_score": float})
 
     def __repr__(self) -> str:
@@ -158,6 +158,13 @@ class Study:
 def _some(names: Sequence[str]) -> str:
     more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
     return visible(", ".join(names[:_NAMES_SHOWN])) + more
+
+
+def scored_runs(study: Study) -> Iterator[tuple[Run, dict[str, Any]]]:
+    """Give each run with its `score_row`."""
+    for case in study.cases:
+        for run in study.runs(case.label):
+            yield run, score_row(case, run, study.scorer(case)(run))
 
 
 def arithmetic_of(study: Study, algorithm: str) -> tuple[str, ...]:
