@@ -10,3 +10,4 @@ from .shelf import BUNDLED_ARITHMETIC as BUNDLED_ARITHMETIC
 from .shelf import baselines_of as baselines_of
 from .shelf import bundled_pack_path as bundled_pack_path
 from .thinning import curve_budgets as curve_budgets
+from .values import outcomes_from_objectives as outcomes_from_objectives

@@ -27,7 +27,7 @@ from ...heuristics.running import TrialResult
 from ...instances import AnyInstance
 from ..scoring import Scorer, hitting_times
 from .thinning import kept_budgets, thinned
-from .values import outcomes_from_fuel
+from .values import objectives_from_fuel, outcomes_from_objectives
 
 FORMAT = 1
 # The columns of the file. Each has the final set and then the record of the first run, then those of the next.
@@ -162,10 +162,10 @@ def unpack_runs(path: Path, instance: AnyInstance) -> dict[int, TrialResult]:
     """
     runs, results = read_pack(path).runs, {}
     with _opened(path) as arrays:
-        columns = [_column(arrays[name], kind) for name, kind in _COLUMNS.items()]
+        vessels, late_calls, fuel = (_column(arrays[name], kind) for name, kind in _COLUMNS.items())
         waits = np.split(_column(arrays["waits"], "<i8"), np.cumsum([run.improvements for run in runs]))
     ends = np.cumsum([(run.final, run.improvements) for run in runs])
-    rows = outcomes_from_fuel(instance, *columns)
+    rows = outcomes_from_objectives(instance, objectives_from_fuel(instance, vessels, late_calls, fuel), vessels, fuel)
     parts = (rows.rows(slice(start, end)) for start, end in itertools.pairwise([0, *ends]))
     for run, wait in zip(runs, waits, strict=False):
         final, seen = next(parts), next(parts)
@@ -181,7 +181,7 @@ def cut_short(result: TrialResult, instance: AnyInstance, budget: int) -> TrialR
     """An unpacked run as it stood after this many evaluations, with its best set so far as its final set."""
     early = result.improvements.evaluation <= budget
     record = Improvements(**{name: column[early] for name, column in vars(result.improvements).items()})
-    seen = outcomes_from_fuel(instance, record.vessels, record.late_calls, record.sea_fuel_tonnes)
+    seen = outcomes_from_objectives(instance, record.objectives, record.vessels, record.sea_fuel_tonnes)
     final = seen.rows(moocore.is_nondominated(seen.objectives)) if early.any() else seen
     return dataclasses.replace(result, evaluations=min(result.evaluations, budget), final=final, improvements=record)
 

@@ -11,7 +11,7 @@ from ...formulation import Front
 from ...heuristics import Improvements
 from ...instances import AnyInstance
 from ..scoring import REFERENCE_POINT, Scorer, non_dominated, reaches
-from .values import outcomes_from_fuel
+from .values import objectives_from_fuel
 
 # Enough points for a smooth convergence curve on a logarithmic axis.
 _BUDGETS_PER_DECADE = 8
@@ -63,7 +63,7 @@ def thinned(seen: Improvements, instance: AnyInstance, front: Front, budgets: ND
         _keep_enough(kept[:count], best_sets[count], seen.objectives[:count], scorer)
     fuel = np.where(exact, seen.sea_fuel_tonnes, _rounded_up(seen.sea_fuel_tonnes))[kept]
     vessels, late_calls = seen.vessels[kept], seen.late_calls[kept]
-    objectives = outcomes_from_fuel(instance, vessels, late_calls, fuel).objectives
+    objectives = objectives_from_fuel(instance, vessels, late_calls, fuel)
     return Improvements(seen.evaluation[kept], vessels, late_calls, fuel, objectives)
 
 

@@ -1,7 +1,7 @@
-"""The objectives of schedules that are known only by their fleet size, late calls and sea fuel."""
+"""The values of schedules whose speeds and transit times are not known, as in a pack or a file of objectives."""
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ...common import Floats
 from ...formulation import Outcomes
@@ -9,30 +9,30 @@ from ...formulation.simulation import Accounts
 from ...instances import AnyInstance
 
 
-def outcomes_from_fuel(
+def objectives_from_fuel(
     instance: AnyInstance, vessels: NDArray[np.int64], late_calls: NDArray[np.int64], sea_fuel_tonnes: Floats
-) -> Outcomes:
-    """Apply Eqs. 14 to 16, which gives the very numbers of the simulator.
-
-    Args:
-        instance: The instance.
-        vessels: The fleet sizes, of shape (schedules,).
-        late_calls: The counts of late calls, in that shape.
-        sea_fuel_tonnes: The sea fuel over all voyages, in that shape.
-
-    Returns:
-        Outcomes whose speeds, transit times and final delays are NaN.
-    """
+) -> Floats:
+    """Eqs. 14 to 16, which give the very numbers of the simulator, in the shape (schedules, 3)."""
     accounts = Accounts(instance)
-    unknown = np.full(len(vessels), np.nan)
+    cost, co2 = accounts.cost_usd(sea_fuel_tonnes, vessels), accounts.co2_tonnes(sea_fuel_tonnes)
+    return np.column_stack([cost, co2, late_calls / instance.arrivals])
+
+
+def outcomes_from_objectives(
+    instance: AnyInstance, objectives: Floats, vessels: ArrayLike = 0, sea_fuel_tonnes: ArrayLike = np.nan
+) -> Outcomes:
+    """Outcomes for objectives of shape (schedules, 3). An unknown fleet size is 0, and any other unknown is NaN."""
+    count = len(objectives)
+    cost, co2, unreliability = objectives.T
+    unknown = np.full(count, np.nan)
     return Outcomes(
-        cost_usd=accounts.cost_usd(sea_fuel_tonnes, vessels),
-        co2_tonnes=accounts.co2_tonnes(sea_fuel_tonnes),
-        unreliability=late_calls / instance.arrivals,
-        late_calls=late_calls,
-        sea_fuel_tonnes=sea_fuel_tonnes,
+        cost_usd=cost,
+        co2_tonnes=co2,
+        unreliability=unreliability,
+        late_calls=np.rint(unreliability * instance.arrivals).astype(np.int64),
+        sea_fuel_tonnes=np.full(count, sea_fuel_tonnes),
         final_delay_hours=unknown,
-        vessels=vessels,
+        vessels=np.full(count, vessels, dtype=np.int64),
         speed_knots=unknown,
-        transit_hours=np.broadcast_to(np.nan, (len(vessels), len(instance.calls))),
+        transit_hours=np.broadcast_to(np.nan, (count, len(instance.calls))),
     )

@@ -19,6 +19,7 @@ from ...formulation import Outcomes
 from ...heuristics import Improvements, Mark
 from ...heuristics.running import TrialResult, checked_name
 from .. import external
+from ..baselines import outcomes_from_objectives
 from ..scoring import FOUND_WITHIN, reaches
 from .manifest import conflict
 from .records import Case, Origin
@@ -110,7 +111,7 @@ def _result(run: "OutsideRun", case: Case, budget: int) -> TrialResult:
     verdict = run.verdict
 
     def outcomes(rows: NDArray[np.intp]) -> Outcomes:
-        return verdict.simulated_rows(rows) or _from_objectives(verdict.objectives[rows], case)
+        return verdict.simulated_rows(rows) or outcomes_from_objectives(case.instance, verdict.objectives[rows])
 
     rows, counts = run.members.history or (run.scored, np.full(len(run.scored), budget))
     final, seen = outcomes(run.scored), outcomes(rows[verdict.scored[rows]])
@@ -139,23 +140,6 @@ def _improving(seen: Outcomes) -> NDArray[np.bool_]:
             is_new[batch] = ~np.triu((points[batch, None] <= points[batch]).all(axis=2), 1).any(axis=0)
             best = moocore.filter_dominated(np.vstack([best, points[batch]]))
     return is_new
-
-
-def _from_objectives(objectives: Floats, case: Case) -> Outcomes:
-    count = len(objectives)
-    cost, co2, unreliability = objectives.T
-    unknown = np.full(count, np.nan)
-    return Outcomes(
-        cost_usd=cost,
-        co2_tonnes=co2,
-        unreliability=unreliability,
-        late_calls=np.rint(unreliability * case.instance.arrivals).astype(np.int64),
-        sea_fuel_tonnes=unknown,
-        final_delay_hours=unknown,
-        vessels=np.zeros(count, dtype=np.int64),
-        speed_knots=unknown,
-        transit_hours=np.full((count, len(case.instance.calls)), np.nan),
-    )
 
 
 def _fingerprint(run: "OutsideRun", case: Case) -> str:
