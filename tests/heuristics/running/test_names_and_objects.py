@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import threading
+from types import ModuleType
 
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -39,6 +40,12 @@ def helper(depth):
 def search(problem, tries=3):
     return [helper(2) * WEIGHTS * Options().rate for move in MOVES if move in {"a", "b", "c"}], Mine(pop_size=20)
 """
+
+
+@pytest.fixture(autouse=True)
+def main_of_a_notebook(monkeypatch):
+    """Under `python -m pytest`, `__main__` is an installed module, so its classes would not be the user's own."""
+    monkeypatch.setitem(sys.modules, "__main__", ModuleType("__main__"))
 
 
 def defined(source, file="cell-1"):
