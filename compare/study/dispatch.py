@@ -1,15 +1,17 @@
 """Choosing where jobs run, and telling how far they are."""
 
 import contextlib
+import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from ...common import connect, worker_count
-from .cluster import run_on_cluster
-from .processes import JobResults, Jobs, run_here, run_on_processes
+from ...common import ShipfrontError, connect, dask_distributed, submit, worker_count
+from .processes import JobResults, Jobs, Lost, run_here, run_on_processes
 
 Progress = Callable[[Any], None]
+# Enough to feed a large cluster, while memory does not grow with the study.
+_JOBS_IN_FLIGHT = 2000
 
 
 @dataclass(frozen=True)
@@ -73,3 +75,34 @@ def dispatching(workers: int | None, scheduler: str | None, progress: Progress |
     worker_count(workers)  # Refuses a wrong one before anything starts.
     with contextlib.nullcontext() if scheduler is None else connect(scheduler) as client:
         yield Dispatcher(workers, client, progress)
+
+
+def run_on_cluster(jobs: Jobs, client: Any) -> JobResults:
+    """Give each job's key and result as it ends. Dask hands the jobs of a lost worker to the others."""
+    distributed = dask_distributed()
+    jobs = iter(jobs)
+    keys = {}  # Ours, by Dask's.
+    ended = distributed.as_completed(loop=client.loop)
+
+    def submit_next(count: int) -> None:
+        for key, job in itertools.islice(jobs, count):
+            future = submit(client, job)
+            keys[future.key] = key
+            ended.add(future)
+
+    try:
+        submit_next(_JOBS_IN_FLIGHT)
+        for future in ended:
+            try:
+                result = future.result()
+            except distributed.KilledWorker:
+                result = Lost("every worker that took it died")
+            yield keys.pop(future.key), result
+            future.release()
+            submit_next(1)
+    except ShipfrontError:
+        raise
+    except Exception as error:
+        raise ShipfrontError(
+            f"the cluster failed ({type(error).__name__}: {error}); the same command goes on from here"
+        ) from None

@@ -1,10 +1,24 @@
 """`study.json`: what a folder's runs were made with, and which later requests fit them."""
 
+import contextlib
 import dataclasses
 import json
+import os
+from collections.abc import Iterator
 from pathlib import Path
 
-from ...common import Count, InputError, Number, Record, package_versions, read_json, validate_format, write_file
+from ...common import (
+    DRAFT_PATTERN,
+    Count,
+    InputError,
+    Number,
+    Record,
+    locked,
+    package_versions,
+    read_json,
+    validate_format,
+    write_file,
+)
 from ...formulation import Scope
 from .records import Settings
 
@@ -13,6 +27,8 @@ FILE_NAME = "study.json"
 _MAX_BYTES = 64 * 2**20
 # The arithmetic of runs that were stored without a record of it, if their seed no longer repeats them to the bit.
 UNKNOWN_ARITHMETIC = "unknown"
+_OUR_FOLDERS = ("cases", "runs", "bundled", "points", "figures", "tables")
+_OUR_FILES = ("scores.csv", "times.csv", "beats-front.csv", "report.html")
 
 
 class ListedCase(Record):
@@ -124,3 +140,20 @@ def merged_settings(folder: Path, stored: StoredSettings | None, asked: Settings
 def conflict(folder: Path, difference: str) -> InputError:
     """The error for a request that does not fit the folder."""
     return InputError(f"{folder}: its study was made with {difference}; use the same again, or another folder")
+
+
+@contextlib.contextmanager
+def claim(folder: Path) -> Iterator[Manifest]:
+    """Lock the folder, and give its manifest. A new study may share it with any files but those that it would write."""
+    if not os.path.lexists(folder / FILE_NAME):
+        for name in _OUR_FILES + _OUR_FOLDERS:
+            if os.path.lexists(folder / name):
+                raise InputError(f"{folder}: holds no study, and its {name} is not overwritten; choose another folder")
+    with locked(folder):
+        if not os.path.lexists(folder / FILE_NAME):
+            write_manifest(folder, Manifest())
+        manifest = read_manifest(folder)
+        for name in _OUR_FOLDERS:
+            for draft in (folder / name).rglob(DRAFT_PATTERN):  # What a killed process was writing.
+                draft.unlink()
+        yield manifest

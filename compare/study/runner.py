@@ -17,13 +17,12 @@ from .. import external
 from .bundled import BundledSeeds, copy_bundled_runs, find_bundled_runs
 from .cases import Tasks, labelled_tasks, settle_cases
 from .dispatch import Dispatcher, JobCount, Progress, dispatching
-from .folder import claim
-from .manifest import Manifest, StoredSettings, merged_settings, write_manifest
+from .manifest import Manifest, StoredSettings, claim, merged_settings, write_manifest
 from .outside import listed_outside, read_outside, result_patterns, store_outside
 from .processes import Lost
 from .records import Case, Settings, Task
-from .releases import checked_by_repeating
 from .resuming import (
+    checked_by_repeating,
     plan_runs,
     refuse_false_declarations,
     refuse_names_of_bundled_runs,

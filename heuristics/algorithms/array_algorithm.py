@@ -13,6 +13,7 @@ from pymoo.util.display.multi import MultiObjectiveOutput
 
 from ...common import Floats, InputError
 
+Indices = NDArray[np.int64]
 # An equality constraint counts as kept within this much, as it does in pymoo.
 _EQUALITY_TOLERANCE = 1e-4
 

@@ -4,9 +4,8 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ...common import Floats, InputError, compiled
-from .array_algorithm import ArrayAlgorithm, Solutions
+from .array_algorithm import ArrayAlgorithm, Indices, Solutions
 from .baselines import reference_directions
-from .grid import Indices
 from .operators import Operators
 
 # A weight of zero would leave its subproblem blind to that objective.

@@ -10,8 +10,7 @@ import moocore
 import numpy as np
 
 from ...common import Floats, InputError
-from .array_algorithm import ArrayAlgorithm, Solutions
-from .grid import Indices
+from .array_algorithm import ArrayAlgorithm, Indices, Solutions
 
 # The search starts within this distance of the middle of the box, where all calls share the spare hours equally.
 _START_RADIUS = 0.05

@@ -16,9 +16,8 @@ from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 from pymoo.util.randomized_argsort import randomized_argsort
 
 from ...common import Floats, compiled
-from .array_algorithm import ArrayAlgorithm, Solutions
+from .array_algorithm import ArrayAlgorithm, Indices, Solutions
 from .baselines import reference_directions
-from .grid import Indices
 from .operators import Operators
 from .portable import argsort
 

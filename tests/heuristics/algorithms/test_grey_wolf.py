@@ -7,7 +7,7 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
 from shipfront.heuristics import MOGWO
-from shipfront.heuristics.algorithms.grid import draw_members, grid_cells
+from shipfront.heuristics.algorithms.grey_wolf import draw_members, grid_cells
 from shipfront.instances import InputError
 
 CELLS = np.array([0, 1, 1, 2, 2, 2])
