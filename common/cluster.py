@@ -34,14 +34,9 @@ def connect(address: str) -> Iterator[Any]:
 
 
 def submit(client: Any, job: Callable[[], Any]) -> Any:
-    """Give a job to the cluster. Whichever worker takes it first checks that its versions are ours.
+    """Give the cluster a job that can be pickled, and return Dask's future of its result.
 
-    Args:
-        client: What `connect` gave.
-        job: A function without arguments that can be pickled.
-
-    Returns:
-        Dask's future of the job's result. It raises an `InputError` if the versions differ.
+    Whichever worker takes it first checks that its versions are ours, and raises an `InputError` if they are not.
     """
     return client.submit(functools.partial(_run_if_alike, job, _versions_to_share()), pure=False)
 

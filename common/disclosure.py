@@ -18,11 +18,7 @@ _THREAD = threading.local()
 
 
 def disclose(what: str) -> None:
-    """Tell the run that is under way, in this process or in one that started it.
-
-    Args:
-        what: The name of the mark that the run gets, such as "read_front".
-    """
+    """Give a mark, such as "read_front", to the run that is under way in this process or in one that started it."""
     if getattr(_THREAD, "muted", False):
         return
     if listener := _LISTENERS.get(os.getpid()):
@@ -44,11 +40,7 @@ def undisclosed() -> Iterator[None]:
 
 @contextlib.contextmanager
 def listening_for_disclosures(listener: Callable[[str], None]) -> Iterator[None]:
-    """Pass on what is disclosed during the block.
-
-    Args:
-        listener: It is called at once in the thread that discloses, and at the end for other processes.
-    """
+    """Pass on what is disclosed during the block: at once in the disclosing thread, at the end for other processes."""
     process, outer_folder = os.getpid(), os.environ.get(_FOLDER_VARIABLE, "")
     outer_listener = _LISTENERS.get(process)
     with tempfile.TemporaryDirectory(prefix="shipfront-", ignore_cleanup_errors=True) as folder:

@@ -199,17 +199,10 @@ class ScheduleProblem(Problem):
 def objective_scales(instance: AnyInstance, scope: Scope) -> tuple[Floats, Floats]:
     """The least value that each objective could have, and an estimate of the range that good schedules span.
 
-    Cost and CO2 start at the smallest fleet sailing every leg at its leanest speed. They end at the dearest and the
-    dirtiest fleet that is worth having, each sailing at the one speed that makes up for its mean time in ports and
-    queues. The range over all schedules would be five to ten times as wide, and would let unreliability swamp the rest.
-    Both ends of a network are the sums of those of its services.
-
-    Args:
-        instance: The instance or network.
-        scope: The fleet size and planned speed that are fixed.
-
-    Returns:
-        The least values and the ranges, each of shape (3,), in US dollars a year, tonnes a year and a share.
+    Both have the shape (3,), and come from the instance, never from its front. Cost and CO2 start at the smallest fleet
+    sailing every leg at its leanest speed. They end at the dearest and the dirtiest fleet that is worth having, each
+    sailing at the one speed that makes up for its mean time in ports and queues. The range over all schedules would be
+    five to ten times as wide, and would let unreliability swamp the rest. A network's ends are its services' sums.
     """
     least, greatest = np.sum([_cost_and_co2_ends(service, scope) for service in instance.services], axis=0)
     ranges = np.maximum(greatest - least, _LEAST_RANGE_SHARE * least)

@@ -87,18 +87,9 @@ def pack_bytes(
     generations: int,
     versions: dict[str, str],
 ) -> bytes:
-    """Thin and pack runs that did not fail. The same runs give the same bytes.
+    """Thin and pack runs that did not fail, given by seed. The front must be certified.
 
-    Args:
-        results: The runs by seed.
-        instance: Their instance.
-        front: Its certified front.
-        population: Their population size.
-        generations: Their count of generations.
-        versions: The versions of the packages that made them.
-
-    Returns:
-        The content of the file.
+    The same runs give the same bytes.
     """
     scorer, budgets = Scorer(front), kept_budgets(population, generations)
     records = [thinned(result.improvements, instance, front, budgets) for result in results.values()]
@@ -148,18 +139,7 @@ def read_pack(path: Path) -> Pack:
 
 
 def unpack_runs(path: Path, instance: AnyInstance) -> dict[int, TrialResult]:
-    """Read a pack's runs.
-
-    Args:
-        path: The pack.
-        instance: The instance that they were made on.
-
-    Returns:
-        The runs by seed. Their CPU times, speeds, transit times and final delays are NaN.
-
-    Raises:
-        InputError: The file is damaged.
-    """
+    """Read a pack's runs, by seed. Their CPU times, speeds, transit times and final delays are NaN."""
     runs, results = read_pack(path).runs, {}
     with _opened(path) as arrays:
         vessels, late_calls, fuel = (_column(arrays[name], kind) for name, kind in _COLUMNS.items())

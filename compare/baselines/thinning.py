@@ -36,20 +36,11 @@ def kept_budgets(population: int, generations: int) -> NDArray[np.int64]:
 
 
 def thinned(seen: Improvements, instance: AnyInstance, front: Front, budgets: NDArray[np.int64]) -> Improvements:
-    """Keep the improvements that a report's measures depend on.
+    """Keep the improvements that a report's measures depend on, in the same order.
 
     Kept exactly are those that still stand at the end, and the first to come near each point of the front. Kept with
-    their fuel rounded up, so that no run is flattered, are the non-dominated ones at each of the budgets, and enough
+    their fuel rounded up, so that no run is flattered, are the non-dominated ones at each of the `budgets`, and enough
     others to give the hypervolume gap within `GAP_ERROR` at every budget of two significant digits.
-
-    Args:
-        seen: A whole record.
-        instance: The run's instance.
-        front: The front that it is scored aleadst.
-        budgets: The counts of evaluations at which the best set so far is kept.
-
-    Returns:
-        The thinned record, in the same order.
     """
     exact = _standing(seen) | _first_near(seen, front)
     kept, scorer = exact.copy(), Scorer(front)

@@ -19,17 +19,9 @@ _RUN_THEM = "leave out --baselines, and run them here: --algorithm mogwo --algor
 
 
 def find_bundled_runs(tasks: dict[str, Task], settings: Settings) -> BundledSeeds:
-    """Check that there are bundled runs that fit a request.
+    """The seeds of the bundled runs of each algorithm that has some on all the tasks.
 
-    Args:
-        tasks: The tasks by their labels.
-        settings: The study's budget.
-
-    Returns:
-        The seeds of the bundled runs, by algorithm and label, for the algorithms that have some on all the tasks.
-
-    Raises:
-        InputError: An instance has none, or they were made with a smaller budget or another scope.
+    It raises an `InputError` if an instance has none, or if they were made with a smaller budget or another scope.
     """
     for label, task in tasks.items():
         if not baselines_of([task.instance.name]):
@@ -73,14 +65,7 @@ def _note_on_budget(pack: Pack, budget: int) -> str:
 
 
 def copy_bundled_runs(folder: Path, tasks: dict[str, Task], found: BundledSeeds, stored: BundledSeeds) -> None:
-    """Copy the packs that the folder lacks. Those that it has stay, whichever version made them.
-
-    Args:
-        folder: The study's folder.
-        tasks: The tasks by their labels.
-        found: What `find_bundled_runs` returned.
-        stored: What the manifest listed before this request.
-    """
+    """Copy the `found` packs that the folder lacks. Those that are `stored` stay, whichever version made them."""
     for name, seeds in found.items():
         for label in seeds:
             copy = _copy_path(folder, label, name)

@@ -23,17 +23,7 @@ Tasks = Sequence[Task | AnyInstance | str | os.PathLike[str]]
 
 
 def labelled_tasks(tasks: Tasks) -> dict[str, Task]:
-    """Load the tasks of a study.
-
-    Args:
-        tasks: Tasks, instances, their paths or bundled names.
-
-    Returns:
-        The distinct tasks by their labels.
-
-    Raises:
-        InputError: One has no feasible schedule or another instance's front, or two have the same label.
-    """
+    """Load and check the tasks of a study, and return the distinct ones by their labels."""
     labelled: dict[str, Task] = {}
     if isinstance(tasks, Task | AnyInstance | str | os.PathLike):
         raise InputError("tasks: must be a list, even of one instance")
@@ -60,19 +50,8 @@ def settle_cases(
 ) -> tuple[Case, ...]:
     """Give every task its front, and keep each in the folder as soon as it is there.
 
-    Args:
-        tasks: The tasks by their labels.
-        folder: The study's folder.
-        manifest: What the folder held before.
-        time_limit: Seconds for each front that must be solved.
-        dispatcher: Where to solve them.
-
-    Returns:
-        A case for each task, in their order.
-
-    Raises:
-        InputError: The folder has another instance, scope or certified front under one of these labels.
-        ShipfrontError: A front could not be solved.
+    `time_limit` is in seconds, for each front. Another instance, scope or certified front under a label that the
+    folder's `manifest` has is refused.
     """
     _refuse_changes(tasks, folder, manifest)
     # An uncertified front is tried again only if there is more time for it.

@@ -28,12 +28,9 @@ class JobCount:
 
 @dataclass(frozen=True)
 class Dispatcher:
-    """Runs jobs in this process, on local processes or on a cluster.
+    """Runs jobs on a Dask `client` if there is one, or else on `workers` local processes.
 
-    Attributes:
-        workers: How many local processes to use. `None` is one a core, and 1 is this process.
-        client: A Dask client, which then gets all the jobs, or `None`.
-        progress: It is called with a `JobCount` as each job ends.
+    `workers=None` is one a core, and 1 is this process. `progress` gets a `JobCount` as each job ends.
     """
 
     workers: int | None
@@ -41,15 +38,10 @@ class Dispatcher:
     progress: Progress | None
 
     def results(self, jobs: Jobs, step: JobCount, *, trusted: bool = True) -> JobResults:
-        """Run jobs, and give each one's key and result as it ends.
+        """Run jobs, and give each one's key and result as it ends. The result is `Lost` if the job's process died.
 
-        Args:
-            jobs: Pairs of a key and a function without arguments that can be pickled.
-            step: How many were done before, and how many there are with these.
-            trusted: Whether the jobs are our own code. A user's may crash, so even one job gets its own process.
-
-        Yields:
-            A key and a result, which is `Lost` if the job's process died.
+        `step` counts the jobs that were done before, out of all. A job that is not `trusted` is a user's code and may
+        crash, so even a single one gets its own process.
         """
         count = min(worker_count(self.workers), step.total - step.done)
         if self.client is not None:

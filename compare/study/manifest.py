@@ -117,11 +117,7 @@ def write_manifest(folder: Path, manifest: Manifest) -> None:
 
 
 def merged_settings(folder: Path, stored: StoredSettings | None, asked: Settings) -> Settings:
-    """Join a request to the folder's settings. A study only grows: by more runs and more algorithms.
-
-    Raises:
-        InputError: They differ in anything else.
-    """
+    """Join a request to the folder's settings. It may add runs and algorithms, and any other change is refused."""
     if stored is None:
         return asked
     differences = [

@@ -81,11 +81,7 @@ def _cut(run: "OutsideRun", budget: int) -> "OutsideRun":
 
 
 def listed_outside(folder: Path, runs: Sequence["OutsideRun"], stored: OutsideHashes) -> OutsideHashes:
-    """Join these runs to those that a manifest lists.
-
-    Raises:
-        InputError: A stored run of one of these algorithms and cases is not among them. A study drops nothing.
-    """
+    """Join these runs to those that a manifest lists. A study drops nothing, so they must hold the stored ones."""
     hashes: dict[tuple[str, str], list[str]] = defaultdict(list)
     for run in runs:
         hashes[run.algorithm, run.instance].append(_hash(run.objectives))

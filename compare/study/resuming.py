@@ -51,12 +51,8 @@ class RunsToMake:
     def without(self, folder: Path, reasons: dict[str, str]) -> "RunsToMake":
         """Leave out algorithms whose new runs would not match their stored ones.
 
-        Args:
-            folder: The study's folder.
-            reasons: By algorithm, how the stored runs were made, in words that follow "made with".
-
-        Raises:
-            InputError: One of them is asked for new runs. A mere retry must not keep a study from its report.
+        `reasons` says for each how the stored runs were made, in words that follow "made with". Asking one for new runs
+        is refused. A mere retry is dropped with a note, since it must not keep a study from its report.
         """
         for name, reason in reasons.items():
             if name not in self.retries:
@@ -72,20 +68,10 @@ class RunsToMake:
 def plan_runs(
     folder: Path, stored: Manifest, grown: Manifest, labels: Collection[str], asked: dict[str, Recipe]
 ) -> RunsToMake:
-    """Decide which algorithms to run.
+    """Decide which algorithms to run. The plan must still pass `checked_by_repeating`.
 
-    Args:
-        folder: The study's folder.
-        stored: The manifest as the folder has it.
-        grown: The same, with this request's settings and bundled runs joined to it.
-        labels: The labels of all the cases.
-        asked: The algorithms that this request names.
-
-    Returns:
-        The plan. It must still pass `checked_by_repeating`.
-
-    Raises:
-        InputError: New runs would not match the stored ones, or would need code that the request does not name.
+    `grown` is the `stored` manifest with the request joined to it, and `asked` has the algorithms that the request
+    names. New runs are refused if they would not match the stored ones, or would need code that is not named.
     """
     recipes, retries, begun = {}, set(), set()
     is_new_release = with_this_release(stored.versions) != stored.versions

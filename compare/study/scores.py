@@ -93,12 +93,9 @@ def score_row(case: Case, run: Run, scores: RunScores) -> dict[str, Any]:
 
 
 def write_scores(folder: Path, scored_runs: Iterable[tuple[Run, dict[str, Any]]]) -> FrontBeaten | None:
-    """Write `scores.csv`, `times.csv` and, if a front is beaten, `beats-front.csv`.
+    """Write `scores.csv` and `times.csv`. If a front is beaten, write `beats-front.csv` and return the error to raise.
 
     The times stand apart, so that the same study gives the same `scores.csv`, byte for byte.
-
-    Returns:
-        The error to raise once the report is written, if a front is beaten.
     """
     scores = [csv_text([SCORE_COLUMNS])]
     times: list[tuple[object, ...]] = [(*_KEY_COLUMNS, "cpu_seconds")]

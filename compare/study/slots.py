@@ -22,13 +22,9 @@ from .records import Origin
 
 @dataclass(frozen=True)
 class Slot:
-    """The place of one run. A failed run has a file name of its own, so that it is cheap to find and try again.
+    """The place of one run, by the labels of its case and algorithm. An outside run has its number as `seed`.
 
-    Attributes:
-        folder: The study's folder.
-        case: The case's label.
-        algorithm: The algorithm's label.
-        seed: The seed, or an outside run's number.
+    A failed run has a file name of its own, so that it is cheap to find and try again.
     """
 
     folder: Path
@@ -50,16 +46,7 @@ class Slot:
         return not self.succeeded and self._path("runs", ".failed.npz").exists()
 
     def write(self, result: TrialResult, instance: AnyInstance, origin: Origin | None = None) -> None:
-        """Store a run, and its final schedules as a table.
-
-        Args:
-            result: The run.
-            instance: Its instance, which gives the header of its points.
-            origin: Where it came from, if it was not made here. Only such a run may replace a stored one.
-
-        Raises:
-            InputError: A file cannot be written.
-        """
+        """Store a run, and its final schedules as a table. Only a run with an `origin` may replace a stored one."""
         facts = {name: getattr(result, name) for name in ("message", "evaluations", "cpu_seconds")}
         extras = {name: getattr(result, name) for name in ("marks", "fingerprint", "libraries")}
         stream = io.BytesIO()

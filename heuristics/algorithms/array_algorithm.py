@@ -46,13 +46,9 @@ class Solutions(NamedTuple):
         return self.G.clip(0).sum(axis=1) + (abs(self.H) - _EQUALITY_TOLERANCE).clip(0).sum(axis=1)
 
     def non_dominated(self, *, keep_ties: bool) -> Self:
-        """Select the non-dominated solutions among those that violate the constraints least.
+        """Select the non-dominated solutions among those that violate the constraints least: one or more, none twice.
 
-        Args:
-            keep_ties: Whether solutions with equal objectives but different variables all stay.
-
-        Returns:
-            At least one solution, and none twice.
+        With `keep_ties`, solutions with equal objectives but different variables all stay.
         """
         violation = self.violation()
         violation[np.isnan(violation) | ~np.isfinite(self.F).all(axis=1)] = np.inf
@@ -86,18 +82,7 @@ class _LazyPopulation:
 class ArrayAlgorithm(Algorithm):
     """A pymoo algorithm that works on arrays. `minimize`, callbacks and ask-and-tell work as usual.
 
-    A subclass gives `_propose` and `_select`.
-
-    Args:
-        pop_size: The number of solutions in a generation.
-        **kwargs: Passed on to pymoo's `Algorithm`.
-
-    Attributes:
-        pop: The latest generation.
-        opt: The archive.
-
-    Raises:
-        InputError: If `pop_size` is not a whole number of 1 or more.
+    A subclass gives `_propose` and `_select`. `pop` is the latest generation, and `opt` is the archive.
     """
 
     pop: Any = _LazyPopulation()
@@ -167,11 +152,7 @@ class ArrayAlgorithm(Algorithm):
 
 
 class RandomSearch(ArrayAlgorithm):
-    """Random search, which any algorithm should beat: it samples the box uniformly and keeps what is non-dominated.
-
-    Args:
-        pop_size: The number of samples in a generation.
-    """
+    """Random search, which any algorithm should beat: it samples the box uniformly and keeps what is non-dominated."""
 
     def __init__(self, pop_size: int = 100) -> None:
         super().__init__(pop_size)

@@ -56,14 +56,7 @@ def nsga2(
 
 
 def reference_directions(pop_size: int) -> Floats:
-    """Make the finest Das-Dennis lattice in three objectives that fits a population.
-
-    Args:
-        pop_size: The most directions. The coarsest lattice has three, so there are never fewer.
-
-    Returns:
-        The directions, of shape (directions, 3). A population of 100 gets 91.
-    """
+    """The finest Das-Dennis lattice that fits a population, of shape (directions, 3): 91 for 100, and at least 3."""
     # A lattice of p partitions has (p + 1) (p + 2) / 2 directions. This solves that for p.
     partitions = (math.isqrt(8 * pop_size + 1) - 3) // 2
     return get_reference_directions("das-dennis", 3, n_partitions=max(partitions, 1))

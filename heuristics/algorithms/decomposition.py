@@ -22,14 +22,8 @@ class ArrayMOEAD(ArrayAlgorithm):
     2. The Tchebycheff distances are scaled by the population's ranges. Otherwise 1e8 dollars would hide the rest.
     3. The less infeasible solution wins, and the distance decides between equals. pymoo's own refuses constraints.
 
-    The archive, and so `opt`, is the population: one solution for each subproblem.
-
-    Args:
-        pop_size: The most subproblems. There is one for each of the `reference_directions`.
-        neighbours: How many of the nearest subproblems share parents and offspring.
-
-    Raises:
-        InputError: If `neighbours` is not a whole number of 2 or more.
+    There is a subproblem for each of the `reference_directions`, and the nearest `neighbours` share parents and
+    offspring. The archive, and so `opt`, is the population: one solution for each subproblem.
     """
 
     def __init__(self, pop_size: int = 100, *, neighbours: int = 20) -> None:

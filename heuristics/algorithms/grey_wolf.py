@@ -92,16 +92,7 @@ class MOGWO(ArrayAlgorithm):
 
 
 def grid_cells(objectives: Floats, divisions: int, inflation: float) -> Indices:
-    """Lay a grid over some points, and find the cell of each.
-
-    Args:
-        objectives: The points, of shape (members, objectives).
-        divisions: The number of cells along each objective.
-        inflation: The share by which the grid is wider than the points' range, on each side.
-
-    Returns:
-        Each member's cell, of shape (members,). The occupied cells are numbered from 0.
-    """
+    """Lay a grid over points of shape (members, objectives), and give each one's cell. Occupied cells count from 0."""
     low, span = objectives.min(axis=0), np.ptp(objectives, axis=0)
     position = ((objectives - low) / np.where(span > 0, span, 1.0) + inflation) / (1 + 2 * inflation)
     corners = np.ascontiguousarray(np.minimum(np.floor(position * divisions), divisions - 1))
@@ -111,19 +102,10 @@ def grid_cells(objectives: Floats, divisions: int, inflation: float) -> Indices:
 
 
 def draw_members(cells: Indices, power: float, rounds: int, picks: int, random: np.random.Generator) -> Indices:
-    """Draw members by roulette: first a cell, and then one of its members.
+    """Draw members by roulette, and return their indices in the shape (rounds, picks).
 
+    First a cell is drawn, with the weight `count ** power` for `count` members left, and then one of its members.
     Within a round, no member is drawn again until all have been drawn.
-
-    Args:
-        cells: Each member's cell, from `grid_cells`.
-        power: A cell with `count` members left has the weight `count ** power`.
-        rounds: The number of independent rounds.
-        picks: The number of members drawn in each round.
-        random: The source of random numbers.
-
-    Returns:
-        The indices of the drawn members, of shape (rounds, picks).
     """
     counts = np.bincount(cells)
     weights = np.concatenate([[0.0], np.float_power(np.arange(1, counts.max() + 1), power)])

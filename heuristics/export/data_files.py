@@ -16,18 +16,7 @@ _MANY_TONNES = 2.0**60
 
 
 def instance_text(instance: AnyInstance, scope: Scope) -> str:
-    """Lay out all that a port needs to decode and evaluate variables.
-
-    Args:
-        instance: The instance or network.
-        scope: The fleet size and planned speed that are fixed.
-
-    Returns:
-        The content of `NAME.txt`.
-
-    Raises:
-        InputError: The scope holds no schedule.
-    """
+    """The content of `NAME.txt`: all that a port needs to decode and evaluate variables."""
     if isinstance(instance, Network):
         scope.fleet_sizes(instance)  # It refuses a fixed fleet size, which each service alone would take.
         loops = "".join(_loop_text(service, scope) for service in instance.services)

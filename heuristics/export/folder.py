@@ -42,13 +42,7 @@ class ExportedInstance:
 
 @dataclass(frozen=True)
 class Export:
-    """What a folder holds after an export.
-
-    Attributes:
-        language: `c`, `java` or `matlab`.
-        sources: The port and the examples.
-        instances: The files of each instance.
-    """
+    """What a folder holds after an export. `sources` are the port and the examples."""
 
     language: str
     sources: list[Path]
@@ -62,23 +56,10 @@ def export_instances(
     scope: Scope,
     find_front: Callable[[AnyInstance], Front | None],
 ) -> Export:
-    """Write a port of the problem, its examples, and each instance's data and front.
+    """Write a port of the problem, its examples, and each instance's data and its front, if that is certified.
 
-    No file is replaced. An example that exists is left as it is, so a folder in use can be given more instances.
-
-    Args:
-        instances: The instances.
-        language: `c`, `java` or `matlab`.
-        folder: Where to write. It is made if need be.
-        scope: The fleet size and planned speed that are fixed.
-        find_front: It gives an instance's front in this scope, or `None`. Only a certified front is written.
-
-    Returns:
-        The paths of the files.
-
-    Raises:
-        InputError: The language is unknown, two instances would share a file, or the folder holds a port or a data
-            file with other content. Then nothing is written.
+    No file is replaced. An example that exists is left as it is, so a folder in use can be given more instances. A port
+    or a data file with other content raises an `InputError`, before anything is written.
     """
     language = _SYNONYMS.get(language.lower(), language.lower())
     if language not in _SOURCES:

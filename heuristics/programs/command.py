@@ -12,15 +12,7 @@ from ...common import InputError, visible
 def split_command(text: str, *, windows: bool = os.name == "nt") -> tuple[str, ...]:
     """Split a command into words as a shell would. Nothing is expanded, and no shell runs.
 
-    Args:
-        text: The command. Quotes hold a word with spaces together.
-        windows: Whether a backslash parts folders. Otherwise it escapes the next character.
-
-    Returns:
-        The program, and then its arguments.
-
-    Raises:
-        InputError: The command is empty, has an open quote, or holds a null character.
+    On Windows a backslash parts folders. Elsewhere it escapes the next character.
     """
     lexer = shlex.shlex(text, posix=True)
     lexer.whitespace_split = True
@@ -36,18 +28,9 @@ def split_command(text: str, *, windows: bool = os.name == "nt") -> tuple[str, .
 
 
 def find_program(words: Sequence[str], folder: Path | None = None, *, windows: bool = os.name == "nt") -> Path:
-    """Find the file that a command starts.
+    """The absolute path of the file that a command starts in `folder`, or an `InputError` that says why there is none.
 
-    Args:
-        words: The command. A first word without a folder in it is looked up in `PATH`.
-        folder: The folder in which the command runs. By default it is the current one.
-        windows: Whether the name may lack its ending, such as `.exe`.
-
-    Returns:
-        The file's absolute path.
-
-    Raises:
-        InputError: There is no such file, or it may not be executed.
+    A first word without a folder in it is looked up in `PATH`. On Windows it may lack its ending, such as `.exe`.
     """
     name = words[0]
     local = (folder or Path()).absolute() / name

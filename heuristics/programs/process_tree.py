@@ -17,16 +17,9 @@ _KILL_SECONDS = 10
 
 
 class PosixTree:
-    """A program under `keeper.py`, on Linux or macOS.
+    """A program under `keeper.py`, on Linux or macOS. `process` has the pipes to its standard streams.
 
-    Args:
-        program: The file to execute.
-        words: Its name and its arguments.
-        folder: Its working directory, or `None` for ours.
-        environment: Its environment variables, or `None` for ours.
-
-    Attributes:
-        process: It has the pipes to the program's standard streams.
+    `words` are its name and its arguments. Without a `folder` or an `environment`, it gets ours.
     """
 
     def __init__(
@@ -48,11 +41,7 @@ class PosixTree:
             )
 
     def status(self) -> int | None:
-        """Return the exit status, which is minus the signal if one killed the program, or `None` while it runs.
-
-        Raises:
-            OSError: The program could not be started.
-        """
+        """The exit status, minus the signal that killed it, or `None` while it runs. A failed start is an `OSError`."""
         keeper_status = self.process.poll()
         with contextlib.suppress(OSError):
             self._report += self._socket.recv(64)

@@ -40,21 +40,11 @@ def run_program(
     *,
     folder: Path | None = None,
 ) -> Floats:
-    """Run a program on a problem, and evaluate what it asks for. However it ends, none of its processes is left.
+    """Run a program on a problem with a budget, and return its result, of shape (solutions, `problem.n_var`).
 
-    Args:
-        words: The program and its arguments.
-        problem: It counts the evaluations, and must have a budget.
-        population: The population size that the program is told.
-        seed: The seed that the program is told.
-        patience_seconds: How long the program may go without evaluating anything.
-        folder: The program's working directory. By default it is the current one.
-
-    Returns:
-        The variables of the program's result, of shape (solutions, `problem.n_var`). There may be none.
+    However it ends, none of its processes is left.
 
     Raises:
-        InputError: The problem has no budget, or there is no such program.
         BudgetSpent: The program went on asking for evaluations long after the budget was spent.
         ShipfrontError: The program crashed, hung, flooded its output or broke the protocol. The message is one line,
             with the program's line that is at fault and the end of its standard error.

@@ -82,15 +82,9 @@ class Messages:
 
 
 class Streams:
-    """Lines to and from a running program. `close` must be called.
+    """Lines to and from a running program, which may go `patience_seconds` without `renew_patience` being called.
 
-    Args:
-        tree: The program.
-        patience_seconds: How long it may go without `renew_patience` being called.
-
-    Attributes:
-        messages: Its standard error.
-        line_number: How many lines of its output have been read.
+    `messages` has its standard error, and `line_number` counts the lines read. `close` must be called.
     """
 
     def __init__(self, tree: PosixTree | WindowsTree, patience_seconds: float) -> None:
@@ -127,12 +121,7 @@ class Streams:
         self.messages.forgive()
 
     def read_line(self) -> bytes | None:
-        """Return the next line of the program's output, or `None` at its end.
-
-        Raises:
-            OutOfPatience: The deadline has passed.
-            ProgramFault: The program floods its output.
-        """
+        """The next line of output, or `None` at its end. It may raise `OutOfPatience`, or `ProgramFault` at a flood."""
         while not self._lines:
             if self._ended:
                 return None

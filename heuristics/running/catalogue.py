@@ -66,17 +66,7 @@ class Deterministic:
 
 
 def find_algorithms(algorithms: Iterable[Any] | Mapping[str, Any]) -> dict[str, Recipe]:
-    """Find all the algorithms of a study.
-
-    Args:
-        algorithms: What `find_algorithm` takes, in a sequence or by name.
-
-    Returns:
-        Their recipes by label. One that is given twice counts once.
-
-    Raises:
-        InputError: One cannot be found, or two different ones have the same name.
-    """
+    """Find all the algorithms of a study, and return their recipes by label. One that is given twice counts once."""
     if isinstance(algorithms, Mapping):
         found = [find_algorithm(thing, checked_name(name)) for name, thing in algorithms.items()]
     else:
@@ -90,18 +80,9 @@ def find_algorithms(algorithms: Iterable[Any] | Mapping[str, Any]) -> dict[str, 
 
 
 def find_algorithm(thing: Any, name: str | None = None) -> Recipe:
-    """Find one algorithm, so that what cannot be found or loaded is refused before any run.
+    """Find one of `Settings.algorithms`, so that what cannot be found, loaded or pickled is refused before any run.
 
-    Args:
-        thing: An `--algorithm`, a pymoo algorithm, a class, a function, or one of these in `Scaled` or
-            `Deterministic`.
-        name: What to call it. A string may also begin with `NAME=`.
-
-    Returns:
-        Its recipe. Without a name, its label is the string, or the object's own name.
-
-    Raises:
-        InputError: It cannot be found, loaded or pickled.
+    Its label is `name`, or the `NAME=` of a string, or else the string itself or the object's own name.
     """
     if isinstance(thing, str):
         own_name, text = split_name(thing)

@@ -56,15 +56,7 @@ def _offered(problem: ScheduleProblem | None, population: int, generations: int,
 
 
 def check_settings(recipe: Recipe, population: int) -> None:
-    """Refuse, before any run, settings that an algorithm does not take.
-
-    Args:
-        recipe: The algorithm.
-        population: The study's population size.
-
-    Raises:
-        InputError: It cannot be called with its settings, or a built-in one refuses their values.
-    """
+    """Refuse, before any run, settings that an algorithm does not take, or whose values a built-in one refuses."""
     if recipe.command:
         return
     with contextlib.redirect_stdout(sys.stderr):
@@ -83,17 +75,9 @@ def check_settings(recipe: Recipe, population: int) -> None:
 
 
 def drive(recipe: Recipe, problem: ScheduleProblem, population: int, generations: int, seed: int) -> Any:
-    """Run an algorithm that is written in Python.
+    """Run an algorithm that is written in Python, and return whatever it gave as its result.
 
-    Args:
-        recipe: The algorithm.
-        problem: The problem, with a budget of `population * generations`.
-        population: The population size.
-        generations: The count of generations.
-        seed: The run's seed.
-
-    Returns:
-        What it gave as its result, for `returned_variables`.
+    The problem must have a budget of `population * generations`.
     """
     made = recipe.load()
     if not isinstance(made, Algorithm):
@@ -122,17 +106,9 @@ class _Identity(Problem):
 
 
 def returned_variables(result: Any, variables: int) -> Floats:
-    """Read an algorithm's result.
+    """The distinct rows of an algorithm's result, of shape (solutions, variables). There may be none.
 
-    Args:
-        result: Rows of variables, pymoo's `Result` or `Population`, or `None`.
-        variables: How many variables the problem has.
-
-    Returns:
-        The distinct rows, of shape (solutions, variables). There may be none.
-
-    Raises:
-        ShipfrontError: It is something else.
+    The result must be rows of variables, pymoo's `Result` or `Population`, or `None`.
     """
     rows = result.X if isinstance(result, Result) else result.get("X") if isinstance(result, Population) else result
     wanted = "it must return the variables of its solutions, from 0 to 1"

@@ -14,17 +14,7 @@ _FROM_CODE = re.compile(r"(?P<origin>.+?):(?P<call>[\w-]+(?:\(.*\))?)", re.DOTAL
 
 
 def split_name(text: str) -> tuple[str | None, str]:
-    """Part `NAME=REST` into the name and the rest.
-
-    Args:
-        text: An `--algorithm` or a `--results`, with or without a name.
-
-    Returns:
-        The name, or `None` if there is none, and the rest.
-
-    Raises:
-        InputError: The name is empty or too long.
-    """
+    """Part the `NAME=REST` of an `--algorithm` or a `--results`. The name is `None` if there is none."""
     named = _NAMED.fullmatch(text)
     # A folder may have an equals sign in its name, as in `rate=0.1/mine.py:search`.
     if not named or any(Path(text[: end.end()]).is_file() for end in re.finditer(r"\.py(?=:)", text[:1000])):
@@ -40,13 +30,9 @@ def checked_name(name: object) -> str:
 
 
 def display_names(labels: Sequence[str]) -> dict[str, str]:
-    """Shorten the labels of unnamed algorithms: `pymoo.algorithms.moo.spea2:SPEA2` is shown as `SPEA2`.
+    """Give each label a short and distinct name: `pymoo.algorithms.moo.spea2:SPEA2` is shown as `SPEA2`.
 
-    Args:
-        labels: What a study's folders and `scores.csv` call its algorithms.
-
-    Returns:
-        A distinct name for each label. Where two would be alike, they keep their file's name, or all of the label.
+    Where two would be alike, they keep their file's name, or all of the label.
     """
     forms = {label: _forms(label) for label in labels}
     uses = Counter(form for each in forms.values() for form in set(each))

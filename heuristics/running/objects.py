@@ -74,9 +74,6 @@ class Definition:
 
     A pickle would not do for this. It holds the number of the notebook's cell, and differs between sessions.
 
-    Args:
-        thing: An algorithm that can be pickled.
-
     Attributes:
         hash: It is the same for the same definition, in any session and at any place in a file.
         packages: The top-level packages that it imports, or whose classes, functions and modules it refers to.

@@ -12,16 +12,9 @@ from ..marks import Mark
 
 
 def marks_of_arguments(words: Sequence[str], folder: Path | None, instance: AnyInstance, scope: Scope) -> set[Mark]:
-    """Look into the files that a command names. Their content decides, since a program's own output may have any name.
+    """The marks of a command that names a file of this instance or its front, as we store or export them.
 
-    Args:
-        words: The command. A word may be a path, or end in one after `=`.
-        folder: Where it runs. `None` is the current folder.
-        instance: The run's instance.
-        scope: The fleet size and planned speed that are fixed.
-
-    Returns:
-        The marks for the files of this instance and its front, as we store or export them.
+    A word may be a path, or end in one after `=`. The content decides, since a program's output may have any name.
     """
     marks = set()
     for name in {part for word in words[1:] for part in (word, word.partition("=")[2])}:

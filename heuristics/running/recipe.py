@@ -97,18 +97,7 @@ class Recipe:
         return compile(self.source or b"", str(self.path), "exec")
 
     def arguments(self, target: Callable[..., Any], offered: dict[str, Any]) -> dict[str, Any]:
-        """Choose what to call a class or function with.
-
-        Args:
-            target: What `load` returned.
-            offered: The values that it gets if it has a parameter of that name.
-
-        Returns:
-            Those of `offered` that it names, and the user's settings.
-
-        Raises:
-            InputError: It cannot be called with these.
-        """
+        """What to call a class or function with: those of `offered` that it has a parameter for, and the settings."""
         signature = inspect.signature(target)
         names = set(signature.parameters)
         if isinstance(target, type) and any(p.kind is p.VAR_KEYWORD for p in signature.parameters.values()):

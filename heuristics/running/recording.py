@@ -35,13 +35,7 @@ class Improvements:
 
 
 class Recorder:
-    """Watches a problem's evaluations, and keeps the least sea fuel for each fleet size and most late calls.
-
-    Call it with the `Outcomes` of each batch.
-
-    Args:
-        instance: The problem's instance.
-    """
+    """Keeps the least sea fuel for each fleet size and most late calls. Call it with the `Outcomes` of each batch."""
 
     def __init__(self, instance: AnyInstance) -> None:
         self._instance = instance

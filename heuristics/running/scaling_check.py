@@ -11,12 +11,9 @@ _NEEDS_SCALING = re.compile(r"moea.?d|rvea|ctaea", re.IGNORECASE)
 
 
 def caller_needs_scaling(outermost: str) -> bool:
-    """Whether such an algorithm, of any library, is among the local variables of the functions that led here.
+    """Whether such an algorithm is a local variable of a calling function, up to the module `outermost`.
 
-    It goes by the names of classes, so it also finds one that a user's function runs for itself.
-
-    Args:
-        outermost: The name of the module at which to stop, since what called that is no part of the run.
+    It goes by the names of classes, so it also finds one of another library that a user's function runs for itself.
     """
     frame = sys._getframe(1)
     while frame and frame.f_globals.get("__name__") != outermost:

@@ -51,9 +51,6 @@ class Entropy:
     """What `default_rng()`, `random.Random()` and their like get during a run, in place of the system's entropy.
 
     Requests are counted for each function apart, so that those of one library do not shift those of another.
-
-    Args:
-        seed: The run's seed.
     """
 
     def __init__(self, seed: int) -> None:

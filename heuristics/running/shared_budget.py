@@ -26,18 +26,7 @@ class WillNotStop(BaseException):
 
 
 class Account:
-    """What one run has spent and found.
-
-    Args:
-        instance: The run's instance.
-        budget: The most evaluations.
-
-    Attributes:
-        evaluations: How many schedules were evaluated.
-        refusals: How many batches did not fit the budget.
-        recorder: The record of what was evaluated.
-        marks: What the report must say of the run.
-    """
+    """What one run has spent and found. `refusals` counts the batches that did not fit the budget."""
 
     def __init__(self, instance: AnyInstance, budget: int) -> None:
         self.budget = budget

@@ -68,17 +68,7 @@ class TrialResult:
 
 @dataclass(frozen=True)
 class Trial:
-    """All that the result of a run depends on.
-
-    Attributes:
-        instance: The instance.
-        scope: The fleet size and planned speed that are fixed.
-        recipe: The algorithm.
-        population: The population size.
-        generations: The count of generations. The budget is `population * generations` evaluations.
-        seed: The seed.
-        patience_seconds: The run fails if it evaluates nothing for this long.
-    """
+    """One run, of `population * generations` evaluations. It fails if it evaluates nothing for `patience_seconds`."""
 
     instance: AnyInstance
     scope: Scope

@@ -25,27 +25,13 @@ class Stalled(BaseException):
 def report_deadlines(supervisor: Callable[[float], None]) -> None:
     """Have every run in this process keep a supervisor informed, which can kill what no interruption reaches.
 
-    Args:
-        supervisor: It is told within how many seconds it will hear again, unless the run is stuck in compiled code.
-            After a run, that is infinity.
+    Each call gives the seconds within which the next will come, unless the run is stuck. After a run, that is infinity.
     """
     _SUPERVISORS.append(supervisor)
 
 
 def with_patience(work: Callable[[], _Result], count: Callable[[], int], patience_seconds: float) -> _Result:
-    """Call a function, and end it if a count stands still for too long.
-
-    Args:
-        work: The function.
-        count: Gives the evaluations so far. It is called from another thread.
-        patience_seconds: How long it may stand still.
-
-    Returns:
-        What the function returns.
-
-    Raises:
-        Stalled: The count stood still.
-    """
+    """Return the result of `work`, or raise `Stalled` if `count` stands still for too long. Another thread reads it."""
     # Compiled code that holds the interpreter delays our looks, so progress may be seen a whole call late.
     renew_deadline = functools.partial(_tell_supervisors, 2 * patience_seconds + _GRACE_SECONDS)
     finished = threading.Event()
