@@ -20,7 +20,7 @@ from .marks import Mark
 # The fuel curve may fall before it rises, so its lowest point is sought among this many speeds.
 _SPEEDS = 101
 # Where even the smallest fleet can sail slowly, the estimated ranges vanish. The scoring rule has the same floor.
-_LEAST_RANGE_SHARE = 0.01
+_MIN_RANGE_SHARE = 0.01
 
 
 class BudgetSpent(ShipfrontError):
@@ -205,7 +205,7 @@ def objective_scales(instance: AnyInstance, scope: Scope) -> tuple[Floats, Float
     five to ten times as wide, and would let unreliability swamp the rest. A network's ends are its services' sums.
     """
     least, greatest = np.sum([_cost_and_co2_ends(service, scope) for service in instance.services], axis=0)
-    ranges = np.maximum(greatest - least, _LEAST_RANGE_SHARE * least)
+    ranges = np.maximum(greatest - least, _MIN_RANGE_SHARE * least)
     # With free or clean fuel an objective is 0 for every schedule, and any divisor will do.
     return np.append(least, 0.0), np.append(np.where(ranges > 0, ranges, 1.0), 1.0)
 

@@ -17,9 +17,9 @@ from .values import objectives_from_fuel
 _BUDGETS_PER_DECADE = 8
 # The first evaluation to come within each of these shares of each point of the front is kept.
 KEPT_TOLERANCES = (1e-2, 1e-3, 1e-5)
-# At a budget where the best set is not kept whole, its hypervolume gap may be too great by this share of itself.
+# At a budget where the best set is not kept whole: kept hypervolume gap <= true gap * (1 + GAP_ERROR).
 GAP_ERROR = 0.01
-# An improvement that only draws the convergence curve loses this many of its 52 bits of fuel: under 1e-8 of it.
+# An improvement that only draws the convergence curve has its fuel rounded up by these last bits, or under 1e-8.
 _DROPPED_BITS = 25
 
 
@@ -81,15 +81,15 @@ def _best_sets(seen: Improvements, counts: list[int]) -> dict[int, NDArray[np.in
 
 
 def _keep_enough(kept: NDArray[np.bool_], best: NDArray[np.intp], objectives: Floats, scorer: Scorer) -> None:
-    """Keep more of the `best` rows, those with most lead first, until the gap is within `GAP_ERROR` of theirs."""
+    """Keep more of the `best` rows, the farthest from a kept one first, until the gap is within `GAP_ERROR`."""
     best = best[(scorer.scale(objectives[best]) < REFERENCE_POINT).all(axis=1)]
     missing = best[~kept[best]]
     greatest_gap = (1 - scorer.hypervolume_ratio(objectives[best])) * (1 + GAP_ERROR)
     while len(missing) and 1 - scorer.hypervolume_ratio(objectives[kept]) > greatest_gap:
         others = scorer.scale(non_dominated(objectives[kept]))
-        # A row's lead is the least shift of all objectives after which a kept row matches it.
-        leads = (others - scorer.scale(objectives[missing])[:, None]).max(axis=2).min(axis=1, initial=np.inf)
-        kept[missing[np.argsort(-leads, kind="stable")[: 1 + len(missing) // 8]]] = True
+        # The additive epsilon indicator: the least shift of all objectives after which a kept row matches the row.
+        epsilons = (others - scorer.scale(objectives[missing])[:, None]).max(axis=2).min(axis=1, initial=np.inf)
+        kept[missing[np.argsort(-epsilons, kind="stable")[: 1 + len(missing) // 8]]] = True
         missing = best[~kept[best]]
 
 

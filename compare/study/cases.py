@@ -45,7 +45,7 @@ def labelled_tasks(tasks: Tasks) -> dict[str, Task]:
     return labelled
 
 
-def settle_cases(
+def cases_with_fronts(
     tasks: dict[str, Task], folder: Path, manifest: Manifest, time_limit: float | None, dispatcher: Dispatcher
 ) -> tuple[Case, ...]:
     """Give every task its front, and keep each in the folder as soon as it is there.
@@ -59,7 +59,7 @@ def settle_cases(
     begun = {entry.label for entry in manifest.cases}
     cases: dict[str, Case] = {}
 
-    def settle(label: str, front: Front, *, stored: bool = False) -> None:
+    def add_case(label: str, front: Front, *, stored: bool = False) -> None:
         cases[label] = Case(label, tasks[label].instance, tasks[label].scope, front)
         if not stored:
             write_case(folder, cases[label])
@@ -69,16 +69,16 @@ def settle_cases(
         if stored and task.front not in (None, stored) and stored.certified and label in begun:
             raise conflict(folder, f"another reference front for {label}")
         if stored and task.front in (None, stored) and (stored.certified or task.front or not retry):
-            settle(label, stored, stored=True)
+            add_case(label, stored, stored=True)
         elif front := task.front or (bundled_front(task.instance) if task.scope == Scope() else None):
-            settle(label, front)
+            add_case(label, front)
     unproven = {label: task for label, task in tasks.items() if label not in cases}
     count = JobCount("fronts", len(cases), len(tasks))
     with contextlib.closing(_proven(unproven, folder, time_limit, dispatcher, count)) as fronts:
         for label, front in fronts:
             if isinstance(front, Lost):
                 raise ShipfrontError(f"{label}: the front could not be solved: {front.reason}")
-            settle(label, front)
+            add_case(label, front)
             if front.certified:
                 shutil.rmtree(_checkpoint_path(folder, label, tasks[label]), ignore_errors=True)
     return tuple(cases[label] for label in tasks)

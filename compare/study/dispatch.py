@@ -50,13 +50,13 @@ class Dispatcher:
             results = run_here(jobs)
         else:
             results = run_on_processes(jobs, count)
-        self._tell(step)
+        self._report_progress(step)
         with contextlib.closing(results):
             for done, result in enumerate(results, step.done + 1):
                 yield result
-                self._tell(JobCount(step.what, done, step.total))
+                self._report_progress(JobCount(step.what, done, step.total))
 
-    def _tell(self, step: JobCount) -> None:
+    def _report_progress(self, step: JobCount) -> None:
         if self.progress:
             self.progress(step)
 

@@ -127,7 +127,7 @@ def merged_settings(folder: Path, stored: StoredSettings | None, asked: Settings
     ]
     if differences:
         raise conflict(folder, " and ".join(differences))
-    # The count of runs is about algorithms that are run here. A side that has none has no say in it.
+    # `runs` applies only to algorithms that are run here, so it is ignored on a side that has none.
     counts = [side.runs for side in (stored, asked) if side.algorithms] or [asked.runs]
     algorithms = tuple(dict.fromkeys((*stored.algorithms, *asked.algorithms)))
     return dataclasses.replace(asked, algorithms=algorithms, runs=max(counts))

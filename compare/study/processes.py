@@ -17,7 +17,7 @@ from ...common import ShipfrontError, spawn
 from ...heuristics.running import report_deadlines
 
 # How often the deadlines are checked. A longer pause means that the whole study was suspended, and does not count.
-_LOOK_SECONDS = 1.0
+_POLL_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Lost:
 
 @dataclass(frozen=True)
 class _Deadline:
-    """A worker's word that it will be heard from within this time, unless its run is stuck."""
+    """A worker sends its next message within this time, unless its run is stuck."""
 
     seconds: float
 
@@ -64,10 +64,10 @@ def run_on_processes(jobs: Jobs, count: int) -> JobResults:
             start_next(None)
         while busy:
             began = time.monotonic()
-            ready = wait(list(busy), _LOOK_SECONDS)
-            waited = min(time.monotonic() - began, _LOOK_SECONDS)
+            ready = wait(list(busy), _POLL_SECONDS)
+            waited = min(time.monotonic() - began, _POLL_SECONDS)
             for pipe, (worker, key) in list(busy.items()):
-                result = worker.hear() if pipe in ready else worker.bear_silence(waited)
+                result = worker.read_message() if pipe in ready else worker.check_deadline(waited)
                 if result is _STILL_WORKING:
                     continue
                 del busy[pipe]
@@ -88,7 +88,7 @@ class _Worker:
         self._started = False
         self._seconds_left = math.inf
 
-    def hear(self) -> Any:
+    def read_message(self) -> Any:
         """Read the next message, and return the job's result if that is what it was."""
         message = self._receive()
         if not self._started:
@@ -105,7 +105,7 @@ class _Worker:
         self._seconds_left = math.inf
         return message
 
-    def bear_silence(self, seconds: float) -> Any:
+    def check_deadline(self, seconds: float) -> Any:
         """Count these seconds against the deadline, and kill the process once that has passed."""
         self._seconds_left -= seconds
         if self._seconds_left > 0:

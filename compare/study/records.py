@@ -116,7 +116,7 @@ class Case:
 
     @functools.cached_property
     def _steps(self) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
-        """The counts of late calls at which a bound ends, and by fleet size the highest bound from each of them on."""
+        """The late calls at which a bound ends, and `highest[vessels, step]`: the highest bound from that step on."""
         steps = np.unique([0, self.instance.arrivals, *(bound.late_to for bound in self.front.bounds)])
         sizes = np.arange(self.instance.vessel_range[1] + 1)
         least = self.front.least_fuel_tonnes(sizes[:, None], steps)
@@ -151,7 +151,7 @@ class Origin:
         planned_evaluations: For a bundled run in a study with a smaller budget, the budget that it was made with.
             Its final set is then its best set so far. Otherwise 0.
         thinned_history: Whether it is a bundled run whose times to the targets of `anytime_score` must be read off
-            its thinned record. They may then be late by up to an eighth of a decade.
+            its thinned record. It may then have reached one with up to 25% fewer evaluations.
     """
 
     kind: Literal["here", "bundled", "outside"] = "here"

@@ -96,7 +96,7 @@ def plan_runs(
             raise InputError(f"{folder}: its study needs more runs of {name}; name that algorithm too")
     arithmetic = {name: kinds for name, kinds in stored.arithmetic.items() if name in begun}
     plan = RunsToMake(recipes, frozenset(retries), stored.versions if begun else package_versions(), arithmetic)
-    # Another release of ours is no obstacle yet: whether it makes the same runs can be tried.
+    # Another release of ours is not refused here: `checked_by_repeating` tests whether it makes the same runs.
     shared = version_differences(plan.versions | {"shipfront": package_versions()["shipfront"]}, package_versions())
     reasons = {}
     for name in recipes:

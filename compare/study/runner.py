@@ -15,7 +15,7 @@ from ...common import InputError, file_stem, package_versions
 from ...heuristics.running import DEFAULT_PATIENCE_SECONDS, Recipe, Trial, TrialResult, check_settings, find_algorithms
 from .. import external
 from .bundled import BundledSeeds, copy_bundled_runs, find_bundled_runs
-from .cases import Tasks, labelled_tasks, settle_cases
+from .cases import Tasks, cases_with_fronts, labelled_tasks
 from .dispatch import Dispatcher, JobCount, Progress, dispatching
 from .manifest import Manifest, StoredSettings, claim, merged_settings, write_manifest
 from .outside import listed_outside, read_outside, result_patterns, store_outside
@@ -121,17 +121,17 @@ def run_study(
         plan = plan_runs(folder, stored, manifest, labels, asked)
 
         # 3. Get the fronts, and add the runs that were made elsewhere.
-        settled = settle_cases(labelled, folder, stored, time_limit, dispatcher)
+        requested = cases_with_fronts(labelled, folder, stored, time_limit, dispatcher)
         by_label = {entry.label: read_case(folder, entry) for entry in stored.cases if entry.label not in labelled}
-        by_label |= {case.label: case for case in settled}
+        by_label |= {case.label: case for case in requested}
         cases = tuple(by_label[label] for label in labels)
-        outside = read_outside(patterns, settled, result_options, settings.evaluations)
+        outside = read_outside(patterns, requested, result_options, settings.evaluations)
         refuse_names_of_results((run.algorithm for run in outside), manifest)
         plan = checked_by_repeating(plan, folder, manifest, cases, settings, patience_seconds, dispatcher)
         manifest = with_plan(manifest, plan).model_copy(
             update={"cases": tuple(map(entry_of, cases)), "outside": listed_outside(folder, outside, stored.outside)}
         )
-        store_outside(folder, outside, settled, settings.evaluations)
+        store_outside(folder, outside, requested, settings.evaluations)
         copy_bundled_runs(folder, labelled, bundled, stored.bundled)
         write_manifest(folder, manifest)
 
@@ -159,7 +159,7 @@ def prove_cases(
     labelled = labelled_tasks(tasks)
     time_limit = _finite_limit(time_limit)
     with dispatching(workers, scheduler, progress) as dispatcher, claim(Path(folder)) as manifest:
-        return settle_cases(labelled, Path(folder), manifest, time_limit, dispatcher)
+        return cases_with_fronts(labelled, Path(folder), manifest, time_limit, dispatcher)
 
 
 def _finite_limit(seconds: float | None) -> float | None:
@@ -193,7 +193,7 @@ def _grown(
     """The manifest with the joined settings, what the request declares, and the bundled runs that it adds."""
 
     def declared(what: str) -> tuple[str, ...]:
-        """For the algorithms that the request names, it has the last word."""
+        """The algorithms with this attribute. For those that the request names, the stored value is replaced."""
         kept = [name for name in getattr(stored, what) if name not in asked]
         return tuple(sorted([*kept, *(name for name, recipe in asked.items() if getattr(recipe, what))]))
 

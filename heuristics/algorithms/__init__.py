@@ -1,22 +1,12 @@
 """The built-in algorithms."""
 
-from .array_algorithm import RandomSearch
-from .baselines import nsga2, reference_directions, smsemoa
-from .decomposition import ArrayMOEAD
-from .grey_wolf import MOGWO
-from .local_search import LocalSearch
-from .nsga import ArrayNSGA2, ArrayNSGA3
-from .portable import portable_pymoo
-
-__all__ = [
-    "MOGWO",
-    "ArrayMOEAD",
-    "ArrayNSGA2",
-    "ArrayNSGA3",
-    "LocalSearch",
-    "RandomSearch",
-    "nsga2",
-    "portable_pymoo",
-    "reference_directions",
-    "smsemoa",
-]
+from .array_algorithm import RandomSearch as RandomSearch
+from .baselines import nsga2 as nsga2
+from .baselines import reference_directions as reference_directions
+from .baselines import smsemoa as smsemoa
+from .decomposition import ArrayMOEAD as ArrayMOEAD
+from .grey_wolf import MOGWO as MOGWO
+from .local_search import LocalSearch as LocalSearch
+from .nsga import ArrayNSGA2 as ArrayNSGA2
+from .nsga import ArrayNSGA3 as ArrayNSGA3
+from .portable import portable_pymoo as portable_pymoo

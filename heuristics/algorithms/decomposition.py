@@ -9,7 +9,7 @@ from .baselines import reference_directions
 from .operators import Operators
 
 # A weight of zero would leave its subproblem blind to that objective.
-_LEAST_WEIGHT = 1e-6
+_MIN_WEIGHT = 1e-6
 # This share of the couples are neighbours. The rest come from the whole population.
 _NEIGHBOUR_SHARE = 0.9
 _OPERATORS = Operators(crossover_eta=20)
@@ -31,7 +31,7 @@ class ArrayMOEAD(ArrayAlgorithm):
             raise InputError("neighbours must be a whole number of 2 or more")
         directions = reference_directions(pop_size)
         super().__init__(len(directions))
-        self._weights = np.maximum(directions, _LEAST_WEIGHT)
+        self._weights = np.maximum(directions, _MIN_WEIGHT)
         # A subproblem is its own nearest neighbour.
         self._neighbours = np.argsort(cdist(directions, directions), axis=1, kind="stable")[:, :neighbours]
         self._ideal = np.full(3, np.inf)

@@ -20,16 +20,20 @@ _NUDGE = 1e-6
 _FRONT_SHARE = 0.7
 # The reference point of the hypervolume, with the front's own ranges scaled to 1.
 _REFERENCE = 1.1
-# How often each move is made: perturb, transfer, splice and extrapolate.
-_MOVE_SHARES = (0.4, 0.25, 0.22, 0.13)
+# How often each move is made.
+_PERTURB_SHARE = 0.4
+_TRANSFER_SHARE = 0.25
+_SPLICE_SHARE = 0.22
+_EXTRAPOLATE_SHARE = 0.13
 # Step sizes are log-uniform. Their lower end shrinks over the run, since tiny steps pay only near an optimum.
-_GREATEST_STEP = 0.5
-_FIRST_LEAST_STEP = 0.03
-_LAST_LEAST_STEP = 0.001
+_MAX_STEP = 0.5
+_FIRST_MIN_STEP = 0.03
+_LAST_MIN_STEP = 0.001
 # Members within this many places of each other in the archive are neighbours: their late calls are about the same.
 _NEIGHBOURS = 3
-# The range of the factor on the difference of two neighbours.
-_FACTORS = (0.1, 1.5)
+# An extrapolation adds the difference of two neighbours, times a log-uniform factor.
+_MIN_FACTOR = 0.1
+_MAX_FACTOR = 1.5
 # This share of the offspring also tries its transit times on a fleet of about one ship more or fewer.
 _HOP_SHARE = 0.1
 # On a network, this share of the offspring takes a whole service from another member, instead of making a move.
@@ -101,8 +105,8 @@ class LocalSearch(ArrayAlgorithm):
         # Of equals the newest comes first, so that the search can drift across a plateau.
         age = -np.arange(len(fuel))
         order = np.lexsort((age, fuel, unreliability, violation, fleets))
-        # A schedule stays if it is the first of its fleet size, or feasible and leaner than all before it there.
-        # Whole ranks, lowered for each further fleet size, let one running minimum serve them all.
+        # A schedule stays if it is the first of its fleet size, or feasible and burns less than all before it there.
+        # A key is the fuel's rank, shifted below all keys of smaller fleets, so the running minimum restarts with each.
         rank = np.unique(np.where(violation > 0, np.inf, fuel), return_inverse=True)[1]
         key = (rank - fleets * len(rank))[order]
         archive = candidates.take(order[np.append(True, key[1:] < np.minimum.accumulate(key)[:-1])])
@@ -138,10 +142,11 @@ class LocalSearch(ArrayAlgorithm):
         return np.where(copied, members[random.choice(self._front, count)], members[parents])
 
     def _change_service(self, members: Floats, parents: Indices, fleet_sizes: int) -> Floats:
-        """Make one move from each parent. `members` has the variables of one service, with so many fleet sizes."""
+        """Make one move from each parent. `members` and the count of `fleet_sizes` are those of one service."""
         random = self.random_state
         moves = (self._perturb, self._transfer, self._splice, self._extrapolate)
-        groups = np.split(parents, random.multinomial(len(parents), _MOVE_SHARES).cumsum()[:-1])
+        shares = (_PERTURB_SHARE, _TRANSFER_SHARE, _SPLICE_SHARE, _EXTRAPOLATE_SHARE)
+        groups = np.split(parents, random.multinomial(len(parents), shares).cumsum()[:-1])
         x = np.vstack([move(members, group) for move, group in zip(moves, groups, strict=True)])
         if fleet_sizes > 1:
             hop = random.choice([-1, 1], len(x)) * random.uniform(0.5, 1.5, len(x)) / fleet_sizes
@@ -157,7 +162,7 @@ class LocalSearch(ArrayAlgorithm):
         front = archive.F[self._front]
         ranges = np.ptp(front, axis=0)
         scaled = (front - front.min(axis=0)) / np.where(ranges > 0, ranges, 1.0)
-        # The root tempers the contributions, which differ by orders of magnitude.
+        # The square root evens out the contributions, which differ by orders of magnitude.
         on_front = np.sqrt(moocore.hv_contributions(scaled, ref=[_REFERENCE] * 3).clip(np.finfo(float).tiny))
         fleets = self._fleets(archive.X)
         by_fleet = 1 / np.bincount(fleets)[fleets]
@@ -208,15 +213,15 @@ class LocalSearch(ArrayAlgorithm):
     def _extrapolate(self, members: Floats, parents: Indices) -> Floats:
         """Step along the difference of two neighbours, which tends to follow the jumps that they both sit on."""
         difference = members[self._neighbours(members, parents)] - members[self._neighbours(members, parents)]
-        return members[parents] + self._log_uniform(*_FACTORS, len(parents))[:, None] * difference
+        return members[parents] + self._log_uniform(_MIN_FACTOR, _MAX_FACTOR, len(parents))[:, None] * difference
 
     def _neighbours(self, members: Floats, parents: Indices) -> Indices:
         offsets = self.random_state.integers(-_NEIGHBOURS, _NEIGHBOURS + 1, len(parents))
         return (parents + offsets).clip(0, len(members) - 1)
 
     def _step_sizes(self, count: int) -> Floats:
-        least = _FIRST_LEAST_STEP * (_LAST_LEAST_STEP / _FIRST_LEAST_STEP) ** self.termination.perc
-        return self._log_uniform(least, _GREATEST_STEP, count)
+        least = _FIRST_MIN_STEP * (_LAST_MIN_STEP / _FIRST_MIN_STEP) ** self.termination.perc
+        return self._log_uniform(least, _MAX_STEP, count)
 
     def _log_uniform(self, low: float, high: float, count: int) -> Floats:
         return low * np.float_power(high / low, self.random_state.random(count))

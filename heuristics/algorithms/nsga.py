@@ -21,9 +21,10 @@ from .baselines import reference_directions
 from .operators import Operators
 from .portable import argsort
 
-# As in pymoo: solutions this close are duplicates, and a generation breeds this often to replace them.
+# As in pymoo, solutions this close are duplicates.
 _DUPLICATE_DISTANCE = 1e-16
-_MOST_MATINGS = 100
+# A generation breeds at most this often to replace duplicates.
+_MAX_MATINGS = 100
 
 
 class _NSGA(ArrayAlgorithm):
@@ -38,7 +39,7 @@ class _NSGA(ArrayAlgorithm):
     def _survivors(self, candidates: Solutions, fronts: list[Indices]) -> Indices:
         """Choose up to `pop_size` rows from fronts of feasible candidates. Only the last front may not fit."""
 
-    def _lead(self, objectives: Floats, first: Indices, second: Indices) -> NDArray[np.int8] | int:
+    def _compare(self, objectives: Floats, first: Indices, second: Indices) -> NDArray[np.int8] | int:
         """Compare pairs of feasible members: positive where the first wins, negative where the second does."""
         return 0
 
@@ -55,7 +56,7 @@ class _NSGA(ArrayAlgorithm):
     def _propose(self, latest: Solutions, archive: Solutions) -> Floats:
         """Breed until there are enough offspring that repeat neither a member nor each other."""
         rng, known = self.random_state, archive.X
-        for _ in range(_MOST_MATINGS):
+        for _ in range(_MAX_MATINGS):
             missing = 2 * self.pop_size - len(known)
             if not missing:
                 break
@@ -69,12 +70,12 @@ class _NSGA(ArrayAlgorithm):
         return known[self.pop_size :]
 
     def _tournament_winners(self, population: Solutions, count: int) -> Indices:
-        """Hold `count` binary tournaments. The violation decides, then `_lead`, and then chance."""
+        """Hold `count` binary tournaments. The violation decides, then `_compare`, and then chance."""
         rng, violation = self.random_state, population.violation()
         entrants = np.concatenate([rng.permutation(self.pop_size) for _ in range(math.ceil(2 * count / self.pop_size))])
         first, second = entrants[: 2 * count].reshape(count, 2).T
         lead = _sign(violation[second], violation[first])
-        lead = np.where((lead == 0) & (violation[first] <= 0), self._lead(population.F, first, second), lead)
+        lead = np.where((lead == 0) & (violation[first] <= 0), self._compare(population.F, first, second), lead)
         second_wins = lead < 0
         if ties := np.count_nonzero(lead == 0):
             second_wins[lead == 0] = rng.integers(2, size=ties)
@@ -108,7 +109,7 @@ class ArrayNSGA2(_NSGA):
         self._crowding[: len(rows)] = np.concatenate(crowding)
         return rows
 
-    def _lead(self, objectives: Floats, first: Indices, second: Indices) -> NDArray[np.int8]:
+    def _compare(self, objectives: Floats, first: Indices, second: Indices) -> NDArray[np.int8]:
         """Dominance decides, and then the crowding distance."""
         gains = _sign(objectives[second], objectives[first])
         dominance = np.sign(gains.max(axis=1) + gains.min(axis=1))
@@ -140,12 +141,12 @@ class ArrayNSGA3(_NSGA):
         self._closest = candidates.take(rows[closest] if len(closest) else fronts[0])
         if len(rows) <= self.pop_size:
             return rows
-        safe = len(rows) - len(fronts[-1])
-        counts = np.bincount(niches[:safe], minlength=len(self._directions))
+        kept = len(rows) - len(fronts[-1])
+        counts = np.bincount(niches[:kept], minlength=len(self._directions))
         chosen = niching(
-            fronts[-1], self.pop_size - safe, counts, niches[safe:], distance[safe:], random_state=self.random_state
+            fronts[-1], self.pop_size - kept, counts, niches[kept:], distance[kept:], random_state=self.random_state
         )
-        return np.concatenate([rows[:safe], fronts[-1][chosen]])
+        return np.concatenate([rows[:kept], fronts[-1][chosen]])
 
     def _set_optimum(self) -> None:
         """pymoo's result also has the non-dominated candidates closest to a direction, which may not have survived."""

@@ -11,7 +11,7 @@ import numpy as np
 from ...common import Floats, InputError
 
 # Two parents are not crossed in a variable in which they are this close.
-_LEAST_SPREAD = 1e-14
+_MIN_SPREAD = 1e-14
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Operators:
             return children.reshape(-1, variables)
         rng.random(couples)  # pymoo draws these for a setting that we leave off.
         first, second = children
-        genes = np.flatnonzero((rng.random(len(first)) < 0.5) & (abs(first - second) > _LEAST_SPREAD))
+        genes = np.flatnonzero((rng.random(len(first)) < 0.5) & (abs(first - second) > _MIN_SPREAD))
         low, high = np.minimum(first[genes], second[genes]), np.maximum(first[genes], second[genes])
         chance = rng.random(len(genes))
         spread = high - low
@@ -70,6 +70,7 @@ class Operators:
         x, chance = children.take(genes), rng.random(len(genes))
         power = self.mutation_eta + 1.0
         down = np.float_power(2 * chance + (1 - 2 * chance) * np.float_power(1 - x, power), 1 / power) - 1
+        # `1 - (1 - x)` is not `x` in its last bit, and is what pymoo computes.
         up = 1 - np.float_power(2 * (1 - chance) + 2 * (chance - 0.5) * np.float_power(1 - (1 - x), power), 1 / power)
         mutants = children.copy()
         mutants.put(genes, (x + np.where(chance <= 0.5, down, up)).clip(0, 1))

@@ -51,7 +51,7 @@ class PosixTree:
         if kind == b"error":
             hint = "; a script's first line must name an interpreter that exists, after #!"
             is_script = int(number) in (errno.ENOEXEC, errno.ENOENT)
-            raise OSError(int(number), os.strerror(int(number)) + hint * is_script)
+            raise OSError(int(number), os.strerror(int(number)) + (hint if is_script else ""))
         return int(number)
 
     def kill(self) -> None:

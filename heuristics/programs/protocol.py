@@ -21,9 +21,9 @@ from .streams import OutOfPatience, ProgramFault, Streams
 # A keyword alone or with one number starts a block. Any other line, such as "result is good", is a message.
 _HEADER = re.compile(rb"\s*(evaluate|result)(?:\s+([-+.\d]\S*|(?i:nan|inf\w*)))?\s*")
 # A block may have this many lines, or as many as the budget if that is more.
-_MOST_ROWS = 1_000_000
-# A program may finish its generation after the budget is spent, even with a request for each member.
-# One that makes this many requests more than that will never stop.
+_MAX_ROWS = 1_000_000
+# Once the budget is spent, a program is ended after `population + _SPARE_REQUESTS` more requests. That lets it finish
+# its generation, even with a request for each member.
 _SPARE_REQUESTS = 1000
 _QUOTED_CHARACTERS = 120
 # Fortran writes 1.0D-01.
@@ -143,7 +143,7 @@ class _Dialogue:
         return None
 
     def _count(self, word: bytes) -> int:
-        most = max(self._budget, _MOST_ROWS)
+        most = max(self._budget, _MAX_ROWS)
         with contextlib.suppress(ValueError):
             count = float(word)  # R writes 1e+05.
             if count.is_integer() and 0 <= count <= most:

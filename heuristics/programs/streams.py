@@ -17,12 +17,12 @@ from .process_tree import PosixTree, WindowsTree
 
 _CHUNK_BYTES = 2**16
 # With this many chunks unread, the program's writes block until we have caught up.
-_MOST_CHUNKS = 16
+_MAX_CHUNKS = 16
 # Waits are cut into steps of this length, so that Ctrl-C and the deadline are seen in time.
 _POLL_SECONDS = 0.05
 # After the program has exited, a child of its own, such as `tee`, has this long to pass on the last output.
 _LINGER_SECONDS = 0.5
-# More messages than this between two evaluations are a flood. Short lines reach the first limit, long ones the second.
+# Messages between two evaluations are a flood if they pass either limit.
 _FLOOD_LINES = 100_000
 _FLOOD_BYTES = 16 * 2**20
 # A run passes this much on to our standard error, so that a study cannot fill a disk with it.
@@ -64,7 +64,7 @@ class Messages:
                 with contextlib.suppress(OSError, ValueError):  # Our standard error may be closed.
                     sys.stderr.write(text)
 
-    def forgive(self) -> None:
+    def reset_flood_count(self) -> None:
         """Start the count towards a flood anew."""
         with self._lock:
             self._recent_bytes = self._recent_lines = 0
@@ -98,7 +98,7 @@ class Streams:
         self._unfinished_line = b""
         self._ended = False
         self._closed = False
-        self._incoming: queue.Queue[bytes] = queue.Queue(_MOST_CHUNKS)
+        self._incoming: queue.Queue[bytes] = queue.Queue(_MAX_CHUNKS)
         # This one needs no limit: the budget bounds what we write.
         self._outgoing: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         process: Any = tree.process
@@ -118,7 +118,7 @@ class Streams:
     def renew_patience(self) -> None:
         """Note that the program has made progress."""
         self._deadline = time.monotonic() + self._patience_seconds
-        self.messages.forgive()
+        self.messages.reset_flood_count()
 
     def read_line(self) -> bytes | None:
         """The next line of output, or `None` at its end. It may raise `OutOfPatience`, or `ProgramFault` at a flood."""

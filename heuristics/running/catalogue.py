@@ -34,7 +34,9 @@ BUILT_IN: dict[str, Callable[..., Algorithm]] = {
 }
 _MAX_SOURCE_BYTES = 16 * 2**20
 _FORM = re.compile(r"(?:(?P<origin>.+?):)?(?P<name>[\w-]+)(?P<options>\(.*\))?", re.DOTALL)
-_SCALED, _DETERMINISTIC, _EXEC = "scaled:", "deterministic:", "exec:"
+_SCALED = "scaled:"
+_DETERMINISTIC = "deterministic:"
+_EXEC = "exec:"
 # An argument with one of these endings is the program's code. Any other file may be its log, which changes with use.
 _CODE_SUFFIXES = {".py", ".m", ".jar", ".java", ".class", ".jl", ".r", ".js", ".sh", ".rb", ".pl", ".lua", ".dll"}
 

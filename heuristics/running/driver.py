@@ -22,7 +22,7 @@ from ..problem import BudgetSpent, ScheduleProblem
 from .recipe import Recipe
 
 # pymoo would loop for ever on an algorithm that proposes nothing. Some rightly pause for a few generations.
-_MOST_IDLE_GENERATIONS = 1000
+_MAX_IDLE_GENERATIONS = 1000
 
 
 class _BudgetTermination(MaximumFunctionCallTermination):
@@ -35,8 +35,8 @@ class _BudgetTermination(MaximumFunctionCallTermination):
         now = algorithm.problem.evaluations
         self.idle_generations = self.idle_generations + 1 if now == self.evaluations else 0
         self.evaluations = now
-        if self.idle_generations >= _MOST_IDLE_GENERATIONS:
-            raise ShipfrontError(f"it evaluated nothing in {_MOST_IDLE_GENERATIONS} generations")
+        if self.idle_generations >= _MAX_IDLE_GENERATIONS:
+            raise ShipfrontError(f"it evaluated nothing in {_MAX_IDLE_GENERATIONS} generations")
         return now / self.n_max_evals
 
 
@@ -93,7 +93,7 @@ def drive(recipe: Recipe, problem: ScheduleProblem, population: int, generations
 
 
 @functools.cache
-def rehearse(factory: Callable[..., Algorithm]) -> None:
+def warm_up(factory: Callable[..., Algorithm]) -> None:
     """Run a built-in algorithm for a moment, once in each process, so that no run pays for loading compiled code."""
     problem = _Identity(n_var=3, n_obj=3, xl=0.0, xu=1.0)
     with portable_pymoo():

@@ -30,7 +30,7 @@ from .seeding import Entropy, seed_pygmo, seeded_globals
 # What to replace: an object, the name of its attribute, and the new value.
 _Patch = tuple[Any, str, Any]
 _InRun = Callable[[], bool]
-_SECRETS = {Instance: Mark.READ_INSTANCE, Network: Mark.READ_INSTANCE, Front: Mark.READ_FRONT}
+_MARK_FOR_READING = {Instance: Mark.READ_INSTANCE, Network: Mark.READ_INSTANCE, Front: Mark.READ_FRONT}
 _INHERITED = object()
 
 
@@ -52,14 +52,14 @@ def patched(seed: int, marks: set[Mark]) -> Iterator[None]:
     with contextlib.ExitStack() as stack:
         stack.enter_context(listening_for_disclosures(add_mark))
         if threading.current_thread() is not threading.main_thread():
-            stack.enter_context(_replaced(*_other_threads_diverted(in_run)))
+            stack.enter_context(_replaced(*_divert_other_threads(in_run)))
         stack.enter_context(seeded_globals(seed))
         stack.enter_context(
             _replaced(
-                _threads_gathered(threads),
-                *_entropy_supplied(entropy),
-                _first_imports_set_apart(entropy, seed, in_run),
-                *(_reading_disclosed(kind, mark) for kind, mark in _SECRETS.items()),
+                _track_threads(threads),
+                *_supply_entropy(entropy),
+                _isolate_first_imports(entropy, seed, in_run),
+                *(_mark_reading(kind, mark) for kind, mark in _MARK_FOR_READING.items()),
             )
         )
         yield
@@ -80,7 +80,7 @@ def _replaced(*patches: _Patch) -> Iterator[None]:
                 setattr(owner, name, value)
 
 
-def _threads_gathered(threads: set[threading.Thread]) -> _Patch:
+def _track_threads(threads: set[threading.Thread]) -> _Patch:
     plain_start = threading.Thread.start
 
     def start(self: threading.Thread) -> None:
@@ -91,7 +91,7 @@ def _threads_gathered(threads: set[threading.Thread]) -> _Patch:
     return threading.Thread, "start", start
 
 
-def _entropy_supplied(entropy: Entropy) -> list[_Patch]:
+def _supply_entropy(entropy: Entropy) -> list[_Patch]:
     bit_generator: Any = np.random.bit_generator
     system_bits, plain_method, plain_function = bit_generator.randbits, random.Random.seed, random.seed
 
@@ -114,7 +114,7 @@ def _entropy_supplied(entropy: Entropy) -> list[_Patch]:
     ]
 
 
-def _other_threads_diverted(in_run: _InRun) -> list[_Patch]:
+def _divert_other_threads(in_run: _InRun) -> list[_Patch]:
     spare = random.Random()
 
     def diverted(name: str) -> Callable[..., Any]:
@@ -128,7 +128,7 @@ def _other_threads_diverted(in_run: _InRun) -> list[_Patch]:
     return [(random, name, diverted(name)) for name in random.__all__ if hasattr(spare, name)]
 
 
-def _first_imports_set_apart(entropy: Entropy, seed: int, in_run: _InRun) -> _Patch:
+def _isolate_first_imports(entropy: Entropy, seed: int, in_run: _InRun) -> _Patch:
     """Both `import` and `importlib.import_module` load a module through this private function."""
     machinery: Any = vars(importlib)["_bootstrap"]
     plain_load = machinery._find_and_load
@@ -146,7 +146,7 @@ def _first_imports_set_apart(entropy: Entropy, seed: int, in_run: _InRun) -> _Pa
     return machinery, "_find_and_load", load
 
 
-def _reading_disclosed(kind: type, mark: Mark) -> _Patch:
+def _mark_reading(kind: type, mark: Mark) -> _Patch:
     """Mark a run that reads a public attribute. Copying and pickling, as libraries do to a problem, read none.
 
     A proxy for `problem.instance` would miss an instance or a front that the user loaded before the study.

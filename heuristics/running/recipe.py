@@ -68,7 +68,7 @@ class Recipe:
 
     @property
     def source_hash(self) -> str | None:
-        """A hash of all that the label does not tell. A study never mixes the runs of two."""
+        """A hash of its code and settings, where the label does not give them. A study never mixes two hashes."""
         source = None if self.source is None else hashlib.sha256(self.source).hexdigest()
         if self.label == self.text and not self.command:
             return source

@@ -53,7 +53,7 @@ class Recorder:
         fuel = batch.sea_fuel_tonnes
         if self._instance.limits_final_delay:
             fuel = np.where(_keeps_limit(self._instance, batch), fuel, np.inf)  # Infinite fuel improves on nothing.
-        better = compiled(_lower)(self._least_tonnes, batch.vessels - self._fewest, batch.late_calls, fuel)
+        better = compiled(_update_least_fuel)(self._least_tonnes, batch.vessels - self._fewest, batch.late_calls, fuel)
         if len(better):
             self._numbers.append(self._seen + 1 + better)
             columns = (batch.vessels, batch.late_calls, batch.sea_fuel_tonnes, batch.objectives)
@@ -102,7 +102,9 @@ def _keeps_limit(instance: AnyInstance, outcomes: Outcomes) -> NDArray[np.bool_]
     return final_delay_excess_hours(instance, outcomes.final_delay_hours) <= 0
 
 
-def _lower(least: Floats, fleets: NDArray[np.int64], late_calls: NDArray[np.int64], fuel: Floats) -> NDArray[np.int64]:
+def _update_least_fuel(
+    least: Floats, fleets: NDArray[np.int64], late_calls: NDArray[np.int64], fuel: Floats
+) -> NDArray[np.int64]:
     """Lower the table by each schedule in turn, and return the rows of those that did lower it."""
     better = np.zeros(len(fuel), dtype=np.bool_)
     for row in range(len(fuel)):
@@ -115,9 +117,9 @@ def _lower(least: Floats, fleets: NDArray[np.int64], late_calls: NDArray[np.int6
 
 
 def _add_hashes(total: NDArray[np.uint64], schedules: NDArray[np.uint64]) -> None:
-    """Add a hash of each schedule's speeds and transit times to `total[0]`, modulo 2**64. They tell its ships."""
-    # Multiplying by 2**64 over the golden ratio spreads each bit upwards, and the shift brings the top half down.
-    spread, half = np.uint64(0x9E3779B97F4A7C15), np.uint64(32)
+    """Add a hash of each schedule's speeds and transit times to `total[0]`, modulo 2**64. They imply its fleet."""
+    spread = np.uint64(0x9E3779B97F4A7C15)  # 2**64 / golden ratio: multiplying by it spreads each bit upwards.
+    half = np.uint64(32)  # Shifting by it brings the top half down.
     for row in range(len(schedules)):
         state = np.uint64(0)
         for column in range(schedules.shape[1]):

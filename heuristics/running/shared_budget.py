@@ -16,7 +16,7 @@ from .recording import Recorder
 from .scaling_check import caller_needs_scaling
 
 # An algorithm may catch `BudgetSpent` and try again. After this many refusals it is plainly not going to stop.
-_MOST_REFUSALS = 1000
+_MAX_REFUSALS = 1000
 # The accounts of this process, by token. A copy of a problem holds only the token.
 _OPEN: dict[str, "Account"] = {}
 
@@ -60,7 +60,7 @@ class Account:
             if allowed == len(x):
                 return outcomes
             self.refusals += 1
-            if self.refusals > _MOST_REFUSALS:
+            if self.refusals > _MAX_REFUSALS:
                 raise WillNotStop
             raise BudgetSpent(f"the budget of {self.budget} evaluations is spent")
 
@@ -98,7 +98,7 @@ class RunProblem(ScheduleProblem):
 
     def _spend(self, x: Any) -> Outcomes:
         account = self._account()
-        # Looking at every batch would be slow, and some libraries make their algorithm only after a first population.
+        # Checking is slow, so only batches 0, 1, 2, 4, 8... are. Some libraries make their algorithm after batch 0.
         if not self.scaled and account.batches.bit_count() <= 1 and caller_needs_scaling(f"{__package__}.trial"):
             account.marks.add(Mark.UNSCALED)
         return account.spend(x, self._outcomes)

@@ -20,7 +20,7 @@ from ..marks import Mark
 from ..problem import BudgetSpent
 from ..programs import run_program
 from .arithmetic import name_arithmetic
-from .driver import drive, rehearse, returned_variables
+from .driver import drive, returned_variables, warm_up
 from .patches import patched
 from .program_arguments import marks_of_arguments
 from .provenance import library_versions
@@ -117,7 +117,7 @@ class Trial:
             return returned_variables(result, problem.n_var)
 
     def _run_program(self, problem: RunProblem, account: Account) -> Floats:
-        """A program keeps its own patience, so that a stall is reported with the end of its standard error."""
+        """The protocol has its own timeout, so that a stall is reported with the end of its standard error."""
         # A cluster's worker may lack the folder in which the command was given.
         folder = self.recipe.folder if self.recipe.folder and self.recipe.folder.is_dir() else None
         with undisclosed():
@@ -134,14 +134,14 @@ class Trial:
     def _final_set(self, account: Account, x: Floats) -> Outcomes:
         """What the algorithm returned, simulated again: its own values are not trusted."""
         final = feasible(self.instance, self._simulate(x))
-        paid_for = (final.sea_fuel_tonnes >= account.recorder.least_tonnes(final.vessels, final.late_calls)).all()
+        was_evaluated = (final.sea_fuel_tonnes >= account.recorder.least_tonnes(final.vessels, final.late_calls)).all()
         # A program that returns its whole last batch, of which only a part was answered, has overshot too.
         at_budget = account.refusals or (self.recipe.command and account.evaluations == account.budget and len(x))
-        if at_budget and not (len(x) and paid_for):
+        if at_budget and not (len(x) and was_evaluated):
             account.marks.add(Mark.PAST_BUDGET)
             best = self._best(account.recorder)
             return best.rows(moocore.is_nondominated(best.objectives)) if len(best.vessels) else best
-        if not paid_for:
+        if not was_evaluated:
             raise ShipfrontError("it returned solutions that it had not evaluated within its budget")
         # Under a constraint, pymoo and others return nothing if they have found nothing feasible. That is no fault.
         found_nothing = account.evaluations and not len(account.recorder.best_schedules()[0])
@@ -190,7 +190,7 @@ class Trial:
         Recorder(self.instance)(self._simulate(np.zeros((2, Encoding(self.instance, self.scope).variables))))
         seed_numba(0)
         if self.recipe.factory:
-            rehearse(self.recipe.factory)
+            warm_up(self.recipe.factory)
 
 
 def _cpu_seconds() -> float:

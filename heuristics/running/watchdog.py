@@ -11,7 +11,7 @@ from concurrent.futures import Future
 from typing import Any, TypeVar
 
 # The count is read this many times within the patience, so a stall is noticed at most a tenth late.
-_LOOKS = 10
+_CHECKS_PER_PATIENCE = 10
 # An interrupted algorithm has this long to unwind.
 _GRACE_SECONDS = 2.0
 _SUPERVISORS: list[Callable[[float], None]] = []
@@ -32,19 +32,19 @@ def report_deadlines(supervisor: Callable[[float], None]) -> None:
 
 def with_patience(work: Callable[[], _Result], count: Callable[[], int], patience_seconds: float) -> _Result:
     """Return the result of `work`, or raise `Stalled` if `count` stands still for too long. Another thread reads it."""
-    # Compiled code that holds the interpreter delays our looks, so progress may be seen a whole call late.
+    # Compiled code that holds the interpreter delays our checks, so progress may be seen a whole call late.
     renew_deadline = functools.partial(_tell_supervisors, 2 * patience_seconds + _GRACE_SECONDS)
     finished = threading.Event()
 
     def stalls() -> Iterator[None]:
         """Yield each time that the count has stood still for the patience, until the work is finished."""
-        last, idle_looks = count(), 0
-        while not finished.wait(min(patience_seconds / _LOOKS, threading.TIMEOUT_MAX)):
+        last, idle_checks = count(), 0
+        while not finished.wait(min(patience_seconds / _CHECKS_PER_PATIENCE, threading.TIMEOUT_MAX)):
             if (now := count()) != last:
-                last, idle_looks = now, 0
+                last, idle_checks = now, 0
                 renew_deadline()
-            elif (idle_looks := idle_looks + 1) == _LOOKS:
-                idle_looks = 0
+            elif (idle_checks := idle_checks + 1) == _CHECKS_PER_PATIENCE:
+                idle_checks = 0
                 yield
 
     in_main_thread = threading.current_thread() is threading.main_thread()
