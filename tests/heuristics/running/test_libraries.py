@@ -7,7 +7,7 @@ import re
 import pytest
 from known import ROOT, known_instance
 
-from shipfront.compare import load_study
+from shipfront.compare import Settings, load_study, run_study
 from shipfront.formulation import Scope
 from shipfront.heuristics import Mark, ScheduleProblem
 from shipfront.heuristics.running import Trial, find_algorithm
@@ -37,20 +37,13 @@ def run(algorithm, instance="three-calls"):
 
 
 @pytest.mark.parametrize("library", LIBRARIES)
-def test_two_studies_have_equal_scores_and_true_counts(library, shipfront, tmp_path, monkeypatch):
+def test_two_studies_have_equal_scores_and_true_counts(library, tmp_path, monkeypatch):
     algorithm = example(library, tmp_path)
     # Count at the simulator, which no copy of the problem can get round.
     simulated, simulate = [], ScheduleProblem._outcomes
     monkeypatch.setattr(ScheduleProblem, "_outcomes", lambda self, x: simulated.append(len(x)) or simulate(self, x))
-    # Drawing the report would take longer than all the rest.
-    monkeypatch.setattr("shipfront.compare.write_report", lambda *arguments, **options: None)
-    monkeypatch.setattr("shipfront.cli.compare._print", lambda *arguments: None)
-    size = ("--runs", 2, "--population", 12, "--generations", 5, "--workers", 1)
     for out in "ab":
-        assert (
-            shipfront("compare", "tiny-1", "--algorithm", f"Mine={algorithm}", *size, "--out", tmp_path / out).status
-            == 0
-        )
+        run_study(["tiny-1"], tmp_path / out, Settings([f"Mine={algorithm}"], 2, 12, 5), workers=1)
     first, again = ((tmp_path / out / "scores.csv").read_text() for out in "ab")
     rows = list(csv.DictReader(first.splitlines()))
     assert first == again and sum(simulated) == 4 * 60
@@ -80,8 +73,7 @@ def test_an_example_searches_a_network_unmarked(library, tmp_path):
         ("Optuna", "n_trials=budget", "n_trials=10**9, catch=[Exception]"),
     ],
 )
-def test_a_library_that_goes_on_is_stopped_at_the_budget(library, old, new, tmp_path, monkeypatch):
-    monkeypatch.setattr("shipfront.heuristics.running.shared_budget._MOST_REFUSALS", 5)
+def test_a_library_that_goes_on_is_stopped_at_the_budget(library, old, new, tmp_path):
     result = run(example(library, tmp_path, old, new))
     assert (result.message, result.evaluations, result.marks) == ("", 60, (Mark.PAST_BUDGET,))
     assert len(result.final.vessels)
