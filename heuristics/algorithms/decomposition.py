@@ -1,5 +1,7 @@
 """MOEA/D (Zhang and Li, 2007) in its generational form."""
 
+import math
+
 import numpy as np
 from scipy.spatial.distance import cdist
 
@@ -79,8 +81,14 @@ def _couples(neighbourhoods: Indices, rng: np.random.Generator) -> Indices:
                 first, second = second, first
             couples[0, row], couples[1, row] = neighbourhoods[row, first], neighbourhoods[row, second]
         else:
+            # This draws as `rng.shuffle` does, which takes numba seconds to compile.
             everyone = np.arange(count)
-            rng.shuffle(everyone)
+            for last in range(count - 1, 0, -1):
+                mask = (1 << math.frexp(last)[1]) - 1  # As many bits as `last` has.
+                other = rng.integers(0, 2**32) & mask
+                while other > last:
+                    other = rng.integers(0, 2**32) & mask
+                everyone[last], everyone[other] = everyone[other], everyone[last]
             couples[0, row], couples[1, row] = everyone[0], everyone[1]
     return couples
 
