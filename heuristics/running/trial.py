@@ -68,7 +68,10 @@ class TrialResult:
 
 @dataclass(frozen=True)
 class Trial:
-    """One run, of `population * generations` evaluations. It fails if it evaluates nothing for `patience_seconds`."""
+    """One run, of `population * generations` evaluations.
+
+    It is interrupted and fails if it evaluates nothing for `patience_seconds`, and then has `grace_seconds` to unwind.
+    """
 
     instance: AnyInstance
     scope: Scope
@@ -77,6 +80,7 @@ class Trial:
     generations: int
     seed: int
     patience_seconds: float = DEFAULT_PATIENCE_SECONDS
+    grace_seconds: float = 2.0
 
     def run(self) -> TrialResult:
         """Do the run. Whatever goes wrong in the algorithm becomes the result's `message`."""
@@ -108,7 +112,7 @@ class Trial:
             if self.recipe.command:
                 return self._run_program(problem, account)
             try:
-                result = with_patience(work, lambda: account.evaluations, self.patience_seconds)
+                result = with_patience(work, lambda: account.evaluations, self.patience_seconds, self.grace_seconds)
             except (Exception, SystemExit, Stalled, WillNotStop):
                 # Libraries wrap `BudgetSpent` in errors of their own, or swallow it and stumble later.
                 if not account.refusals:

@@ -12,8 +12,6 @@ from typing import Any, TypeVar
 
 # The count is read this many times within the patience, so a stall is noticed at most a tenth late.
 _CHECKS_PER_PATIENCE = 10
-# An interrupted algorithm has this long to unwind.
-_GRACE_SECONDS = 2.0
 _SUPERVISORS: list[Callable[[float], None]] = []
 _Result = TypeVar("_Result")
 
@@ -30,10 +28,12 @@ def report_deadlines(supervisor: Callable[[float], None]) -> None:
     _SUPERVISORS.append(supervisor)
 
 
-def with_patience(work: Callable[[], _Result], count: Callable[[], int], patience_seconds: float) -> _Result:
+def with_patience(
+    work: Callable[[], _Result], count: Callable[[], int], patience_seconds: float, grace_seconds: float
+) -> _Result:
     """Return the result of `work`, or raise `Stalled` if `count` stands still for too long. Another thread reads it."""
     # Compiled code that holds the interpreter delays our checks, so progress may be seen a whole call late.
-    renew_deadline = functools.partial(_tell_supervisors, 2 * patience_seconds + _GRACE_SECONDS)
+    renew_deadline = functools.partial(_tell_supervisors, 2 * patience_seconds + grace_seconds)
     finished = threading.Event()
 
     def stalls() -> Iterator[None]:
@@ -47,10 +47,11 @@ def with_patience(work: Callable[[], _Result], count: Callable[[], int], patienc
                 idle_checks = 0
                 yield
 
-    in_main_thread = threading.current_thread() is threading.main_thread()
     renew_deadline()
     try:
-        return (_in_this_thread if in_main_thread else _in_a_spare_thread)(work, stalls(), finished)
+        if threading.current_thread() is threading.main_thread():
+            return _in_this_thread(work, stalls(), finished)
+        return _in_a_spare_thread(work, stalls(), finished, grace_seconds)
     finally:
         _tell_supervisors(math.inf)
 
@@ -96,7 +97,9 @@ def _main_thread_interrupter() -> Iterator[Callable[[], None]]:
         signal.signal(signal.SIGURG, signal.SIG_DFL if before is None else before)
 
 
-def _in_a_spare_thread(work: Callable[[], _Result], stalls: Iterator[None], finished: threading.Event) -> _Result:
+def _in_a_spare_thread(
+    work: Callable[[], _Result], stalls: Iterator[None], finished: threading.Event, grace_seconds: float
+) -> _Result:
     """No signal reaches the thread of a cluster's worker. So the work gets a thread that can be left behind."""
     outcome = Future[_Result]()
 
@@ -112,7 +115,7 @@ def _in_a_spare_thread(work: Callable[[], _Result], stalls: Iterator[None], fini
     thread.start()
     for _ in stalls:
         _raise_in(thread.ident or 0)
-        finished.wait(_GRACE_SECONDS)
+        finished.wait(grace_seconds)
         break
     if not outcome.done():
         raise Stalled

@@ -26,7 +26,9 @@ def holds_the_interpreter(problem):
 
 
 def trial(algorithm, patience_seconds=0.2):
-    return Trial(load_instance("tiny-1"), Scope(), find_algorithm(algorithm), 10, 2, 1, patience_seconds)
+    return Trial(
+        load_instance("tiny-1"), Scope(), find_algorithm(algorithm), 10, 2, 1, patience_seconds, grace_seconds=0.1
+    )
 
 
 def test_a_wait_is_ended_in_the_main_thread():
