@@ -26,6 +26,7 @@ def test_the_encoding_reaches_every_point_of_a_known_front(name):
         x = problem.encode(Schedule(known["vessels"], known["speed_knots"], tuple(known["transit_hours"])))
         expected = [known["cost_usd"], known["co2_tonnes"], known["unreliability"]]
         assert problem.evaluate(x) == pytest.approx(expected, rel=1e-8)
+    assert problem.evaluations > 0
 
 
 def test_the_corners_of_the_box_are_exactly_the_bounds():

@@ -27,7 +27,7 @@ def test_every_instance_of_a_suite_has_15_independent_runs_of_each_baseline_at_t
             assert [(run.seed, run.marks) for run in pack.runs] == [(seed, ()) for seed in range(1, 16)]
             assert len({run.fingerprint for run in pack.runs}) == 15
             assert all(len(run.hitting_times) == 41 for run in pack.runs)
-    assert paths == set(shelf.FOLDER.glob("*.npz")) and sum(path.stat().st_size for path in paths) < 20e6
+    assert paths and paths == set(shelf.FOLDER.glob("*.npz")) and sum(path.stat().st_size for path in paths) < 20e6
 
 
 def bundled_and_again(algorithm, place, seed, generations, suite="core"):

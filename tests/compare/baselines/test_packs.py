@@ -64,7 +64,7 @@ def test_every_measure_of_a_bundled_run_is_that_of_the_run_itself(original, tmp_
 def test_another_split_of_the_same_evaluations_gives_the_same_scores(tmp_path, caplog):
     usual, other = study(tmp_path / "usual"), study(tmp_path / "other", population=60, generations=10)
     assert (usual.folder / "scores.csv").read_bytes() == (other.folder / "scores.csv").read_bytes()
-    assert not caplog.text and not any(run.origin.planned_evaluations for run in other.runs())
+    assert not caplog.text and {run.origin.planned_evaluations for run in other.runs()} == {0}
 
 
 @pytest.mark.parametrize(("generations", "is_whole"), [(10, True), (25, True), (7, False)])
@@ -72,7 +72,9 @@ def test_at_a_smaller_budget_a_bundled_run_is_its_best_set_so_far(original, tmp_
     budget, scorer = 20 * generations, Scorer(CASE.front)
     short = study(tmp_path / "out", generations=generations)
     assert "were planned for 600 evaluations" in caplog.text and ("may lack" not in caplog.text) == is_whole
-    for whole, cut in zip(original.runs(), short.runs(), strict=True):
+    pairs = list(zip(original.runs(), short.runs(), strict=True))
+    assert len(pairs) == 2 * len(BASELINES)
+    for whole, cut in pairs:
         assert (cut.evaluations, cut.origin.planned_evaluations) == (min(budget, whole.evaluations), 600)
         scores = short.scorer(CASE)(cut)
         ratio = scorer(whole.best_so_far(budget)).hypervolume_ratio

@@ -26,6 +26,10 @@ def test_a_cluster_that_loses_a_worker_gives_the_scores_of_one_process(tmp_path,
         monkeypatch.setenv(name, value)
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "n_workers": 2, "threads_per_worker": 2}
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
+        varying = known_case("four-calls-varying")
+        proven = prove_cases(
+            [varying.instance, case.instance], tmp_path / "proofs", scheduler=cluster.scheduler_address
+        )
 
         def interfere(step):
             file.unlink(missing_ok=True)  # The workers must not need it.
@@ -33,20 +37,17 @@ def test_a_cluster_that_loses_a_worker_gives_the_scores_of_one_process(tmp_path,
                 busy = next(address for address, keys in client.processing().items() if keys)
                 [nanny] = [each for each in cluster.workers.values() if each.worker_address == busy]
                 killed.append(step.total - step.done)
+                nanny.close_gracefully()  # It then starts no new worker, whose imports would take seconds.
                 psutil.Process(nanny.pid).kill()
 
         spread = run_study(
             tasks, tmp_path / "spread", settings, scheduler=cluster.scheduler_address, progress=interfere
         )
-        varying = known_case("four-calls-varying")
-        proven = prove_cases(
-            [varying.instance, case.instance], tmp_path / "proofs", scheduler=cluster.scheduler_address
-        )
     for ours, known in zip(proven, (varying, case), strict=True):
         assert ours.front.certified and score(ours.front.objectives, known.front).share_found == 1
     assert killed == [20]
     assert (spread.folder / "scores.csv").read_bytes() == (alone.folder / "scores.csv").read_bytes()
-    assert not any(run.failed for run in spread.runs())
+    assert [run.status for run in spread.runs()] == ["ok"] * 24
     # The workers lack this processor's vector features, on which only a user's algorithm may depend.
     alike = [arithmetic_of(spread, name) == arithmetic_of(alone, name) for name in ("nsga2", "Program")]
     assert alike == [True, not FEATURES]

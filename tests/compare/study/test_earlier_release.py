@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from known import ROOT
 from processors import excused_by_other_arithmetic
+from staged import blank_plots
 
 from shipfront.common import package_versions
 from shipfront.compare import Settings, Task, load_study, run_study, write_report
@@ -43,6 +44,7 @@ def column(done, name):
     return [float(row[name]) for row in csv.DictReader((done.folder / "scores.csv").read_text().splitlines())]
 
 
+@blank_plots()
 def test_a_finished_study_is_scored_and_reported_again(opened):
     old = opened("study-format-1", to_grow=False)
     before = {name: column(old, name) for name in ("hypervolume_ratio", "best_igd", "evaluations")}
@@ -63,6 +65,7 @@ def test_a_study_resumes_and_grows_to_the_scores_of_a_new_one(opened, tmp_path):
     assert (old.folder / "runs" / "three-calls" / "mogwo" / "1.npz").read_bytes() == kept
 
 
+@blank_plots()
 def test_a_study_of_1_1_with_runs_of_all_three_origins_resumes_with_the_scores_that_it_had(opened):
     old = opened("study-of-1.1.0")
     before = list(csv.DictReader((old.folder / "scores.csv").read_text().splitlines()))
@@ -75,7 +78,7 @@ def test_a_study_of_1_1_with_runs_of_all_three_origins_resumes_with_the_scores_t
         ("bundled", True),
         ("outside", False),
     }
-    assert all(run.origin.thinned_history for run in again.runs(algorithm="local"))
+    assert [run.origin.thinned_history for run in again.runs(algorithm="local")] == [True] * 15
     assert again.made_for_this_problem == {"local"}
     assert "1.1.0" in write_report(again, workers=1).path.read_text(encoding="utf-8")
     with excused_by_other_arithmetic(old.versions):

@@ -30,7 +30,9 @@ def test_its_scores_are_those_of_its_points_and_it_opens_without_the_services_fi
     shutil.rmtree(tmp_path / "files")
     study = load_study(tmp_path / "study")
     assert study.cases[0].instance == network and study.cases[0].front.certified
-    for row, run in zip(rows(study.folder / "scores.csv"), study.runs(), strict=True):
+    table = rows(study.folder / "scores.csv")
+    assert [row["algorithm"] for row in table] == ["nsga2", "local"]
+    for row, run in zip(table, study.runs(), strict=True):
         points = rows(study.folder / "points" / "two" / run.algorithm / "1.csv")
         objectives = [[float(point[name]) for name in ("cost_usd", "co2_tonnes", "unreliability")] for point in points]
         assert float(row["hypervolume_ratio"]) == score(objectives, bundled_front(network)).hypervolume_ratio > 0

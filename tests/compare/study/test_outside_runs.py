@@ -63,7 +63,7 @@ def test_variables_are_simulated_again_and_stand_beside_runs_made_here():
         *(("random", seed) for seed in "12"),
         *(("Theirs", number) for number in "123"),
     ]
-    for seed, run in enumerate(done.runs(algorithm="Theirs")):
+    for seed, run in zip(range(3), done.runs(algorithm="Theirs"), strict=True):
         assert run.has_schedules and run.origin.unchecked == ("budget",)
         assert ratio(run.final.objectives) == pytest.approx(ratio(sampled(seed)[1]))
 

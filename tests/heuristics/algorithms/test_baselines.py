@@ -76,7 +76,8 @@ def marked_offspring(algorithm):
 
 def strays(algorithm):
     """Count the offspring whose parent is no neighbour of the subproblem that they are handed to."""
-    pairs = zip(marked_offspring(algorithm).get("X"), algorithm.indices, strict=True)
+    pairs = list(zip(marked_offspring(algorithm).get("X"), algorithm.indices, strict=True))
+    assert len(pairs) == 91
     return sum(not (algorithm.ref_dirs[algorithm.neighbors[k]] == x).all(axis=1).any() for x, k in pairs)
 
 
