@@ -89,6 +89,7 @@ class StagedStudy:
     libraries: dict[str, dict[str, str]] = field(default_factory=dict)
     deterministic: frozenset[str] = frozenset()
     made_for_this_problem: frozenset[str] = frozenset()
+    _manifest: None = None
 
     @property
     def settings(self):
