@@ -9,6 +9,7 @@
 | `__getattribute__` of instances and fronts | Reading one marks the run, however the algorithm came by it |
 
 `scaling_check.py` replaces nothing, but looks at the stack. `test_private_names.py` fails when a name here is gone.
+While a built-in algorithm runs, `algorithms/portable.py` also replaces the name `np` in pymoo's modules.
 """
 
 import contextlib
