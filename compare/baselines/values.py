@@ -13,9 +13,7 @@ def objectives_from_fuel(
     instance: AnyInstance, vessels: NDArray[np.int64], late_calls: NDArray[np.int64], sea_fuel_tonnes: Floats
 ) -> Floats:
     """Eqs. 14 to 16, which give the very numbers of the simulator, in the shape (schedules, 3)."""
-    accounts = Accounts(instance)
-    cost, co2 = accounts.cost_usd(sea_fuel_tonnes, vessels), accounts.co2_tonnes(sea_fuel_tonnes)
-    return np.column_stack([cost, co2, late_calls / instance.arrivals])
+    return np.column_stack(Accounts(instance).objectives(vessels, sea_fuel_tonnes, late_calls))
 
 
 def outcomes_from_objectives(

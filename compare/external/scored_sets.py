@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...common import Floats
 from ...formulation import Front, Outcomes
 from ...formulation.fronts import DEFAULT_GAP
-from ...formulation.simulation import MARGIN_HOURS, OBJECTIVES, Accounts
+from ...formulation.simulation import MARGIN_HOURS, OBJECTIVES, Accounts, by_service
 from ...instances import AnyInstance
 from ..scoring import RatioRange, Scorer, Scores
 from .content import FLOAT_NOISE, Mask, read_shares, value_tolerance
@@ -115,7 +115,7 @@ def _judge_schedules(
     if scope.vessels is not None:
         inside &= ours.vessels == scope.vessels
     if scope.speed_knots is not None:
-        inside &= (np.abs(np.atleast_2d(ours.speed_knots.T) - scope.speed_knots) <= MARGIN_HOURS).all(axis=0)
+        inside &= (np.abs(by_service(ours.speed_knots) - scope.speed_knots) <= MARGIN_HOURS).all(axis=1)
     beats = front.is_beaten_by(ours.vessels, ours.late_calls, ours.sea_fuel_tonnes)
 
     def reason(index: int) -> str:

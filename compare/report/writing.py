@@ -24,7 +24,7 @@ from ..analysis import (
     RuntimeProfiles,
     runtime_profiles,
 )
-from ..study import JobCount, Lost, Progress, Study, dispatching
+from ..study import JobCount, Lost, Progress, Study, arithmetic_of, dispatching
 from .answer import case_answer, study_answer
 from .plots import profile_plot, ranks_plot, size_plot, targets_plot
 from .sections import Section, points_shown, write_section
@@ -148,6 +148,7 @@ def write_report(
         pictures=_write_plots(study, overview, profiles, target, replace),
         sections=[_with_answer(section, overview) for section in sections],
         algorithms=_algorithm_facts(study, overview),
+        arithmetic={algorithm: arithmetic_of(study, algorithm) for algorithm in study.algorithms},
     )
     write_file(target / "report.html", page, replace=replace)
     # A name or a run's message may hold a line break, which must not forge a line of the terminal's summary.

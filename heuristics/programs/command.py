@@ -12,7 +12,7 @@ from ...common import InputError, visible
 def split_command(text: str, *, windows: bool = os.name == "nt") -> tuple[str, ...]:
     """Split a command into words as a shell would. Nothing is expanded, and no shell runs.
 
-    On Windows a backslash parts folders. Elsewhere it escapes the next character.
+    On Windows a backslash separates folders. Elsewhere it escapes the next character.
     """
     lexer = shlex.shlex(text, posix=True)
     lexer.whitespace_split = True

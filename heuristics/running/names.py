@@ -14,7 +14,7 @@ _FROM_CODE = re.compile(r"(?P<origin>.+?):(?P<call>[\w-]+(?:\(.*\))?)", re.DOTAL
 
 
 def split_name(text: str) -> tuple[str | None, str]:
-    """Part the `NAME=REST` of an `--algorithm` or a `--results`. The name is `None` if there is none."""
+    """Split the `NAME=REST` of an `--algorithm` or a `--results`. The name is `None` if there is none."""
     named = _NAMED.fullmatch(text)
     # A folder may have an equals sign in its name, as in `rate=0.1/mine.py:search`.
     if not named or any(Path(text[: end.end()]).is_file() for end in re.finditer(r"\.py(?=:)", text[:1000])):

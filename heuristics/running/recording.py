@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ...common import Floats, compiled
 from ...formulation import Outcomes
 from ...formulation.simulation import final_delay_excess_hours
-from ...instances import AnyInstance, Network
+from ...instances import AnyInstance
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ class Recorder:
         return self._least_tonnes[vessels - self._fewest, late_calls]
 
     def best_schedules(self) -> tuple[NDArray[np.int64], Floats, Floats]:
-        """The fleet sizes, speeds and transit times of the improvements that still stand."""
+        """The fleet sizes, speeds and transit times of the improvements that still stand, as a network has them."""
         standing = [
             holder[1:]
             for (vessels, late), holder in sorted(self._holders.items())
@@ -88,8 +88,6 @@ class Recorder:
         services = len(self._instance.services)
         table = np.array(standing).reshape(-1, 2 * services + len(self._instance.calls))
         vessels, speeds, transit = np.split(table, [services, 2 * services], axis=1)
-        if not isinstance(self._instance, Network):
-            vessels, speeds = vessels[:, 0], speeds[:, 0]
         return vessels.astype(np.int64), speeds, transit
 
 

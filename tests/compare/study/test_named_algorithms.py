@@ -81,7 +81,7 @@ def test_runs_with_another_machines_arithmetic_are_mixed_in_with_a_warning(tmp_p
         report = write_report(study(algorithms, runs=3), workers=1)
     [warning] = [each for each in report.warnings if "arithmetic" in each]
     assert f"runs of Mine were not all made with the same arithmetic (elsewhere; {here})" in warning
-    assert report.to_dict()["algorithms"][0]["arithmetic"] == ["elsewhere", here]
+    assert json.loads(path.read_text())["arithmetic"]["Mine"] == ["elsewhere", here]
     assert f"Arithmetic: elsewhere; {here}." in report.path.read_text(encoding="utf-8")
     assert caplog.messages == ["note: Mine gets runs with other arithmetic than its earlier ones"]
     shutil.rmtree(tmp_path / "study" / "runs")
