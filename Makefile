@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PACKAGES := toplevel common instances formulation pages heuristics planning compare cli
 QUICK_TESTS := tests/common tests/instances tests/formulation/simulation tests/compare/scoring tests/test_layers.py \
 	tests/formulation/search/test_solve.py::test_the_whole_front_is_the_known_one
 
@@ -11,8 +12,11 @@ demo: .venv/.product
 	$(BIN)/shipfront compare liner-demo --reference results/demo/front/front.json \
 		--algorithm mogwo --algorithm nsga2 --runs 8 --generations 300 --out results/demo
 
+# The searches compile while the first tests run. Bytecode saves each of the tests' many processes a tenth of a second.
 test: .venv/.dev
-	$(BIN)/pytest -n 2 -q
+	$(BIN)/python -m compileall -q $(PACKAGES)
+	PYTHONPATH=tests/support $(BIN)/python -c "import both_searches; both_searches.compile_once()" &
+	$(BIN)/pytest -n 2 -q --dist worksteal
 
 test-quick: .venv/.dev
 	$(BIN)/pytest -n 2 -q $(QUICK_TESTS)

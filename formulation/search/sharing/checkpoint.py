@@ -1,31 +1,38 @@
 """The folder in which a proof keeps its state, with a file for each service.
 
 A file has three parts: a line with the SHA-256 of the rest, a line of JSON with the format and what is being
-proven, and the packed state.
+proven, and the packed state. That is numpy's `.npz` without pickles, so nothing in it is run. Each field of each type
+of node is one array for all nodes of that type. A field that is renamed must keep the name of its array.
 """
 
 import contextlib
 import dataclasses
 import hashlib
+import io
 import json
 import logging
+import math
 import secrets
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ....common import DRAFT_PATTERN, InputError, locked, package_versions, write_file
-from ....instances import AnyInstance
+from ....instances import AnyInstance, Instance
 from ...minlp import Legs
-from ...simulation import Scope
+from ...simulation import Schedule, Scope, Simulator, violations
+from ..buffer_sums import BufferSumNode
+from ..lagrangian import LagrangianNode
 from ..outer_approximation import Node, root_node
 from ..tree import ProofState, SearchTree
-from .packing import pack, unpack
 
 # Raise it, and read the older formats too, when a stored name or the meaning of a node or a bound changes.
 # A file that names no format has format 1.
 FORMAT = 1
+_NODE_TYPES: dict[str, type] = {"model": Node, "sums": BufferSumNode, "voyages": LagrangianNode}
 _log = logging.getLogger("shipfront")
 
 
@@ -162,3 +169,59 @@ def _set_aside(path: Path, reason: str) -> None:
     except OSError as error:
         raise InputError(f"{path}: {reason}, and cannot be set aside: {error.strerror}") from None
     _log.warning("note: %s: %s, so its bounds are proven again. It is kept as %s", path, reason, aside.name)
+
+
+def pack(state: ProofState) -> bytes:
+    """Return `state` as bytes. Of an incumbent they hold only the schedule."""
+    arrays: dict[str, Any] = {
+        "opened": state.search_chosen,
+        "schedules": [(point.vessels, point.speed_knots, *point.transit_hours) for point in state.incumbents],
+        "pruned": [(*key, tonnes) for key, tonnes in state.pruned.items()],
+        "node_count": len(state.nodes),
+    }
+    for prefix, node_type in _NODE_TYPES.items():
+        if nodes := [node for node in state.nodes if type(node) is node_type]:
+            for field, name in _stored_names(prefix, node_type).items():
+                arrays |= _column(name, [getattr(node, field) for node in nodes])
+    stream = io.BytesIO()
+    np.savez(stream, **arrays)
+    return stream.getvalue()
+
+
+def unpack(packed: bytes, instance: Instance) -> ProofState:
+    """Return the state of a proof of `instance` that `pack` made. Its incumbents are simulated again."""
+    with np.load(io.BytesIO(packed), allow_pickle=False) as arrays:
+        nodes = []
+        for prefix, node_type in _NODE_TYPES.items():
+            if f"{prefix}.vessels" in arrays:
+                names = _stored_names(prefix, node_type)
+                rows = zip(*(_values(name, arrays) for name in names.values()), strict=True)
+                nodes += [node_type(**dict(zip(names, row, strict=True))) for row in rows]
+        if len(nodes) != arrays["node_count"]:
+            raise ValueError("some of its nodes are of an unknown type")
+        pruned = {(int(vessels), int(late)): tonnes for vessels, late, tonnes in arrays["pruned"].tolist()}
+        schedules = [Schedule(int(row[0]), row[1], tuple(row[2:])) for row in arrays["schedules"].tolist()]
+        simulator = Simulator(instance)
+        points = [simulator.point(schedule) for schedule in schedules if not violations(instance, schedule)]
+        return ProofState(points, pruned, nodes, bool(arrays["opened"]))
+
+
+def _stored_names(prefix: str, node_type: Any) -> dict[str, str]:
+    """The name of each field's array. A field that comparisons leave out only guides the search, and is not stored."""
+    fields = (field.name for field in dataclasses.fields(node_type) if field.compare)
+    return {field: f"{prefix}.{field.replace('multiplier', 'price')}" for field in fields}
+
+
+def _column(name: str, values: list[Any]) -> dict[str, Any]:
+    """Numbers and lists are stacked. Arrays may differ in shape, so they are laid end to end."""
+    if not isinstance(values[0], np.ndarray):
+        return {name: np.array(values)}
+    return {name: np.concatenate(values, axis=None), f"{name}.shapes": np.array([value.shape for value in values], int)}
+
+
+def _values(name: str, arrays: Mapping[str, Any]) -> list[Any]:
+    if f"{name}.shapes" not in arrays:
+        return arrays[name].tolist()
+    shapes = arrays[f"{name}.shapes"].tolist()
+    parts = np.split(arrays[name], np.cumsum([math.prod(shape) for shape in shapes])[:-1])
+    return [part.reshape(shape) for part, shape in zip(parts, shapes, strict=True)]

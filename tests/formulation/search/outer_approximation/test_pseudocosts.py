@@ -4,8 +4,8 @@ from known import known_instance
 from shipfront.formulation import Scope
 from shipfront.formulation.fronts.dominance import Staircase
 from shipfront.formulation.minlp.legs import Legs
+from shipfront.formulation.search.outer_approximation.branching import Pseudocosts
 from shipfront.formulation.search.outer_approximation.node import ParentBranching, root_node
-from shipfront.formulation.search.outer_approximation.pseudocosts import Pseudocosts
 
 # Above a bound of 100 t the gaps are 30% (no point yet) at 0 late calls, 20% at 1 and 2, 10% at 3 and 4, then none.
 CUTOFFS = Staircase([(1, 120.0), (3, 110.0), (5, 90.0)])

@@ -21,7 +21,7 @@ from shipfront.formulation.search.lagrangian import LagrangianNode
 from shipfront.formulation.search.outer_approximation import ModelSearch, Node
 from shipfront.formulation.search.proof import Proof
 from shipfront.formulation.search.sharing import open_checkpoint
-from shipfront.formulation.search.sharing.packing import pack, unpack
+from shipfront.formulation.search.sharing.checkpoint import pack, unpack
 from shipfront.formulation.search.tree import SearchSettings, SearchTree, SolveParams, front_of
 from shipfront.formulation.solvers import StoppedError, StoppingCriterion, StopReason
 from shipfront.instances import InputError, instance_from_dict, load_instance

@@ -8,7 +8,7 @@ from known import known_front, known_instance
 
 from shipfront.formulation import Scope
 from shipfront.formulation.search.proof import Proof
-from shipfront.formulation.search.sharing.packing import pack, unpack
+from shipfront.formulation.search.sharing.checkpoint import pack, unpack
 from shipfront.formulation.search.tree import SearchTree, SolveParams
 from shipfront.formulation.solvers import StoppingCriterion
 
