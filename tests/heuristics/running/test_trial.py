@@ -11,6 +11,7 @@ from pymoo.optimize import minimize
 
 from shipfront.formulation import Scope
 from shipfront.heuristics import ScheduleProblem
+from shipfront.heuristics.algorithms import portable_pymoo
 from shipfront.heuristics.running.catalogue import BUILT_IN, find_algorithm
 from shipfront.heuristics.running.driver import check_settings
 from shipfront.heuristics.running.patches import patched
@@ -41,6 +42,7 @@ def test_an_algorithm_ends_where_all_schedules_are_the_same(algorithm):
     assert (findings.message, findings.evaluations, set(findings.final.transit_hours.ravel())) == ("", 200, {336})
 
 
+@portable_pymoo()
 def test_nsga2_is_pymoos_with_the_papers_mutation():
     plain = minimize(ScheduleProblem(INSTANCE), NSGA2(20, mutation=PM(prob=1.0, prob_var=0.02)), ("n_gen", 10), seed=1)
     assert sorted(run("nsga2").final.objectives.tolist()) == sorted(plain.pop.get("F").tolist())
