@@ -1,5 +1,6 @@
 import gc
 import os
+import platform
 import signal
 from dataclasses import dataclass
 from json import loads
@@ -24,14 +25,16 @@ settings.load_profile("seeded")
 
 def pytest_addoption(parser):
     parser.addoption(
-        "--strict-skips", action="store_true", help="fail on any skip, except for outside data that we may not ship"
+        "--strict-skips", action="store_true", help="fail on any skip, except for outside data and other processors"
     )
 
 
 def _failed_if_skipped(report, config):
     if report.skipped and config.getoption("--strict-skips") and not hasattr(report, "wasxfail"):
         reason = report.longrepr[2]
-        if "not part of the project" not in reason:
+        # Only on x86-64 can the stored runs be expected to repeat to the bit.
+        is_other_processor = "with the arithmetic" in reason and platform.machine() != "x86_64"
+        if "not part of the project" not in reason and not is_other_processor:
             report.outcome, report.longrepr = "failed", f"--strict-skips does not expect this. {reason}"
     return report
 

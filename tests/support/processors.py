@@ -33,7 +33,7 @@ NO_FEATURES = _environment(FEATURES, "Sandybridge" if _HAS_AVX2 else None)
 def excused_by_other_arithmetic(versions):
     """For checks against stored runs. They always run, but a failure is a skip if this machine cannot repeat the runs.
 
-    CI has `--strict-skips`, so there it stays a failure.
+    CI has `--strict-skips`, so on x86-64 it stays a failure there.
     """
     try:
         yield
