@@ -228,7 +228,7 @@ def search_batch(key: str, params: SolveParams, state: ProofState, seconds: floa
         proof.tree.absorb(state)
         with _first_run:
             proof.run(0)
-        if not state.nodes:
+        if not state.nodes:  # An empty batch only asks it to load the solvers.
             proof.model_search.run(0, lambda: None)
     if proof.tree.is_open:
         proof.run(seconds)

@@ -71,13 +71,11 @@ def solve(
     with stop.stop_on_signals(), contextlib.ExitStack() as resources:
         # A service that a network has twice is proven once.
         hashes = [service.content_hash for service in instance.services]
-        proofs = {
-            key: Proof(
-                SolveParams(service, scope, gap, reductions, _settings or SearchSettings()), stop, cores, progress
-            )
-            for number, (key, service) in enumerate(zip(hashes, instance.services, strict=True))
-            if key not in hashes[:number]
-        }
+        proofs: dict[str, Proof] = {}
+        for key, service in zip(hashes, instance.services, strict=True):
+            if key not in proofs:
+                params = SolveParams(service, scope, gap, reductions, _settings or SearchSettings())
+                proofs[key] = Proof(params, stop, cores, progress)
         client = None if scheduler is None else resources.enter_context(connect(scheduler))
         saved = None
         if checkpoint is not None:
@@ -88,8 +86,9 @@ def solve(
             _prove_on_cluster(client, list(proofs.values()), stop, saved, progress)
         else:
             _prove_in_turn(list(proofs.values()), stop, saved)
-        for proof in filter(_has_no_schedule, proofs.values()):
-            raise InputError(why_no_schedule(proof.params, stop, cores))
+        for proof in proofs.values():
+            if _has_no_schedule(proof):
+                raise InputError(why_no_schedule(proof.params, stop, cores))
         fronts = {key: front_of(proof.tree, proof.stopped) for key, proof in proofs.items()}
         if not isinstance(instance, Network):
             return fronts[instance.content_hash]
