@@ -8,10 +8,13 @@ from known import known_instance
 from tiny import tiny_instance
 
 from shipfront.formulation import Scope, build_model, reprove, solve, verify
+from shipfront.formulation.minlp import Legs
 from shipfront.formulation.minlp import model as model_module
 from shipfront.formulation.search.buffer_sums import BufferSumSearch
 from shipfront.formulation.search.lagrangian import LagrangianSearch
-from shipfront.formulation.search.outer_approximation import ModelSearch
+from shipfront.formulation.search.outer_approximation import ModelSearch, root_node
+from shipfront.formulation.search.outer_approximation.master import Master
+from shipfront.formulation.search.outer_approximation.propagation import propagate
 from shipfront.formulation.search.proof import search_for_hard_proof
 from shipfront.formulation.search.tree import SearchSettings, SolveParams, params
 from shipfront.formulation.simulation import schedule as schedule_module
@@ -104,6 +107,25 @@ def test_a_compiled_search_runs_only_while_a_new_key_has_its_default(name, searc
     for forced in (BufferSumSearch, LagrangianSearch):
         with pytest.raises(ValueError, match="is not valid"):
             solve(used, _settings=SearchSettings(search=forced))
+
+
+@pytest.mark.parametrize("forbidden", [False, True])
+def test_a_constraint_on_a_late_call_rules_out_the_nodes_in_which_that_call_is_late(monkeypatch, forbidden):
+    add_late_calls = model_module._add_late_calls
+
+    def add_late_calls_with_a_limit(model, legs):
+        add_late_calls(model, legs)
+        model.punctual_at_call_2 = pyo.Constraint(expr=model.late[1, 2] <= (0 if forbidden else 1))
+
+    monkeypatch.setattr(model_module, "_add_late_calls", add_late_calls_with_a_limit)
+    legs = Legs(known_instance("three-calls"), Scope(), fold=False)
+    master, late, punctual = Master(legs, lambda: None), root_node(legs, 3), root_node(legs, 3)
+    late.punctual_high[1], punctual.punctual_low[1] = 0, 1
+    has_schedules = []
+    for node in (late, punctual):
+        assert propagate(node, legs, legs.count, reductions=False) and master.restrict(node)
+        has_schedules.append(np.isfinite(master.program.solve().bound))
+    assert has_schedules == [not forbidden, True]
 
 
 def test_the_reductions_cover_every_bundled_instance():
