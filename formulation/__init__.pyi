@@ -1,4 +1,5 @@
 from .fronts import Bound as Bound
+from .fronts import Corner as Corner
 from .fronts import Front as Front
 from .fronts import OpenGap as OpenGap
 from .fronts import bundled_front as bundled_front
@@ -7,11 +8,14 @@ from .fronts import save_front as save_front
 from .fronts import sum_fronts as sum_fronts
 from .fronts import verify as verify
 from .minlp import build_model as build_model
+from .minlp import extend as extend
 from .minlp import fix_schedule as fix_schedule
+from .minlp import solved_schedule as solved_schedule
 from .search import Reproof as Reproof
 from .search import Step as Step
 from .search import reprove as reprove
 from .search import solve as solve
+from .simulation import ExtendedOutcomes as ExtendedOutcomes
 from .simulation import NetworkOutcomes as NetworkOutcomes
 from .simulation import NetworkPoint as NetworkPoint
 from .simulation import NetworkSchedule as NetworkSchedule

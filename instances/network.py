@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, StrictStr, model_validator
 
 from ..common import Count, InputError, Record, counted, notebook_table, visible
+from .extension import Choice, Extension
 from .schema import FORMAT, Call, Instance, Text
 
 MAX_SERVICES = 64
@@ -35,6 +36,12 @@ class Network(Record):
 
     @model_validator(mode="after")
     def _totals_give_the_objectives(self) -> Self:
+        for number, service in enumerate(self.services, 1):
+            if service.extensions:
+                raise ValueError(
+                    f"services[{number}]: {service.name} is an extended instance, which a network cannot hold: "
+                    "a network's front is added up from its services' sea fuel. Solve it by itself"
+                )
         first = self.services[0]
         for number, service in enumerate(self.services[1:], 2):
             for (key, value), wanted in zip(_shared_keys(service).items(), _shared_keys(first).values(), strict=True):
@@ -68,6 +75,26 @@ class Network(Record):
     def calls(self) -> tuple[Call, ...]:
         """The calls of each service in turn."""
         return tuple(call for service in self.services for call in service.calls)
+
+    @property
+    def extensions(self) -> tuple[Extension, ...]:
+        """None, since a network holds no extended service."""
+        return ()
+
+    @property
+    def choices(self) -> tuple[Choice, ...]:
+        """None, likewise."""
+        return ()
+
+    @property
+    def changes_objectives(self) -> bool:
+        """False, likewise."""
+        return False
+
+    @property
+    def has_constraints(self) -> bool:
+        """Whether a schedule that keeps Eqs. 23 to 25 can be infeasible, which takes a limit on a final delay."""
+        return self.limits_final_delay
 
     @property
     def call_slices(self) -> tuple[slice, ...]:

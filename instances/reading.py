@@ -75,6 +75,25 @@ def load_instance(source: str | os.PathLike[str]) -> AnyInstance:
     return _from_data(_read(path), str(path), path.parent)
 
 
+def as_instance(given: AnyInstance | str | os.PathLike[str]) -> AnyInstance:
+    """Take an instance, or what names one.
+
+    Args:
+        given: An instance, a network, or a source for `load_instance`.
+
+    Returns:
+        The instance or the network.
+
+    Raises:
+        InputError: If it is anything else, or cannot be loaded.
+    """
+    if isinstance(given, Instance | Network):
+        return given
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"an instance, its file or its bundled name is needed, got {given!r:.60}")
+    return load_instance(given)
+
+
 def _find(name: str, folder: Path) -> Path:
     path = folder / name
     if os.path.exists(path) and not os.path.isdir(path):  # noqa: PTH110, PTH112 - these never raise
@@ -146,7 +165,7 @@ def instance_toml(instance: AnyInstance, *, ascii_only: bool = False) -> str:
 
 def _tables(data: dict[str, Any], keys: tuple[str, ...]) -> str:
     """The TOML of `data`, which is an item of the array of tables at `keys`, or the whole file."""
-    arrays = {key: data.pop(key) for key in ("services", "calls") if key in data}
+    arrays = {key: data.pop(key) for key in ("services", "calls", "extensions") if key in data}
     for key in reversed(keys):
         data = {key: data}
     text = tomli_w.dumps(data)

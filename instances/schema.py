@@ -23,6 +23,7 @@ from ..common import (
     notebook_table,
     visible,
 )
+from .extension import Choice, Extension, check_extensions
 from .queues import Queue
 
 FORMAT = 1
@@ -216,6 +217,7 @@ class Instance(Record):
         prices: The prices of fuel.
         calls: The `N` port calls of the loop, in order.
         timetable: What the service sails today, if that is known. It is no part of `content_hash`.
+        extensions: What `extend` has added to the model, for each function in turn.
     """
 
     format: Annotated[Count, Field(ge=FORMAT, le=FORMAT)]
@@ -231,6 +233,7 @@ class Instance(Record):
     prices: Prices
     calls: Annotated[tuple[Call, ...], Field(min_length=1, max_length=MAX_CALLS)]
     timetable: Timetable | None = None
+    extensions: tuple[Extension, ...] = ()
 
     @model_validator(mode="after")
     def _lists_have_their_lengths(self) -> Self:
@@ -247,6 +250,11 @@ class Instance(Record):
                 f"timetable.transit_hours: should have one for each of the {len(self.calls)} calls, "
                 f"but has {len(transit)}"
             )
+        return self
+
+    @model_validator(mode="after")
+    def _extensions_fit(self) -> Self:
+        check_extensions(self.extensions, len(self.calls), self.voyages)
         return self
 
     @property
@@ -273,6 +281,21 @@ class Instance(Record):
     def limits_final_delay(self) -> bool:
         """Whether there is a `max_final_delay_hours`."""
         return self.max_final_delay_hours is not None
+
+    @property
+    def has_constraints(self) -> bool:
+        """Whether a schedule that keeps Eqs. 23 to 25 can be infeasible: by its final delay, or by an extension."""
+        return self.limits_final_delay or any(extension.constraints for extension in self.extensions)
+
+    @property
+    def changes_objectives(self) -> bool:
+        """Whether an extension adds to the cost or the CO2, which then no longer follow from the sea fuel."""
+        return any(extension.cost_usd or extension.co2_tonnes for extension in self.extensions)
+
+    @property
+    def choices(self) -> tuple[Choice, ...]:
+        """The decisions that the extensions add, in order."""
+        return tuple(choice for extension in self.extensions for choice in extension.choices)
 
     @property
     def queue_hours(self) -> NDArray[np.float64]:
@@ -326,6 +349,8 @@ class Instance(Record):
         ]
         if self.max_final_delay_hours is not None:
             facts.append(f"final delay at most {self.max_final_delay_hours:g} h")
+        if self.extensions:
+            facts.append(f"extended by {' + '.join(extension.name for extension in self.extensions)}")
         return f"{self.name}: {', '.join(facts)}"
 
 

@@ -13,7 +13,7 @@ UNSEEN_STREAM = 0
 # A block's running totals stay in the processor's first cache, and its draws take at most 16 MB.
 _BLOCK_SEASONS = 1024
 _BLOCK_ARRIVALS = 1_000_000
-_NO_LOG = np.empty((0, 0, 2))
+_NO_LOG = np.empty((0, 0, 2, 0))
 
 
 class SeasonBlock:

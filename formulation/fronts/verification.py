@@ -4,19 +4,32 @@ import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...common import InputError
-from ...instances import AnyInstance, Instance, Network
-from ..simulation import OBJECTIVES, NetworkPoint, Point, Simulator, first_schedules, point_violations, violations
+from ...common import InputError, counted
+from ...instances import AnyInstance, Instance, Network, as_instance
+from ..simulation import (
+    OBJECTIVES,
+    NetworkPoint,
+    Outcomes,
+    Point,
+    Simulator,
+    first_schedules,
+    point_violations,
+    uses_the_margin,
+    violations,
+)
 from .certificate import open_gaps
 from .dominance import Dominance
-from .front import Front
+from .enclosure import lie_below, local_upper_bounds
+from .front import Front, corner_rows, point_rows
 from .sums import least_sums
 
 # A stored value may differ from the simulated one by this much, since machines round differently.
 _VALUE_TOLERANCE = 1e-9
 # JSON can hold whole numbers that are too large for a float, and `math.isclose` raises on those.
 _LARGEST_VALUE = 1e300
+_SHOWN_CORNERS = 10
 _VALUES = (*OBJECTIVES, "late_calls", "sea_fuel_tonnes", "final_delay_hours", "vessels")
 
 
@@ -39,6 +52,7 @@ def verify(instance: AnyInstance, front: Front) -> list[str]:
         >>> verify(instance, bundled_front(instance))
         []
     """
+    instance = as_instance(instance)
     if front.instance_hash != instance.content_hash:
         return [f"the front was made for another instance: its instance_hash is not that of this {instance.name}"]
     try:
@@ -56,6 +70,15 @@ def verify(instance: AnyInstance, front: Front) -> list[str]:
         ]
         if front.services:
             faults.append("it has the fronts of services, but the instance is no network")
+    if (front.resolution is not None) != instance.changes_objectives:
+        needs = "needs one" if instance.changes_objectives else "has a finite front"
+        return [*faults, f"its resolution is {front.resolution}, but the instance {needs}"]
+    if front.bounds if instance.changes_objectives else front.corners:
+        faults.append("it has the bounds of another kind of front: corners go with a resolution, and bounds without")
+    if front.certified and (front.stopped or front.open_gaps):
+        faults.append("the front is marked as certified, but also as stopped or as having open gaps")
+    if isinstance(instance, Instance) and front.resolution is not None:
+        return faults or list(_enclosure_faults(instance, front, fleet_sizes, front.resolution))
     faults += _coverage_faults(front, fleet_sizes, front.scope.most_late(instance))
     return faults or [*_dominance_faults(instance, front), *_bound_faults(instance, front, fleet_sizes)]
 
@@ -162,5 +185,35 @@ def _bound_faults(instance: AnyInstance, front: Front, fleet_sizes: range) -> It
     if front.certified:
         for gap in open_gaps(instance, front.points, front.bounds, front.gap):
             yield f"a point is missing, or a bound is too low: {gap}"
-        if front.stopped or front.open_gaps:
-            yield "the front is marked as certified, but also as stopped or as having open gaps"
+
+
+def _enclosure_faults(instance: Instance, front: Front, fleet_sizes: range, resolution: float) -> Iterator[str]:
+    rows = point_rows(front.points)
+    for index, row in enumerate(rows):
+        rivals = np.flatnonzero((rows[:, 0] <= row[0]) & (rows[:, 1] <= row[1]) & (rows[:, 2] <= row[2]))
+        if len(rivals) > 1:
+            yield f"point {index + 1}: it is dominated or repeated by point {rivals[rivals != index][0] + 1}"
+    known = point_rows([*front.points, *_plain_points(instance, front, fleet_sizes)])
+    for cost, co2, late in known[front.excludes(*known.T)][:_SHOWN_CORNERS]:
+        yield f"a corner is wrong: a schedule with {late:g} late calls has only {cost:.10g} USD and {co2:.10g} t"
+    if front.certified:
+        corners = local_upper_bounds(rows, front.scope.most_late(instance))
+        corners[:, :2] -= resolution * front.scale
+        still_open = corners[~lie_below(corners, corner_rows(front.corners), strictly=False)]
+        for cost, co2, late in still_open[:_SHOWN_CORNERS]:
+            yield (
+                f"a point is missing, or a corner is too low: with {late:g} late calls, nothing rules out a schedule "
+                f"below {cost:.10g} USD and {co2:.10g} t"
+            )
+        if len(still_open) > _SHOWN_CORNERS:
+            yield f"the same holds in {counted(len(still_open) - _SHOWN_CORNERS, 'more place')}"
+
+
+def refute(instance: AnyInstance, front: Front, outcomes: Outcomes) -> NDArray[np.bool_]:
+    """Tell which `outcomes` of an `instance` refute its `front`. They must be feasible, and in its scope."""
+    beaten = front.is_beaten_by(outcomes.vessels, outcomes.late_calls, outcomes.sea_fuel_tonnes)
+    if front.corners:
+        beaten = front.excludes(outcomes.cost_usd, outcomes.co2_tonnes, outcomes.late_calls)
+    for index in np.flatnonzero(beaten).tolist() if instance.extensions else ():
+        beaten[index] = not uses_the_margin(instance, outcomes.point(index))
+    return beaten

@@ -1,9 +1,14 @@
+from .extending import extend as extend
+from .extension_rows import choice_variables as choice_variables
+from .extension_rows import extension_constraints as extension_constraints
 from .fuel import LegFuel as LegFuel
 from .fuel import require_convex as require_convex
+from .legs import MAX_MODELLED_ARRIVALS as MAX_MODELLED_ARRIVALS
 from .legs import Legs as Legs
 from .model import build_model as build_model
 from .model import fix_schedule as fix_schedule
 from .model import model_on_legs as model_on_legs
+from .model import solved_schedule as solved_schedule
 from .rows import LinearRow as LinearRow
 from .rows import linear_row as linear_row
 from .rows import linear_terms as linear_terms

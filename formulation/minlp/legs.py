@@ -1,6 +1,7 @@
 """The legs that a model spells out: those of all voyages, or of two if the instance is steady."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,9 @@ from numpy.typing import ArrayLike
 from ...common import ROUNDOFF, WEEK_HOURS
 from ...instances import Instance
 from ..simulation import Schedule, Scope, transit_floor_hours
+
+# Far more than can be proven, but past it even reading the model in would overrun a time limit.
+MAX_MODELLED_ARRIVALS = 5000
 
 
 class Legs:
@@ -57,6 +61,10 @@ class Legs:
         """
         return 16 * ROUNDOFF * (self.stay_hours + self.voyages * WEEK_HOURS * vessels + self._widest_hours)
 
+    def voyage_and_call(self, arrival: int) -> tuple[int, int]:
+        """Return the model's index of an `arrival`, which is counted from 0 over all voyages."""
+        return arrival // self.calls + 1, arrival % self.calls + 1
+
     def floor_pace(self, pace: Any) -> Any:
         """Return the pace that Eq. 25 takes, in hours a mile, given the planned `pace`."""
         return pace if self.instance.transit_floor == "planned_speed" else 1 / self.instance.ship.speed_knots[1]
@@ -70,11 +78,17 @@ class Legs:
         saved = self.floor_pace(pace) - pace
         return [hours + miles * saved for hours, miles in zip(self.handling_hours, self.distance_nm, strict=True)]
 
-    def schedule(self, vessels: float, pace: float, transit_hours: ArrayLike) -> Schedule:
-        """Make a schedule of a solver's decisions, moving them by their rounding so that they keep Eqs. 23 to 25."""
+    def schedule(
+        self, vessels: float, pace: float, transit_hours: ArrayLike, choices: Iterable[float] = ()
+    ) -> Schedule:
+        """Make a schedule of a solver's decisions, moving them by their rounding so that they keep their ranges."""
         vessels = round(vessels)
         speed = float(np.clip(1 / pace, *self.scope.speed_range_knots(self.instance, vessels)))
         floor = transit_floor_hours(self.instance, speed)
         transit = np.maximum(transit_hours, floor)
         transit[np.argmax(transit - floor)] += WEEK_HOURS * vessels - math.fsum(transit)
-        return Schedule(vessels, speed, tuple(transit.tolist()))
+        chosen = {
+            choice.name: float(min(max(round(value) if choice.integer else value, choice.low), choice.high))
+            for choice, value in zip(self.instance.choices, choices, strict=True)
+        }
+        return Schedule(vessels, speed, tuple(transit.tolist()), chosen)

@@ -5,36 +5,49 @@ That makes every constraint linear but the fuel of a leg. Voyages `k` and calls 
 """
 
 import importlib
+import os
 from typing import Any
 
 import pyomo.core
 
-from ...common import WEEK_HOURS
-from ...instances import Instance
-from ..simulation import Accounts, Schedule, Scope
+from ...common import WEEK_HOURS, InputError
+from ...instances import AnyInstance, as_instance, single_service
+from ..simulation import MARGIN_HOURS, Accounts, ExtensionRows, Schedule, Scope, wrong_choice_names
+from .extension_rows import add_arrival_hours, add_extensions, add_hours_late, choice_variables
 from .fuel import LegFuel, why_not_convex
 from .legs import Legs
 
 # Pyomo's components choose their class when they are made, which no type checker follows.
 pyo: Any = pyomo.core
+# In the exact model, a ship that is behind or late is so by at least this much, which the simulator sees too.
+_CLEAR_HOURS = 2 * MARGIN_HOURS
 
 
-def build_model(instance: Instance, scope: Scope | None = None, *, speed_variables: bool = True) -> Any:
+def build_model(
+    instance: AnyInstance | str | os.PathLike[str],
+    scope: Scope | None = None,
+    *,
+    speed_variables: bool = True,
+    exact: bool = False,
+) -> Any:
     """Build the MINLP over all voyages, for any solver.
 
     Args:
-        instance: The problem.
+        instance: A single service, or its file or bundled name. Its extensions are part of the model.
         scope: The fleet size, planned speed and late calls to allow. `None` allows all.
         speed_variables: Whether each leg has a variable for its speed. All constraints are then linear or quadratic,
             and solvers see for themselves that the fuel is convex. `False` states the fuel as a function of the
             sailing time, for solvers that take every constraint's function to be convex.
+        exact: Whether to forbid all that a ship could gain by hurrying, by burning more than it must, or by counting
+            as behind when it is not. The least fuel needs none of that, but an objective of your own may. It is on
+            anyway if an extension offers such a gain.
 
     Returns:
         A Pyomo `ConcreteModel` that minimises the sea fuel in tonnes. The mutable parameter `max_late` limits the late
         calls, and `cost_usd`, `co2_tonnes` and `unreliability` are expressions.
 
     Raises:
-        InputError: If the scope does not fit the instance.
+        InputError: If the instance is a network, or the scope does not fit it.
 
     Example:
         >>> from shipfront.instances import load_instance
@@ -45,13 +58,21 @@ def build_model(instance: Instance, scope: Scope | None = None, *, speed_variabl
     """
     # This registers Pyomo's file writers and solvers. `solve` needs none of them, and so does not wait for the import.
     importlib.import_module("pyomo.environ")
-    return model_on_legs(Legs(instance, scope or Scope(), fold=False), speed_variables=speed_variables)
+    instance = single_service(as_instance(instance), "`build_model`")
+    exact = exact or ExtensionRows(instance).rewards_delay
+    legs = Legs(instance, scope or Scope(), fold=False)
+    return model_on_legs(legs, speed_variables=speed_variables, exact=exact, whole=True)
 
 
-def model_on_legs(legs: Legs, *, speed_variables: bool) -> Any:
-    """Return the model on the voyages that `legs` spells out. The master of a proof reads its constraints from here."""
+def model_on_legs(legs: Legs, *, speed_variables: bool, exact: bool = False, whole: bool = False) -> Any:
+    """Return the model on the voyages that `legs` spells out. The master of a proof reads its constraints from here.
+
+    Unless it is `whole`, it has `hours_late` and `arrival_hour` only where an extension uses them.
+    """
     instance = legs.instance
+    rows = ExtensionRows(instance)
     model = pyo.ConcreteModel(name="shipfront")
+    model._legs = legs
     model.calls = pyo.RangeSet(legs.calls)
     model.legs = pyo.Set(initialize=[(j // legs.calls + 1, j % legs.calls + 1) for j in range(legs.count)])
     model.arrivals = pyo.Set(initialize=[*model.legs, (legs.voyages + 1, 1)], doc="With the last return")
@@ -60,13 +81,18 @@ def model_on_legs(legs: Legs, *, speed_variables: bool) -> Any:
     _add_sailing(model, legs)
     _add_final_delay(model, legs)
     if speed_variables:
-        _add_fuel_by_speed(model, legs)
+        _add_fuel_by_speed(model, legs, exact)
     else:
-        _add_fuel_by_time(model, legs)
-    _add_late_calls(model, legs)
-    if why_not_convex(instance):
+        _add_fuel_by_time(model, legs, exact)
+    _add_late_calls(model, legs, {*rows.places("late"), *rows.places("hours_late")})
+    add_hours_late(model, legs, range(legs.count) if whole else rows.places("hours_late"))
+    add_arrival_hours(model, range(legs.calls) if whole else rows.places("arrival_hour"))
+    if exact or why_not_convex(instance):
         _forbid_hurrying(model, legs)
+    if exact:
+        _keep_clear_of_jumps(model, legs)
     accounts = Accounts(instance)
+    model.per_year = pyo.Param(initialize=accounts.per_year, doc="Turns a total over all voyages into one of a year")
     model.cost_usd = pyo.Expression(expr=accounts.cost_usd(model.sea_fuel_tonnes, model.vessels), doc="Eq. 14")
     model.co2_tonnes = pyo.Expression(expr=accounts.co2_tonnes(model.sea_fuel_tonnes), doc="Eq. 15")
     model.unreliability = pyo.Expression(expr=model.late_calls / instance.arrivals, doc="Eq. 16")
@@ -75,6 +101,7 @@ def model_on_legs(legs: Legs, *, speed_variables: bool) -> Any:
     binaries = model.late_calls + sum(model.behind.values())
     model.as_simulated = pyo.Objective(expr=model.sea_fuel_tonnes + tonnes_a_binary * binaries)
     model.as_simulated.deactivate()
+    add_extensions(model, legs, rows)
     return model
 
 
@@ -86,14 +113,42 @@ def fix_schedule(model: Any, schedule: Schedule) -> None:
         schedule: A feasible schedule of the model's instance.
 
     Raises:
-        ValueError: If the schedule does not have a transit time for each call.
+        ValueError: If the schedule does not have a transit time for each call, and a value for each choice.
     """
+    if fault := wrong_choice_names(list(choice_variables(model)), schedule.choices):
+        raise InputError(fault)
+    for name, variable in choice_variables(model).items():
+        variable.fix(schedule.choices[name], skip_validation=True)
     model.vessels.fix(schedule.vessels)
     model.pace.fix(1 / schedule.speed_knots, skip_validation=True)
     for call, hours in zip(model.calls, schedule.transit_hours, strict=True):
         model.transit_hours[call].fix(hours, skip_validation=True)
+    for call, week in model.arrival_week.items():  # At the end of a week, the solver could choose either.
+        week.fix(round(sum(schedule.transit_hours[: call - 1]), 9) // WEEK_HOURS)
     model.least_sea_fuel.deactivate()
     model.as_simulated.activate()
+
+
+def solved_schedule(model: Any) -> Schedule:
+    """Read the decisions of a model that has been solved.
+
+    Args:
+        model: What `build_model` returned, with a solver's values in its variables.
+
+    Returns:
+        The schedule, moved by the solver's rounding so that it keeps Eqs. 23 to 25. `evaluate` has the last word on it.
+
+    Raises:
+        InputError: If the model has no solution in it.
+    """
+    vessels, pace, *transit = (
+        variable.value for variable in (model.vessels, model.pace, *model.transit_hours.values())
+    )
+    if None in (vessels, pace, *transit):
+        raise InputError("the model has no solution in it; solve it first")
+    # A solver gives no value to a variable that stands in no row.
+    choices = [each.lb if each.value is None else each.value for each in choice_variables(model).values()]
+    return model._legs.schedule(vessels, pace, transit, choices)
 
 
 def _position(legs: Legs, k: int, i: int) -> int:
@@ -207,17 +262,18 @@ def _add_sailing(model: Any, legs: Legs) -> None:
     model.least_sea_fuel = pyo.Objective(expr=model.sea_fuel_tonnes, doc="Eqs. 14 and 15 both rise with it")
 
 
-def _add_fuel_by_time(model: Any, legs: Legs) -> None:
+def _add_fuel_by_time(model: Any, legs: Legs, exact: bool) -> None:
     def leg_fuel(m: Any, k: int, i: int) -> Any:
-        return m.leg_fuel_tonnes[k, i] >= LegFuel(legs.instance, legs.distance_nm[i - 1]).tonnes(m.sailing_hours[k, i])
+        tonnes = LegFuel(legs.instance, legs.distance_nm[i - 1]).tonnes(m.sailing_hours[k, i])
+        return m.leg_fuel_tonnes[k, i] == tonnes if exact else m.leg_fuel_tonnes[k, i] >= tonnes
 
     model.leg_fuel = pyo.Constraint(model.legs, rule=leg_fuel, doc="Eq. 26: the fuel of a leg")
 
 
-def _add_fuel_by_speed(model: Any, legs: Legs) -> None:
+def _add_fuel_by_speed(model: Any, legs: Legs, exact: bool) -> None:
     instance = legs.instance
     a, b, c = instance.ship.fuel_tonnes_per_nm
-    convex = why_not_convex(instance) is None
+    convex = not exact and why_not_convex(instance) is None
 
     def leg_speed(m: Any, k: int, i: int) -> Any:
         miles = m.sailing_knots[k, i] * m.sailing_hours[k, i]
@@ -226,7 +282,8 @@ def _add_fuel_by_speed(model: Any, legs: Legs) -> None:
 
     def leg_fuel(m: Any, k: int, i: int) -> Any:
         speed = m.sailing_knots[k, i]
-        return m.leg_fuel_tonnes[k, i] >= legs.distance_nm[i - 1] * (a * speed**2 + b * speed + c)
+        tonnes = legs.distance_nm[i - 1] * (a * speed**2 + b * speed + c)
+        return m.leg_fuel_tonnes[k, i] == tonnes if exact else m.leg_fuel_tonnes[k, i] >= tonnes
 
     speeds = instance.ship.speed_knots[0], legs.scope.planned_range_knots(instance)[1]
     model.sailing_knots = pyo.Var(model.legs, bounds=speeds, doc="s, Eq. 21")
@@ -234,13 +291,17 @@ def _add_fuel_by_speed(model: Any, legs: Legs) -> None:
     model.leg_fuel = pyo.Constraint(model.legs, rule=leg_fuel, doc="Eq. 26: the fuel of a leg")
 
 
-def _add_late_calls(model: Any, legs: Legs) -> None:
+def _add_late_calls(model: Any, legs: Legs, in_extensions: set[int]) -> None:
+    """An arrival of a folded voyage gets a binary only if it is `in_extensions`. The search then decides it."""
+
     def window(m: Any, k: int, i: int) -> Any:
         delay = m.delay_hours[k, i]
         hours = legs.window_hours[i - 1]
         return delay <= min(hours, delay.ub) * m.behind[k, i] + max(0, delay.ub - hours) * m.late[k, i]
 
-    model.late = pyo.Var(model.legs, domain=pyo.Binary)
+    model.late = pyo.Var(
+        list(map(legs.voyage_and_call, sorted({*range(legs.count), *in_extensions}))), domain=pyo.Binary
+    )
     model.late_calls = pyo.Expression(expr=sum(model.late.values()))
     model.max_late = pyo.Param(initialize=legs.scope.most_late(legs.instance), mutable=True)
     model.window = pyo.Constraint(model.legs, rule=window, doc="Eq. 16: a delay past the window is late")
@@ -269,3 +330,14 @@ def _forbid_hurrying(model: Any, legs: Legs) -> None:
     model.early = pyo.Var(model.legs, domain=pyo.Binary)
     model.takes_its_time = pyo.Constraint(model.legs, rule=takes_its_time, doc="Eq. 20: it arrives just in time")
     model.early_means_least_speed = pyo.Constraint(model.legs, rule=least_speed, doc="Eq. 20: or is early at s_min")
+
+
+def _keep_clear_of_jumps(model: Any, legs: Legs) -> None:
+    """Exactly on a jump the model may take either side, but the simulator takes the punctual one."""
+    model.behind_means_delay = pyo.Constraint(
+        model.arrivals, rule=lambda m, k, i: m.delay_hours[k, i] >= _CLEAR_HOURS * m.behind[k, i], doc="Eq. 22"
+    )
+    for (k, i), constraint in model.late_means_past_window.items():
+        constraint.set_value(model.delay_hours[k, i] >= (legs.window_hours[i - 1] + _CLEAR_HOURS) * model.late[k, i])
+    for hour in model.arrival_hour.values():
+        hour.setub(min(hour.ub, WEEK_HOURS - _CLEAR_HOURS))

@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 
 from ...common import CompileUnit, InputError, compile_units, timing_compiles
-from ..minlp import Legs, require_convex
+from ..minlp import MAX_MODELLED_ARRIVALS, Legs, require_convex
 from ..simulation import Simulator, first_schedules
 from ..solvers import SolverError, StoppedError, StoppingCriterion, StopReason
 from . import annealing
@@ -17,7 +17,7 @@ from .buffer_sums import BufferSumSearch
 from .lagrangian import LagrangianSearch
 from .outer_approximation import ModelSearch
 from .sharing import BatchResult, WorkerProcesses
-from .tree import MAX_MODELLED_ARRIVALS, ProofState, Search, SearchTree, SolveParams, Step
+from .tree import ProofState, Search, SearchTree, SolveParams, Step
 
 # Each search may leave nodes to those after it.
 _COMPILED_SEARCHES = (LagrangianSearch, BufferSumSearch)

@@ -2,15 +2,24 @@
 
 from .closed_form import first_schedules, on_time_hours
 from .dynamics import legs_and_ship, sail
+from .feasibility import (
+    broken_constraints,
+    constraint_excess,
+    evaluate,
+    final_delay_excess_hours,
+    point_violations,
+    uses_the_margin,
+)
 from .loop import Visit
 from .objectives import Accounts
-from .outcomes import NetworkOutcomes, Outcomes, by_service
+from .outcomes import ExtendedOutcomes, NetworkOutcomes, Outcomes, by_service
 from .points import (
     OBJECTIVES,
     NetworkPoint,
     NetworkSchedule,
     Point,
     Schedule,
+    choice_columns,
     objective_rows,
     point_cells,
     point_columns,
@@ -19,18 +28,21 @@ from .points import (
 )
 from .schedule import (
     MARGIN_HOURS,
-    final_delay_excess_hours,
     keep_the_constraints,
+    keep_their_range,
     planned_knots,
-    point_violations,
     transit_floor_hours,
     violations,
+    wrong_choice_names,
 )
 from .scope import Scope
-from .simulator import Simulator, evaluate
+from .simulator import Simulator
+from .terms import ExtensionRows, Terms
 
 __all__ = [
     "Accounts",
+    "ExtendedOutcomes",
+    "ExtensionRows",
     "MARGIN_HOURS",
     "NetworkOutcomes",
     "NetworkPoint",
@@ -41,12 +53,17 @@ __all__ = [
     "Schedule",
     "Scope",
     "Simulator",
+    "Terms",
     "Visit",
+    "broken_constraints",
     "by_service",
+    "choice_columns",
+    "constraint_excess",
     "evaluate",
     "final_delay_excess_hours",
     "first_schedules",
     "keep_the_constraints",
+    "keep_their_range",
     "legs_and_ship",
     "objective_rows",
     "on_time_hours",
@@ -58,5 +75,7 @@ __all__ = [
     "sail",
     "schedule_columns",
     "transit_floor_hours",
+    "uses_the_margin",
     "violations",
+    "wrong_choice_names",
 ]

@@ -16,10 +16,10 @@ def on_time_hours(instance: Instance, speed_knots: float) -> Floats:
 
 
 def first_schedules(instance: Instance, scope: Scope, vessels: int) -> list[Schedule]:
-    """Make two plain schedules. They keep Eqs. 23 to 25, but may break a limit on the final delay.
+    """Make two plain schedules. They keep Eqs. 23 to 25, but may break any other constraint.
 
     One has the fastest planned speed, with the slack shared out by distance, and is on time if the fleet allows it.
-    The other has the slowest planned speed, with all slack on the first leg.
+    The other has the slowest planned speed, with all slack on the first leg. Every choice is at its least.
     """
     slowest, fastest = scope.speed_range_knots(instance, vessels)
     hours = WEEK_HOURS * vessels
@@ -30,4 +30,8 @@ def first_schedules(instance: Instance, scope: Scope, vessels: int) -> list[Sche
     even = least + (hours - least.sum()) * distance / distance.sum()
     drifting = transit_floor_hours(instance, slowest)
     drifting[0] += hours - drifting.sum()
-    return [Schedule(vessels, fastest, tuple(even.tolist())), Schedule(vessels, slowest, tuple(drifting.tolist()))]
+    choices = {choice.name: choice.low for choice in instance.choices}
+    return [
+        Schedule(vessels, fastest, tuple(even.tolist()), choices),
+        Schedule(vessels, slowest, tuple(drifting.tolist()), choices),
+    ]

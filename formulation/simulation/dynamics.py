@@ -37,7 +37,7 @@ def sail(
         stays: The hours in the queue and in port, shape (voyages, calls, 2).
         ship: The least speed, `a`, `b` and `c` of the fuel curve, and the margin in hours.
         state: Zeros of shape (4, schedules). Its rows get the sea fuel, the late calls, the final delay and the pace.
-        log: Empty, or of shape (voyages, calls, 2) to get the last schedule's delays and sailing times in hours.
+        log: Empty, or of shape (voyages, calls, 2, schedules) to get the delays and the sailing times in hours.
         seasons: If given, an array of shape (voyages, calls, 2, seasons) that takes the place of the hours in `stays`.
             The population is then one schedule in each season, and `transit_hours` has the shape (calls, 1).
         late_by_call: If given, zeros of shape (calls, schedules), which get the late calls in place of `state`.
@@ -56,6 +56,7 @@ def sail(
             planned = transit[0] if seasons is not None else 0.0
             if late_by_call is not None:
                 late = late_by_call[call]
+            delay_log, hours_log = (log[voyage][call][0], log[voyage][call][1]) if logged else (delay, delay)
             # The population is the inner loop, so that the compiler can vectorise it.
             for member in members:
                 if seasons is None:
@@ -73,6 +74,6 @@ def sail(
                 fuel[member] += distance * ((a * speed + b) * speed + c)  # Eq. 26
                 delay[member] = hours - available
                 if logged:
-                    log[voyage][call][0], log[voyage][call][1] = behind, hours
+                    delay_log[member], hours_log[member] = behind, hours
     for member in members:
         delay[member] = delay[member] if delay[member] > margin_hours else 0.0

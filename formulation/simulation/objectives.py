@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...instances import AnyInstance
+from ...instances import CONSTANT, AnyInstance
 
 
 class Accounts:
@@ -12,11 +12,14 @@ class Accounts:
         instance: It has the prices, and the fuel that is burnt in port. For a network, the methods take totals.
         queue_hours: For a single loop, the hours in queues over all voyages, if they are not the instance's own.
         port_hours: Likewise the other hours in port. Either may be an array, such as one with a value for each season.
+
+    Attributes:
+        per_year: `365 / (7 K)`, which turns a total over one ship's voyages into the service's total of a year.
     """
 
     def __init__(self, instance: AnyInstance, *, queue_hours: Any = None, port_hours: Any = None) -> None:
         self._instance = instance.services[0]  # The services of a network share their prices.
-        self._per_year = 365 / (7 * instance.voyages)
+        self.per_year = 365 / (7 * instance.voyages)
         self._arrivals = float(instance.arrivals)
         billed = [service.fleet.billed_vessels for service in instance.services if service.fleet.billed_vessels]
         self._billed_vessels = sum(billed) if billed else None
@@ -26,15 +29,26 @@ class Accounts:
             queue_days = (float(service.queue_hours.sum()) if queue_hours is None else queue_hours) / 24
             port_days = (float(service.port_hours.sum()) if port_hours is None else port_hours) / 24
             self._anchor_tonnes += service.ship.heavy_tonnes_per_day * queue_days
-            self._diesel_tonnes += self._per_year * service.ship.diesel_tonnes_per_day * (queue_days + port_days)
+            self._diesel_tonnes += self.per_year * service.ship.diesel_tonnes_per_day * (queue_days + port_days)
 
     def _heavy_tonnes(self, sea_fuel_tonnes: Any) -> Any:
-        return self._per_year * (sea_fuel_tonnes + self._anchor_tonnes)
+        return self.per_year * (sea_fuel_tonnes + self._anchor_tonnes)
 
     @property
     def usd_per_sea_tonne(self) -> float:
         """What the yearly cost rises by with one more tonne of sea fuel over all voyages."""
-        return self._instance.prices.heavy_usd_per_tonne * self._per_year
+        return self._instance.prices.heavy_usd_per_tonne * self.per_year
+
+    @property
+    def cost_terms(self) -> dict[str, float]:
+        """`cost_usd` as a coefficient for each of the model's variables, and a constant."""
+        per_ship = self.hire_usd(1) - self.hire_usd(0)
+        return {"sea_fuel_tonnes": self.usd_per_sea_tonne, "vessels": per_ship, CONSTANT: self.cost_usd(0.0, 0)}
+
+    @property
+    def co2_terms(self) -> dict[str, float]:
+        """Likewise `co2_tonnes`."""
+        return {"sea_fuel_tonnes": self._instance.co2_per_fuel * self.per_year, CONSTANT: self.co2_tonnes(0.0)}
 
     def hire_usd(self, vessels: Any) -> Any:
         """Return the yearly hire of a fleet of `vessels` ships."""

@@ -1,5 +1,6 @@
 """The simulated values of many schedules, as arrays."""
 
+import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -39,7 +40,9 @@ class Outcomes:
 
     @staticmethod
     def from_columns(columns: Mapping[str, Any]) -> "Outcomes":
-        """Return the outcomes, of a loop or of a network, whose `vars` are `columns`."""
+        """Return the outcomes, of whichever kind, whose `vars` are `columns`."""
+        if "choices" in columns:
+            return ExtendedOutcomes(**columns)
         return (NetworkOutcomes if "services" in columns else Outcomes)(**columns)
 
     def rows(self, chosen: Any) -> "Outcomes":
@@ -47,7 +50,7 @@ class Outcomes:
         return type(self)(**{name: column[chosen] for name, column in vars(self).items()})
 
     @property
-    def decisions(self) -> tuple[NDArray[np.int64], Floats, Floats]:
+    def decisions(self) -> tuple[NDArray[Any], ...]:
         """The fleet sizes, speeds and transit times, as `Simulator.population` takes them."""
         return self.vessels, self.speed_knots, self.transit_hours
 
@@ -58,9 +61,34 @@ class Outcomes:
 
     def point(self, index: int) -> Point:
         """Return the schedule in row `index`, counted from 0, with its values."""
-        fields = {name: column[index].tolist() for name, column in vars(self).items()}
-        fields["transit_hours"] = tuple(fields["transit_hours"])
-        return Point(**fields)
+        row = {each.name: getattr(self, each.name)[index].tolist() for each in dataclasses.fields(Outcomes)}
+        row["transit_hours"] = tuple(row["transit_hours"])
+        return Point(**row)
+
+
+@dataclass(frozen=True)
+class ExtendedOutcomes(Outcomes):
+    """The simulated values of an extended instance's schedules. Their cost and CO2 include the extensions' terms.
+
+    Attributes:
+        choices: A structured array of shape (schedules,), with a field for each choice.
+        extension_excess: The total by which the extensions' constraints are broken, of shape (schedules,). One that is
+            kept to within the margin adds nothing.
+    """
+
+    choices: NDArray[np.void]
+    extension_excess: Floats
+
+    @property
+    def decisions(self) -> tuple[NDArray[Any], ...]:
+        """The fleet sizes, speeds and transit times, and last the choices in the shape (schedules, choices)."""
+        shape = len(self.choices), len(self.choices.dtype.names or ())
+        return *super().decisions, np.ndarray(shape, float, np.ascontiguousarray(self.choices))
+
+    def point(self, index: int) -> Point:
+        """Return the schedule in row `index`, counted from 0, with its values."""
+        choices = dict(zip(self.choices.dtype.names or (), self.choices[index].tolist(), strict=True))
+        return dataclasses.replace(super().point(index), choices=choices)
 
 
 SERVICE_VALUES = np.dtype(

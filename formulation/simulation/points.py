@@ -1,7 +1,9 @@
 """Schedules, the points that they give, and tables of points."""
 
+import csv
 import dataclasses
-from collections.abc import Iterable, Sequence
+import io
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +15,11 @@ from ...instances import AnyInstance, Network
 OBJECTIVES = ("cost_usd", "co2_tonnes", "unreliability")
 
 
+def _repr_without_empty_choices(self: Any) -> str:
+    shown = (each.name for each in dataclasses.fields(self) if each.repr and (each.name != "choices" or self.choices))
+    return f"{type(self).__name__}({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
+
+
 @dataclass(frozen=True)
 class Schedule:
     """The decisions of the model.
@@ -21,11 +28,15 @@ class Schedule:
         vessels: The fleet size `n`.
         speed_knots: The planned top speed `s_v`. A ship with time to spare sails slower.
         transit_hours: For each call, `τ`: the time from the planned arrival there to that at the next call.
+        choices: On an extended instance, the value of each of its choices, by name.
     """
 
     vessels: int
     speed_knots: float
     transit_hours: tuple[float, ...]
+    choices: Mapping[str, float] = field(default_factory=dict, hash=False)
+
+    __repr__ = _repr_without_empty_choices
 
     @property
     def services(self) -> "tuple[Schedule, ...]":
@@ -42,11 +53,13 @@ class NetworkSchedule(Schedule):
         vessels: The total of their ships.
         speed_knots: The greatest of their planned top speeds.
         transit_hours: The transit times of each in turn.
+        choices: Empty, since a network holds no extended service.
     """
 
     vessels: int = field(init=False, repr=False)
     speed_knots: float = field(init=False, repr=False)
     transit_hours: tuple[float, ...] = field(init=False, repr=False)
+    choices: Mapping[str, float] = field(init=False, repr=False, hash=False)
     services: tuple[Schedule, ...] = ()  # pyright: ignore[reportIncompatibleMethodOverride]
 
     def __post_init__(self) -> None:
@@ -67,6 +80,7 @@ class Point:
         vessels: The fleet size.
         speed_knots: The planned top speed.
         transit_hours: The transit time of each call.
+        choices: On an extended instance, the value of each of its choices, by name.
     """
 
     cost_usd: float
@@ -78,6 +92,9 @@ class Point:
     vessels: int
     speed_knots: float
     transit_hours: tuple[float, ...]
+    choices: Mapping[str, float] = field(default_factory=dict, hash=False)
+
+    __repr__ = _repr_without_empty_choices
 
     @property
     def services(self) -> "tuple[Point, ...]":
@@ -87,11 +104,12 @@ class Point:
     @property
     def schedule(self) -> Schedule:
         """The point's decisions alone."""
-        return Schedule(self.vessels, self.speed_knots, self.transit_hours)
+        return Schedule(self.vessels, self.speed_knots, self.transit_hours, self.choices)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the fields by name, as `front.json` has them."""
-        return {**vars(self), "transit_hours": list(self.transit_hours)}
+        """Return the fields by name, as `front.json` has them. `choices` is left out if there are none."""
+        fields = {**vars(self), "transit_hours": list(self.transit_hours), "choices": dict(self.choices)}
+        return {name: value for name, value in fields.items() if name != "choices" or value}
 
 
 @dataclass(frozen=True)
@@ -109,10 +127,12 @@ class NetworkPoint(Point):
         final_delay_hours: The greatest of their final delays.
         speed_knots: The greatest of their planned top speeds.
         transit_hours: The transit times of each in turn.
+        choices: Empty, since a network holds no extended service.
     """
 
     speed_knots: float = field(init=False, repr=False)
     transit_hours: tuple[float, ...] = field(init=False, repr=False)
+    choices: Mapping[str, float] = field(init=False, repr=False, hash=False)
     services: tuple[Point, ...] = ()  # pyright: ignore[reportIncompatibleMethodOverride]
 
     def __post_init__(self) -> None:
@@ -133,10 +153,11 @@ def _joined(services: Sequence[Schedule | Point]) -> dict[str, Any]:
         "services": tuple(services),
         "speed_knots": max((service.speed_knots for service in services), default=0.0),
         "transit_hours": sum((tuple(service.transit_hours) for service in services), ()),
+        "choices": {},
     }
 
 
-_TOTALS = [each.name for each in dataclasses.fields(Point)][:-2]
+_TOTALS = [each.name for each in dataclasses.fields(Point)][:-3]
 # What says which columns a table has: the instance, one of its points, or the number of calls of a single loop.
 TableOf = AnyInstance | Point | int
 
@@ -158,10 +179,17 @@ def schedule_columns(of: TableOf) -> list[list[str]]:
     return titles
 
 
+def choice_columns(of: TableOf) -> list[str]:
+    """Return the titles of the choices in a table, which are their names."""
+    if isinstance(of, int):
+        return []
+    return list(of.choices) if isinstance(of, Point) else [choice.name for choice in of.choices]
+
+
 def point_columns(of: TableOf) -> list[str]:
-    """Return the header of a table of points: their values, and then the `schedule_columns(of)`."""
+    """Return the header of a table of points: their values, the `schedule_columns(of)` and the `choice_columns(of)`."""
     values = _TOTALS if isinstance(of, Network | NetworkPoint) else _TOTALS[:-1]
-    return values + [title for titles in schedule_columns(of) for title in titles]
+    return values + [title for titles in schedule_columns(of) for title in titles] + choice_columns(of)
 
 
 def point_cells(point: Point) -> list[float]:
@@ -170,7 +198,7 @@ def point_cells(point: Point) -> list[float]:
     cells = [getattr(point, name) for name in values]
     for service in point.services:
         cells += [service.vessels, service.speed_knots, *service.transit_hours]
-    return cells
+    return cells + list(point.choices.values())
 
 
 def objective_rows(points: Iterable[Any]) -> NDArray[np.float64]:
@@ -180,4 +208,6 @@ def objective_rows(points: Iterable[Any]) -> NDArray[np.float64]:
 
 def points_csv(points: Sequence[Point], of: TableOf) -> str:
     """Return `points` as CSV at full precision, under the header of `point_columns(of)`."""
-    return "".join(",".join(map(str, row)) + "\n" for row in [point_columns(of), *map(point_cells, points)])
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([point_columns(of), *map(point_cells, points)])
+    return text.getvalue()

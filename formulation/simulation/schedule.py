@@ -1,20 +1,20 @@
-"""Which schedules are feasible: Eqs. 23 to 25, and the limit on the final delay."""
+"""The constraints on the decisions: Eqs. 23 to 25, and the ranges of an extension's choices."""
 
-import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...common import WEEK_HOURS, Floats
-from ...instances import AnyInstance, Instance, Network
-from .points import NetworkSchedule, Point, Schedule
+from ...instances import AnyInstance, Choice, Instance, Network
+from .points import NetworkSchedule, Schedule
 
 # Optimal schedules sit exactly on the model's jumps, so every comparison of times allows for rounding.
 MARGIN_HOURS = 1e-6
 # Numbers beyond this count as not finite, since adding them up could overflow.
 _LARGEST_NUMBER = 1e100
+_SHOWN_NAMES = 8
 
 
 def planned_knots(instance: Instance, speed_knots: ArrayLike) -> NDArray[np.float64]:
@@ -37,36 +37,37 @@ def transit_floor_hours(instance: Instance, speed_knots: ArrayLike) -> NDArray[n
 
 
 def violations(instance: AnyInstance, schedule: Schedule) -> list[str]:
-    """Return a sentence for each of Eqs. 23 to 25 that a `schedule` breaks by more than the margin.
+    """Return a sentence for each of Eqs. 23 to 25, or range of a choice, that `schedule` breaks beyond the margin.
 
-    It may be any schedule, even one of the wrong length or with a NaN. The limit on the final delay takes a simulation,
-    so only `point_violations` checks it.
+    It may be any schedule, even one of the wrong length or with a NaN. The limit on the final delay and the constraints
+    of an extension take a simulation, so only `point_violations` checks those.
     """
     if isinstance(instance, Instance) and isinstance(schedule, NetworkSchedule):
         return ["it is a network's schedule, but the instance is a single service"]
     if len(schedule.services) != len(instance.services):
         return [f"there are {len(schedule.services)} schedules for {len(instance.services)} services"]
-    return _of_each_service(instance, _service_violations, schedule.services)
+    return of_each_service(instance, _service_violations, schedule.services)
 
 
-def point_violations(instance: AnyInstance, point: Point) -> list[str]:
-    """Return a sentence for each constraint that a simulated `point` breaks. It is feasible if there is none."""
-    return violations(instance, point.schedule) or _of_each_service(instance, _final_delay_violations, point.services)
-
-
-def _of_each_service(instance: AnyInstance, check: Callable[..., list[str]], parts: Sequence[Any]) -> list[str]:
+def of_each_service(instance: AnyInstance, check: Callable[..., list[str]], parts: Sequence[Any]) -> list[str]:
+    """Return the sentences that `check` gives for each service and its part. A network's say which service it is."""
     prefix = "service {}: " if isinstance(instance, Network) else ""
     pairs = enumerate(zip(instance.services, parts, strict=True), 1)
     return [prefix.format(number) + reason for number, pair in pairs for reason in check(*pair)]
 
 
-def _final_delay_violations(instance: Instance, point: Point) -> list[str]:
-    if final_delay_excess_hours(instance, point.final_delay_hours) <= 0:
-        return []
-    return [
-        f"the final delay is {point.final_delay_hours:.12g} hours, "
-        f"but must be at most {instance.max_final_delay_hours:.12g} (max_final_delay_hours)"
-    ]
+def wrong_choice_names(names: Sequence[str], given: Collection[str]) -> str | None:
+    """Return a sentence if the choices that are `given` are not those with these `names`."""
+    if unknown := [name for name in given if name not in names]:
+        known = f"its choices are {_some_of(names)}" if names else "it has none"
+        return f"the instance has no choice called {_some_of(unknown)}; {known}"
+    missing = [name for name in names if name not in given]
+    return f"there is no value for the choice {_some_of(missing)}" if missing else None
+
+
+def _some_of(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _SHOWN_NAMES} more" if len(names) > _SHOWN_NAMES else ""
+    return ", ".join(map(str, names[:_SHOWN_NAMES])) + more
 
 
 def _service_violations(instance: Instance, schedule: Schedule) -> list[str]:
@@ -76,13 +77,28 @@ def _service_violations(instance: Instance, schedule: Schedule) -> list[str]:
     if not all(abs(number) < _LARGEST_NUMBER for number in (vessels, speed, *transit)):
         return ["the fleet size, the speed and the transit times must be finite numbers"]
     fleets, speeds, transits = (np.array([values], dtype=float) for values in (vessels, speed, transit))
-    return [describe() for kept, describe in _checks(instance, fleets, speeds, transits, 0.0, 0.0) if not kept[0]]
+    if fault := wrong_choice_names([choice.name for choice in instance.choices], schedule.choices):
+        return [fault]
+    faults = [describe() for kept, describe in _checks(instance, fleets, speeds, transits, 0.0, 0.0) if not kept[0]]
+    return faults + [
+        f"{choice.name} is {value:.12g}, but must be {'a whole number ' if choice.integer else ''}"
+        f"from {choice.low:g} to {choice.high:g}"
+        for choice in instance.choices
+        if not keep_their_range(choice, value := schedule.choices[choice.name])
+    ]
+
+
+def keep_their_range(choice: Choice, values: Any, tolerance: Any = 0.0) -> Any:
+    """Tell which `values` a `choice` may take. A continuous one may be outside by the margin and a `tolerance`."""
+    if choice.integer:
+        return (choice.low <= values) & (values <= choice.high) & (values == np.round(values))
+    return (choice.low - MARGIN_HOURS <= values + tolerance) & (values - tolerance <= choice.high + MARGIN_HOURS)
 
 
 def keep_the_constraints(
     instance: AnyInstance, vessels: Floats, speed_knots: Floats, transit_hours: Floats, tolerance: Any = (0.0, 0.0)
 ) -> NDArray[np.bool_]:
-    """Tell which of many schedules have no `violations`, or lie within a `tolerance` of one that has none.
+    """Tell which of many schedules keep Eqs. 23 to 25, or lie within a `tolerance` of one that does.
 
     Args:
         instance: The problem.
@@ -135,28 +151,3 @@ def _checks(
                 f"but must be at least {floors[0, call]:.12g} (Eq. 25)"
             ),
         )
-
-
-def final_delay_excess_hours(instance: AnyInstance, final_delay_hours: ArrayLike) -> NDArray[np.float64]:
-    """The constraint on the final delay, which a feasible schedule keeps at 0 or less.
-
-    Args:
-        instance: Its `max_final_delay_hours` is the limit.
-        final_delay_hours: The simulated final delays, in any shape. A network's have a last axis for the services.
-
-    Returns:
-        Each final delay less the limit, in the same shape. An excess within the margin is 0, and so is every
-        excess if the instance has no limit. For a network, the sum over the last axis of the hours by which
-        services break their limits, which is never below 0.
-    """
-    delay = np.asarray(final_delay_hours, dtype=float)
-    if isinstance(instance, Network):
-        limits = [each.max_final_delay_hours if each.limits_final_delay else math.inf for each in instance.services]
-        if delay.shape[-1:] != (len(limits),):
-            raise ValueError(f"there must be a final delay for each of the {len(limits)} services")
-        excess = delay - np.array(limits)
-        return np.where(excess <= MARGIN_HOURS, 0.0, excess).sum(axis=-1)
-    if instance.max_final_delay_hours is None:
-        return np.zeros_like(delay)
-    excess = delay - instance.max_final_delay_hours
-    return np.where(excess > MARGIN_HOURS, excess, np.minimum(excess, 0.0))

@@ -2,7 +2,7 @@
 
 import functools
 import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -12,9 +12,9 @@ from ...common import Floats, InputError
 from ...instances import AnyInstance, Network, single_service
 from .loop import Loop, Visit
 from .objectives import Accounts
-from .outcomes import SERVICE_VALUES, NetworkOutcomes, Outcomes
+from .outcomes import SERVICE_VALUES, ExtendedOutcomes, NetworkOutcomes, Outcomes
 from .points import OBJECTIVES, NetworkPoint, Point, Schedule
-from .schedule import planned_knots, point_violations, violations
+from .schedule import planned_knots, wrong_choice_names
 
 # A block of this many schedules stays in the processor's first cache.
 _BLOCK = 512
@@ -34,6 +34,8 @@ class Simulator(Generic[_Simulated]):
     def __init__(self, instance: _Simulated) -> None:
         self.instance = instance
         self._is_network = isinstance(instance, Network)
+        self._is_extended = bool(instance.extensions)
+        self._choice_fields = np.dtype([(choice.name, float) for choice in instance.choices])
         self._accounts = Accounts(instance)
         self._calls = len(instance.calls)
         self._call_slices = instance.call_slices
@@ -45,7 +47,13 @@ class Simulator(Generic[_Simulated]):
             # it again for each large batch would take a third of the time. This block is never touched.
             np.empty(30 * 2**20, dtype=np.uint8)
 
-    def population(self, vessels: ArrayLike, speed_knots: ArrayLike, transit_hours: ArrayLike) -> Outcomes:
+    def population(
+        self,
+        vessels: ArrayLike,
+        speed_knots: ArrayLike,
+        transit_hours: ArrayLike,
+        choices: ArrayLike | Mapping[str, ArrayLike] | None = None,
+    ) -> Outcomes:
         """Simulate many schedules at once, in compiled code. The first call loads numba.
 
         Args:
@@ -53,20 +61,27 @@ class Simulator(Generic[_Simulated]):
                 (schedules, services), and a single loop's may.
             speed_knots: The planned top speeds, likewise.
             transit_hours: The transit times, of shape (schedules, calls). A network's are each service's in turn.
+            choices: For an extended instance that has some: of shape (schedules, choices) in the order of its
+                `choices`, or each one's name with its values.
 
         Returns:
-            The values of each schedule. For a network, `NetworkOutcomes`.
+            The values of each schedule. For a network, `NetworkOutcomes`, and for an extended instance,
+            `ExtendedOutcomes`.
 
         Raises:
-            InputError: If the shapes are others.
+            InputError: If the shapes are others, or the choices are not the instance's.
         """
         transit = np.asarray(transit_hours, dtype=float)
         if transit.ndim != 2 or transit.shape[1] != self._calls:
             raise InputError(f"transit_hours must have the shape (schedules, {self._calls})")
         shape = (len(self._loops), len(transit))
         fleet, speed = np.empty(shape, dtype=np.int64), np.empty(shape)
+        if choices is not None or self._is_extended:
+            choices = self._choice_table(choices, len(transit))
         if not self._is_network:
             fleet[:], speed[:] = np.ravel(vessels), np.ravel(speed_knots)
+            if self._is_extended:
+                return self._extended_outcomes(fleet[0], speed, transit, np.asarray(choices))
             state = self._sail(speed, transit)[0]
             fuel, late = state[0], state[1]
             objectives = self._accounts.objectives(fleet[0], fuel, late)
@@ -86,7 +101,7 @@ class Simulator(Generic[_Simulated]):
             The schedule with its values, which are those of `population` to the last bit.
 
         Raises:
-            InputError: If the schedule does not have a part for each service, and a transit time for each call.
+            InputError: If the schedule lacks a part for a service, a transit time for a call, or a choice's value.
         """
         if len(schedule.services) != len(self._loops):
             raise InputError(f"there are {len(schedule.services)} schedules for {len(self._loops)} services")
@@ -116,11 +131,41 @@ class Simulator(Generic[_Simulated]):
         single_service(self.instance, "a timetable")
         return self._loops[0].timetable(schedule)
 
-    def _sail(self, speed: Floats, transit: Floats) -> Floats:
-        """The state that `sail` leaves for each service, of shape (services, 4, schedules)."""
+    def _choice_table(self, choices: Any, count: int) -> Floats:
+        """A copy of the choices, of shape (schedules, choices)."""
+        names = self._choice_fields.names or ()
+        if isinstance(choices, np.ndarray) and choices.dtype.names is not None:
+            choices = {name: choices[name] for name in choices.dtype.names}
+        if choices is None or isinstance(choices, Mapping):
+            if fault := wrong_choice_names(names, choices or {}):
+                raise InputError(fault)
+            choices = np.reshape(
+                [np.broadcast_to((choices or {})[name], count) for name in names], (len(names), count)
+            ).T
+        table = np.array(choices, dtype=float, order="C")
+        if table.shape != (count, len(names)):
+            raise InputError(f"choices must have the shape (schedules, {len(names)})")
+        return table
+
+    def _extended_outcomes(self, fleet: NDArray[np.int64], speed: Floats, transit: Floats, choices: Floats) -> Outcomes:
+        self._clip_speeds(speed)
+        state, (added_cost, added_co2, excess) = self._loops[0].sail_extended(
+            fleet.astype(float), speed[0], transit, choices, _BLOCK
+        )
+        fuel, late, delay, _ = state
+        cost, co2, unreliability = self._accounts.objectives(fleet, fuel, late)
+        values = cost + added_cost, co2 + added_co2, unreliability, late.astype(np.int64), fuel, delay
+        by_name = np.ndarray(len(fleet), self._choice_fields, choices)
+        return ExtendedOutcomes(*values, fleet, speed[0], transit, by_name, excess)
+
+    def _clip_speeds(self, speed: Floats) -> None:
         if ((speed < self._slowest_knots) | (speed > self._fastest_knots)).any():
             for row, service in zip(speed, self.instance.services, strict=True):
                 row[:] = planned_knots(service, row)
+
+    def _sail(self, speed: Floats, transit: Floats) -> Floats:
+        """The state that `sail` leaves for each service, of shape (services, 4, schedules)."""
+        self._clip_speeds(speed)
         states = np.zeros((len(self._loops), 4, len(transit)))
         for loop, calls, knots, state in zip(self._loops, self._call_slices, speed, states, strict=True):
             if len(transit) <= _BLOCK:
@@ -153,31 +198,3 @@ class Simulator(Generic[_Simulated]):
 def _sum_in_order(tonnes: Iterable[Any]) -> Any:
     """Python's `sum` and numpy's each round in their own way, but a total must be the same however it was made."""
     return functools.reduce(operator.add, tonnes)
-
-
-def evaluate(instance: AnyInstance, schedule: Schedule) -> Point:
-    """Check that a schedule is feasible, and simulate it.
-
-    Args:
-        instance: The problem.
-        schedule: The decisions. For a network, a `NetworkSchedule`.
-
-    Returns:
-        The schedule with its cost, CO2, unreliability and other values.
-
-    Raises:
-        InputError: If the schedule breaks Eqs. 23 to 25 or the limit on the final delay. It gives the reasons.
-
-    Example:
-        >>> from shipfront.formulation import bundled_front
-        >>> from shipfront.instances import load_instance
-        >>> instance = load_instance("demo")
-        >>> schedule = bundled_front(instance).points[-1].schedule
-        >>> evaluate(instance, schedule).late_calls
-        0
-    """
-    if not (reasons := violations(instance, schedule)):
-        point = Simulator(instance).point(schedule)
-        if not (reasons := point_violations(instance, point)):
-            return point
-    raise InputError(f"{instance.name}: the schedule is infeasible: {'; '.join(reasons)}")

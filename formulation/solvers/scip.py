@@ -10,7 +10,7 @@ from pyomo.repn.standard_repn import generate_standard_repn
 
 from ...common import require
 from ...instances import Instance
-from ..minlp import Legs, build_model, require_convex
+from ..minlp import Legs, model_on_legs, require_convex
 from ..simulation import Schedule, Scope
 
 _OPTIONS = {
@@ -65,7 +65,7 @@ def solve_with_scip(
     It raises `InputError` if the fuel curve is not convex, or SCIP is not installed.
     """
     require_convex(instance)
-    model = build_model(instance, scope)
+    model = model_on_legs(Legs(instance, scope, fold=False), speed_variables=True)
     solver, columns = load_into_scip(model)
     solver.setParam("limits/time", min(max(seconds, 0), _NO_TIME_LIMIT_SECONDS))
     if math.isfinite(below_tonnes):

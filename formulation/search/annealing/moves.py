@@ -101,7 +101,7 @@ def _anneal(
     calls, size, loop_nm = len(floors), len(chains), 0.0
     for call in range(calls):
         loop_nm += legs[call, 0]
-    trials, state, no_log = np.empty((calls + 1, size)), np.empty((4, size)), np.empty((0, 0, 2))
+    trials, state, no_log = np.empty((calls + 1, size)), np.empty((4, size)), np.empty((0, 0, 2, 0))
     knots, energies = np.empty(size), np.empty(size)
     for step in range(steps + 1):
         for member in range(size):

@@ -10,8 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...minlp import Legs
-from ..tree import MAX_MODELLED_ARRIVALS
+from ...minlp import MAX_MODELLED_ARRIVALS, Legs
 
 # A node holds a range for every cyclic sum of buffers, and propagating those takes the cube of the calls.
 MAX_COMPILED_CALLS = 32

@@ -1,12 +1,11 @@
 """What all searches share: what is to be proven, the tree with its incumbents and bounds, and their interface."""
 
 from .front import front_of
-from .params import MAX_MODELLED_ARRIVALS, SearchSettings, SolveParams, reductions_hold
+from .params import SearchSettings, SolveParams, reductions_hold
 from .search import Search, Step, step_with_share_done
 from .search_tree import ProofState, SearchTree
 
 __all__ = [
-    "MAX_MODELLED_ARRIVALS",
     "ProofState",
     "Search",
     "SearchSettings",

@@ -6,8 +6,6 @@ from typing import Any
 from ....instances import Instance
 from ...simulation import Scope
 
-# Far more than can be proven, but past it even reading the model in would overrun a time limit.
-MAX_MODELLED_ARRIVALS = 5000
 # A bound may fall short of its point by this share of the gap. The rest is what lets nearly equal points be merged.
 _BOUNDS_SHARE_OF_GAP = 0.02
 # The solvers' own tolerances allow no less.

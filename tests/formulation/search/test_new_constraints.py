@@ -113,8 +113,8 @@ def test_a_compiled_search_runs_only_while_a_new_key_has_its_default(name, searc
 def test_a_constraint_on_a_late_call_rules_out_the_nodes_in_which_that_call_is_late(monkeypatch, forbidden):
     add_late_calls = model_module._add_late_calls
 
-    def add_late_calls_with_a_limit(model, legs):
-        add_late_calls(model, legs)
+    def add_late_calls_with_a_limit(model, *arguments):
+        add_late_calls(model, *arguments)
         model.punctual_at_call_2 = pyo.Constraint(expr=model.late[1, 2] <= (0 if forbidden else 1))
 
     monkeypatch.setattr(model_module, "_add_late_calls", add_late_calls_with_a_limit)
@@ -140,4 +140,6 @@ def test_without_a_new_key_the_model_has_only_the_constraints_that_the_reduction
         *("weekly_service", "transit_floor", "buffer", "first_arrival", "arrival", "final_delay_limit"),
         *("delay_means_behind", "behind_means_top_speed", "sailing_time", "leg_speed", "leg_fuel"),
         *("window", "late_means_past_window", "late_means_behind", "epsilon"),
+        # These only define variables for extensions.
+        *("least_hours_late", "most_hours_late", "hours_late_mean_late", "planned_arrival"),
     }

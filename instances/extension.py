@@ -1,0 +1,171 @@
+"""An extension as plain data: the variables, terms and constraints that a user has added to the model."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import AfterValidator, Field, StrictBool, StrictStr, model_validator
+
+from ..common import Number, Record
+
+# The key of the term that has no variable.
+CONSTANT = "constant"
+# The model's variables and expressions that a term may name, by their index.
+TOTALS = (
+    "vessels",
+    "pace",
+    "sea_fuel_tonnes",
+    "late_calls",
+    "unreliability",
+    "final_delay_hours",
+    "cost_usd",
+    "co2_tonnes",
+)
+BY_CALL = ("transit_hours", "buffer_hours", "arrival_hour")
+BY_ARRIVAL = ("delay_hours", "behind")  # These include the last return.
+BY_LEG = ("late", "hours_late", "sailing_hours", "leg_fuel_tonnes")
+MAX_CHOICES = 1000
+
+_INDEXED = re.compile(r"(\w+)\[([1-9][0-9]{0,5})(?:,([1-9][0-9]{0,5}))?\]")
+# A choice gets a column in tables of points, and a variable in the model, so it cannot have the name of one of ours.
+_TAKEN_NAMES = re.compile(
+    "|".join([CONSTANT, "speed_knots", r"transit_hours_\d+", *TOTALS, *BY_CALL, *BY_ARRIVAL, *BY_LEG])
+)
+
+
+def _plain_name(text: str) -> str:
+    if not (re.match(r"[^\W\d]", text) and text.isprintable()):
+        raise ValueError(f"should start with a letter and have no control characters, got {text!r:.60}")
+    return text
+
+
+Name = Annotated[StrictStr, Field(max_length=200), AfterValidator(_plain_name)]
+Coefficient = Annotated[Number, Field(ge=-1e14, le=1e14)]
+ChoiceBound = Annotated[Number, Field(ge=-1e12, le=1e12)]
+
+
+class Quantity(NamedTuple):
+    """What a term multiplies.
+
+    Attributes:
+        name: One of the model's variables or expressions, `CONSTANT`, or "choice".
+        place: The number of its call, its arrival over all voyages, or its choice, counted from 0.
+    """
+
+    name: str
+    place: int = 0
+
+
+class Choice(Record):
+    """A decision that an extension adds.
+
+    Attributes:
+        name: That of the user's variable, with its index, such as `second_day[2]`.
+        low: Its least value.
+        high: Its greatest value.
+        integer: Whether it must be a whole number.
+    """
+
+    name: Name
+    low: ChoiceBound
+    high: ChoiceBound
+    integer: StrictBool = False
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if _TAKEN_NAMES.fullmatch(self.name.partition("[")[0]):
+            raise ValueError(f"{self.name} is a name that shipfront uses; choose another")
+        if self.low > self.high:
+            raise ValueError(f"{self.name} has no value from {self.low:g} to {self.high:g}")
+        if self.integer and not (self.low.is_integer() and self.high.is_integer()):
+            raise ValueError(f"{self.name} is an integer, so low and high must be whole numbers")
+        return self
+
+
+class LinearConstraint(Record):
+    """`low ≤ Σ coefficient × variable ≤ high`.
+
+    Attributes:
+        name: That of the user's constraint, with its index.
+        low: The lower side, if it has one.
+        high: The upper side, likewise.
+        terms: Each variable's name with its coefficient.
+    """
+
+    name: Name
+    low: Coefficient | None = None
+    high: Coefficient | None = None
+    terms: dict[str, Coefficient]
+
+    @model_validator(mode="after")
+    def _has_sides(self) -> Self:
+        if self.low is None and self.high is None:
+            raise ValueError(f"{self.name} needs low, high or both")
+        if self.low is not None and self.high is not None and self.low > self.high:
+            raise ValueError(f"{self.name} cannot be kept: low is {self.low:g}, and high is {self.high:g}")
+        return self
+
+
+class Extension(Record):
+    """What one function has added to the model.
+
+    Attributes:
+        name: The function's name.
+        choices: Its variables.
+        cost_usd: The terms that it adds to the cost: each variable's name, or "constant", with its coefficient.
+        co2_tonnes: Likewise for the CO2.
+        constraints: Its constraints.
+    """
+
+    name: Annotated[StrictStr, Field(min_length=1, max_length=200)]
+    choices: tuple[Choice, ...] = ()
+    cost_usd: dict[str, Coefficient] = Field(default={})
+    co2_tonnes: dict[str, Coefficient] = Field(default={})
+    constraints: tuple[LinearConstraint, ...] = ()
+
+    def __hash__(self) -> int:
+        return hash(self.name)  # pydantic's own would fail on the dictionaries.
+
+
+def model_quantity(name: str, calls: int, voyages: int) -> Quantity | None:
+    """Return what a `name` such as `late[2,3]` stands for in a model of so many `calls` and `voyages`, if anything."""
+    if name == CONSTANT or name in TOTALS:
+        return Quantity(name)
+    if not (found := _INDEXED.fullmatch(name)):
+        return None
+    variable, first, second = found.groups()
+    if second is None:
+        return Quantity(variable, int(first) - 1) if variable in BY_CALL and int(first) <= calls else None
+    place = (int(first) - 1) * calls + int(second) - 1
+    count = calls * voyages + (variable in BY_ARRIVAL)
+    is_known = variable in BY_ARRIVAL + BY_LEG and int(second) <= calls and place < count
+    return Quantity(variable, place) if is_known else None
+
+
+def check_extensions(extensions: Sequence[Extension], calls: int, voyages: int) -> None:
+    """Raise `ValueError` if `extensions` repeat a choice, or name what a model of this size does not have."""
+    choices: set[str] = set()
+    for number, extension in enumerate(extensions, 1):
+        for choice in extension.choices:
+            if choice.name in choices:
+                raise ValueError(f"extensions[{number}].choices: there are two called {choice.name}")
+            choices.add(choice.name)
+        for place, terms, circular in _tables_of_terms(extension):
+            for name in terms:
+                if name in circular:
+                    raise ValueError(f"extensions[{number}].{place}: cannot have a term in {name}")
+                if name not in choices and not model_quantity(name, calls, voyages):
+                    raise ValueError(
+                        f"extensions[{number}].{place}: {name!r:.60} is no choice, and no variable of a model with "
+                        f"{calls} calls and {voyages} voyages"
+                    )
+    if len(choices) > MAX_CHOICES:
+        raise ValueError(f"extensions: have {len(choices):,} choices; at most {MAX_CHOICES:,} are allowed")
+
+
+def _tables_of_terms(extension: Extension) -> Iterator[tuple[str, dict[str, Any], tuple[str, ...]]]:
+    """Each table's key, its terms, and the names that would make it depend on itself."""
+    yield "cost_usd", extension.cost_usd, ("cost_usd",)
+    yield "co2_tonnes", extension.co2_tonnes, ("cost_usd", "co2_tonnes")
+    for number, constraint in enumerate(extension.constraints, 1):
+        yield f"constraints[{number}].terms", constraint.terms, ()
