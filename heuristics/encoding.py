@@ -1,6 +1,8 @@
 """The map from the unit box onto the feasible schedules (Eqs. 23 to 25)."""
 
 import itertools
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,15 +10,15 @@ from numpy.typing import ArrayLike, NDArray
 from ..common import WEEK_HOURS, Floats, InputError
 from ..formulation import Schedule, Scope
 from ..formulation.simulation import transit_floor_hours, violations
-from ..instances import AnyInstance, Instance, Network
+from ..instances import AnyInstance, Choice, Instance, Network
 
 
 class Encoding:
     """Every point of the box is a schedule that meets Eqs. 23 to 25, and every such schedule is a point of the box.
 
-    The variables are the fleet size and the planned speed, each only where there is a choice, and then a weight for
+    The variables are the fleet size and the planned speed, each only where it is free, and then a weight for
     each call. The hours that the loop has to spare over Eq. 25 are shared out in proportion to the weights.
-    A network has the variables of each service in turn.
+    A network has the variables of each service in turn. An extended instance has one more for each of its choices.
 
     Args:
         instance: The instance or network.
@@ -26,6 +28,7 @@ class Encoding:
         fleet_sizes: The fleet sizes that have such a schedule. For a network, the totals.
         variables: How many variables there are.
         service_starts: The index of each service's first variable. It is `(0,)` for a single loop.
+        choice_levels: For each choice, how many values it can take, or 0 if it is continuous.
     """
 
     def __init__(self, instance: AnyInstance, scope: Scope) -> None:
@@ -33,10 +36,13 @@ class Encoding:
         self._scope = scope
         self.fleet_sizes = scope.fleet_sizes(instance)
         self._loops = [_LoopEncoding(service, scope) for service in instance.services]
-        *starts, self.variables = itertools.accumulate((loop.variables for loop in self._loops), initial=0)
+        *starts, self._first_choice = itertools.accumulate((loop.variables for loop in self._loops), initial=0)
         self.service_starts = tuple(starts)
+        self._choices = _ChoiceEncoding(instance.choices) if instance.extensions else None
+        self.choice_levels = self._choices.levels if self._choices else ()
+        self.variables = self._first_choice + len(self.choice_levels)
 
-    def decode(self, x: ArrayLike) -> tuple[NDArray[np.int64], Floats, Floats]:
+    def decode(self, x: ArrayLike) -> tuple[NDArray[Any], ...]:
         """Turn variables into schedules.
 
         Args:
@@ -44,7 +50,8 @@ class Encoding:
 
         Returns:
             The fleet sizes and the planned speeds in knots, each of shape (schedules,), or (schedules, services) for
-            a network. Then the transit times in hours, of shape (schedules, calls).
+            a network. Then the transit times in hours, of shape (schedules, calls). For an extended instance, last
+            the choices, of shape (schedules, choices). These are the arguments of `Simulator.population`.
 
         Raises:
             InputError: `x` has another shape, or a number that is not finite.
@@ -55,6 +62,8 @@ class Encoding:
         if not np.isfinite(x).all():
             raise InputError("the variables must be finite numbers from 0 to 1")
         x = x.clip(0.0, 1.0)
+        if self._choices:
+            return *self._loops[0].decode(x[:, : self._first_choice]), self._choices.decode(x[:, self._first_choice :])
         if not isinstance(self._instance, Network):
             return self._loops[0].decode(x)
         parts = zip(self._loops, self.service_starts, strict=True)
@@ -80,7 +89,31 @@ class Encoding:
             reasons.append(f"it lies outside {self._scope}")
         if reasons:
             raise InputError(f"{self._instance.name}: the schedule cannot be encoded: {'; '.join(reasons)}")
-        return np.concatenate([loop.encode(part) for loop, part in parts])
+        choices = self._choices.encode(schedule.choices) if self._choices else []
+        return np.concatenate([*(loop.encode(part) for loop, part in parts), choices])
+
+
+class _ChoiceEncoding:
+    """A variable for each choice. The values of an integer have equal shares of the interval, as fleet sizes do."""
+
+    def __init__(self, choices: Sequence[Choice]) -> None:
+        self.levels = tuple(int(choice.high - choice.low) + 1 if choice.integer else 0 for choice in choices)
+        self._names = [choice.name for choice in choices]
+        self._low, self._high = np.array([(choice.low, choice.high) for choice in choices]).reshape(-1, 2).T.copy()
+        self._is_integer = np.array(self.levels) > 0
+        self._widths = self._high - self._low + self._is_integer
+
+    def decode(self, x: Floats) -> Floats:
+        if not self.levels:
+            return x
+        steps = x * self._widths
+        values = self._low + np.where(self._is_integer, np.floor(steps), steps)
+        # The sum may round to either side of the upper end.
+        return np.where(x < 1, np.minimum(values, self._high), self._high)
+
+    def encode(self, choices: Mapping[str, float]) -> Floats:
+        steps = np.array([choices[name] for name in self._names]) - self._low + 0.5 * self._is_integer
+        return (steps / np.where(self._widths > 0, self._widths, 1.0)).clip(0.0, 1.0)
 
 
 class _LoopEncoding:

@@ -12,8 +12,9 @@ from pymoo.core.problem import Problem
 from .. import formulation
 from ..common import WEEK_HOURS, Floats, ShipfrontError, disclose, undisclosed
 from ..formulation import Front, Outcomes, Schedule, Scope, Simulator, bundled_front
-from ..formulation.simulation import Accounts, final_delay_excess_hours
+from ..formulation.simulation import Accounts, constraint_excess
 from ..instances import AnyInstance, Instance, load_instance
+from .algorithms import LocalSearch
 from .encoding import Encoding
 from .marks import Mark
 
@@ -21,6 +22,8 @@ from .marks import Mark
 _SPEEDS = 101
 # Where even the smallest fleet can sail slowly, the estimated ranges vanish. The scoring rule has the same floor.
 _MIN_RANGE_SHARE = 0.01
+# The length of the search that estimates the scales of objectives that an extension changes.
+_SCALING_GENERATIONS = 100
 
 
 class BudgetSpent(ShipfrontError):
@@ -34,7 +37,8 @@ class ScheduleProblem(Problem):
     dollars a year, tonnes of CO2 a year, and the share of late calls. If the instance limits the final delay, the
     problem has one inequality constraint, and `evaluate` returns the pair `(F, G)`. `G` has the shape (schedules, 1).
     It is the final delay less the limit, in hours, and is 0 or less for a feasible schedule. For a network it is the
-    sum of the hours by which services break their limits.
+    sum of the hours by which services break their limits. The constraints of an extension share this one: where any
+    is broken, `G` is the sum of all violations. An extension's choices are the last variables.
 
     Args:
         instance: An `Instance` or a `Network`, the path of one, or a bundled name.
@@ -54,6 +58,9 @@ class ScheduleProblem(Problem):
         evaluations: How many schedules have been evaluated so far.
         scaled: Whether the objectives are scaled.
         service_starts: The index of each service's first variable. It is `(0,)` for a single loop.
+        choice_levels: For each choice of an extension, how many values it can take, or 0 if it is continuous.
+        changes_objectives: Whether an extension adds to the cost or the CO2, so that they may conflict even within
+            one fleet size.
 
     Raises:
         InputError: The instance cannot be read, or has no schedule with this fleet size and speed.
@@ -88,8 +95,9 @@ class ScheduleProblem(Problem):
         self._encoding = Encoding(self.instance, self.scope)
         self._simulator = Simulator(self.instance)
         self.service_starts = self._encoding.service_starts
-        self._least, self._ranges = objective_scales(self.instance, self.scope)
-        constraints = int(self.instance.limits_final_delay)
+        self.choice_levels = self._encoding.choice_levels
+        self.changes_objectives = self.instance.changes_objectives
+        constraints = int(self.instance.has_constraints)
         super().__init__(n_var=self._encoding.variables, n_obj=3, n_ieq_constr=constraints, xl=0.0, xu=1.0, vtype=float)
 
     @functools.cached_property
@@ -143,9 +151,11 @@ class ScheduleProblem(Problem):
             objectives: Cost, CO2 and unreliability, of shape (schedules, 3) or (3,).
 
         Returns:
-            Values from 0 upwards, in the same shape.
+            Values from 0 upwards, in the same shape. If an extension changes the objectives, the best schedules may
+            lie a little below 0.
         """
-        return (np.asarray(objectives, dtype=float) - self._least) / self._ranges
+        least, ranges = self._scales
+        return (np.asarray(objectives, dtype=float) - least) / ranges
 
     def unscale(self, objectives: ArrayLike) -> Floats:
         """Turn scaled objectives back into real ones.
@@ -156,11 +166,17 @@ class ScheduleProblem(Problem):
         Returns:
             US dollars a year, tonnes of CO2 a year and the share of late calls, in the same shape.
         """
-        return np.asarray(objectives, dtype=float) * self._ranges + self._least
+        least, ranges = self._scales
+        return np.asarray(objectives, dtype=float) * ranges + least
 
     def name(self) -> str:
         """Return the instance's name."""
         return self.instance.name
+
+    @functools.cached_property
+    def _scales(self) -> tuple[Floats, Floats]:
+        with undisclosed():
+            return objective_scales(self.instance, self.scope)
 
     def _mark(self, mark: Mark) -> None:
         disclose(mark)
@@ -185,7 +201,7 @@ class ScheduleProblem(Problem):
         out["F"] = self.scale(outcomes.objectives) if self.scaled else outcomes.objectives
         if self.n_ieq_constr:
             with undisclosed():
-                out["G"] = final_delay_excess_hours(self.instance, outcomes.final_delay_hours)[:, None]
+                out["G"] = constraint_excess(self.instance, outcomes)[:, None]
 
     def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Any:
         return self.scale(self.front.objectives) if self.scaled else self.front.objectives
@@ -203,11 +219,30 @@ def objective_scales(instance: AnyInstance, scope: Scope) -> tuple[Floats, Float
     sailing every leg at its leanest speed. They end at the dearest and the dirtiest fleet that is worth having, each
     sailing at the one speed that makes up for its mean time in ports and queues. The range over all schedules would be
     five to ten times as wide, and would let unreliability swamp the rest. A network's ends are its services' sums.
+
+    No formula gives the ends of objectives that an extension changes, so they are those that a short search finds.
     """
     least, greatest = np.sum([_cost_and_co2_ends(service, scope) for service in instance.services], axis=0)
-    ranges = np.maximum(greatest - least, _MIN_RANGE_SHARE * least)
+    ranges = greatest - least
+    if instance.changes_objectives:
+        least, found_ranges = _searched_scales(instance, scope)
+        # A search that ends on one point, as it does if it finds nothing feasible, says nothing of the ranges.
+        ranges = found_ranges if found_ranges.any() else ranges
+    ranges = np.maximum(ranges, _MIN_RANGE_SHARE * abs(least))
     # With free or clean fuel an objective is 0 for every schedule, and any divisor will do.
     return np.append(least, 0.0), np.append(np.where(ranges > 0, ranges, 1.0), 1.0)
+
+
+@functools.lru_cache(maxsize=16)
+def _searched_scales(instance: AnyInstance, scope: Scope) -> tuple[Floats, Floats]:
+    """The least cost and CO2 on the front of a short, seeded run of `local`, and their ranges."""
+    problem = ScheduleProblem(instance, vessels=scope.vessels, speed_knots=scope.speed_knots)
+    search = LocalSearch()
+    search.setup(problem, termination=("n_gen", _SCALING_GENERATIONS), seed=0)
+    while search.has_next():
+        search.next()
+    found = search.opt.get("F")[:, :2]
+    return found.min(axis=0), np.ptp(found, axis=0)
 
 
 def _cost_and_co2_ends(instance: Instance, scope: Scope) -> Floats:

@@ -126,7 +126,7 @@ def _differences(old: object, new: object, field: str = "") -> list[str]:
         keys = [key for key in old | new if key != "description"]
         return [found for key in keys for found in _differences(old.get(key), new.get(key), f"{field}.{key}")]
     if (
-        field.endswith((".calls", ".services"))
+        field.endswith((".calls", ".services", ".extensions"))
         and isinstance(old, list)
         and isinstance(new, list)
         and len(old) == len(new)

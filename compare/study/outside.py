@@ -9,7 +9,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import moocore
 import numpy as np
 from numpy.typing import NDArray
 
@@ -17,7 +16,8 @@ from ...common import Floats, InputError
 from ...common.tables import question
 from ...formulation import Outcomes
 from ...heuristics import Improvements, Mark
-from ...heuristics.running import TrialResult, checked_name
+from ...heuristics.running import ParetoArchive, TrialResult, checked_name
+from ...instances import AnyInstance
 from .. import external
 from ..baselines import outcomes_from_objectives
 from ..scoring import FOUND_WITHIN, reaches
@@ -29,8 +29,6 @@ if TYPE_CHECKING:
     from ..external import OutsideRun, ResultOptions
 
 _log = logging.getLogger(__name__)
-# A history is searched for improvements in batches of this many rows.
-_BATCH = 256
 # The hash of each run, by algorithm and case.
 OutsideHashes = dict[str, dict[str, tuple[str, ...]]]
 
@@ -118,23 +116,22 @@ def _result(run: "OutsideRun", case: Case, budget: int) -> TrialResult:
         seen.sea_fuel_tonnes,
         seen.objectives,
     )
-    kept = _improving(seen) if run.members.history else slice(None)
+    kept = _improving(seen, case.instance) if run.members.history else slice(None)
     improvements = Improvements(*(column[kept] for column in record))
     beating = outcomes(run.marked["front_is_wrong"])
     marks = (Mark.PAST_BUDGET,) if run.is_cut else ()
     return TrialResult("", run.evaluations, math.nan, final, beating, improvements, marks, _fingerprint(run, case))
 
 
-def _improving(seen: Outcomes) -> NDArray[np.bool_]:
-    """Which rows no earlier one matches or dominates. As in our own records, each fleet size has its own."""
-    points = seen.objectives
-    is_new = np.zeros(len(points), dtype=bool)
-    for vessels in np.unique(seen.vessels):
-        own, best = np.flatnonzero(seen.vessels == vessels), points[:0]
-        for batch in np.split(own, range(_BATCH, len(own), _BATCH)):
-            batch = batch[~(best[:, None] <= points[batch]).all(axis=2).any(axis=0)]
-            is_new[batch] = ~np.triu((points[batch, None] <= points[batch]).all(axis=2), 1).any(axis=0)
-            best = moocore.filter_dominated(np.vstack([best, points[batch]]))
+def _improving(seen: Outcomes, instance: AnyInstance) -> NDArray[np.bool_]:
+    """Which rows no earlier one matches or dominates. Each fleet size has its own, where it has in our own records."""
+    # A file's unreliability may be any number, so its rank stands in for the late calls.
+    ranks = np.unique(seen.unreliability, return_inverse=True)[1]
+    fleets = np.zeros_like(seen.vessels) if instance.changes_objectives else seen.vessels
+    is_new = np.zeros(len(ranks), dtype=bool)
+    for fleet in np.unique(fleets):
+        archive = ParetoArchive(ranks.max())
+        is_new[archive.add(replace(seen, late_calls=ranks), np.flatnonzero(fleets == fleet), 1)] = True
     return is_new
 
 

@@ -1,5 +1,6 @@
 """What a study is made of: its settings, its cases and its runs."""
 
+import dataclasses
 import functools
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from ...common import InputError
 from ...formulation import Front, Outcomes, Point, Scope
+from ...formulation.fronts import refute
 from ...heuristics import Improvements, Mark
 from ...heuristics.running import TrialResult
 from ...instances import AnyInstance
@@ -123,16 +125,18 @@ class Case:
         return steps, np.maximum.accumulate(least[:, ::-1], axis=1)[:, ::-1]
 
     def _below_bounds(self, best: Outcomes) -> tuple[Point, ...]:
-        """Those of a run's best schedules that refute the front. Whatever else it evaluated is no better than one.
-
-        A bound holds for fewer late calls too, so each is checked against every bound from its own count up.
-        """
+        """Those of a run's best schedules that refute the front. Whatever else it evaluated is no better than one."""
+        if self.front.resolution is not None:
+            return tuple(map(best.point, np.flatnonzero(refute(self.instance, self.front, best)).tolist()))
         steps, highest = self._steps
         near = best.rows(best.sea_fuel_tonnes < highest[best.vessels, np.searchsorted(steps, best.late_calls)])
         if not len(near.vessels):
             return ()
+        # A bound holds for fewer late calls too, so each schedule is held to the highest from its own count up.
         late_calls = np.maximum(near.late_calls[:, None], steps)
-        beaten = self.front.is_beaten_by(near.vessels[:, None], late_calls, near.sea_fuel_tonnes[:, None]).any(axis=1)
+        hardest = self.front.least_fuel_tonnes(near.vessels[:, None], late_calls).argmax(axis=1)
+        as_late = dataclasses.replace(near, late_calls=np.maximum(near.late_calls, steps[hardest]))
+        beaten = refute(self.instance, self.front, as_late)
         return tuple(map(near.point, np.flatnonzero(beaten).tolist()))
 
 

@@ -138,7 +138,7 @@ def run_study(
         # 4. Make the runs that are missing, and score them all.
         manifest = _do_missing_runs(folder, manifest, cases, settings, plan.recipes, patience_seconds, dispatcher)
         study = study_of(folder, manifest, cases)
-        beaten = write_scores(folder, scored_runs(study))
+        beaten = write_scores(folder, cases, scored_runs(study))
         if finish:
             finish(study)
     if beaten:

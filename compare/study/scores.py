@@ -92,7 +92,9 @@ def score_row(case: Case, run: Run, scores: RunScores) -> dict[str, Any]:
     }
 
 
-def write_scores(folder: Path, scored_runs: Iterable[tuple[Run, dict[str, Any]]]) -> FrontBeaten | None:
+def write_scores(
+    folder: Path, cases: Iterable[Case], scored_runs: Iterable[tuple[Run, dict[str, Any]]]
+) -> FrontBeaten | None:
     """Write `scores.csv` and `times.csv`. If a front is beaten, write `beats-front.csv` and return the error to raise.
 
     The times stand apart, so that the same study gives the same `scores.csv`, byte for byte.
@@ -118,8 +120,11 @@ def write_scores(folder: Path, scored_runs: Iterable[tuple[Run, dict[str, Any]]]
     columns = list(dict.fromkeys(column for row in rows for column in row))  # Instances differ in theirs.
     write_file(path, csv_text([columns, *([row.get(column) for column in columns] for row in rows)]), replace=True)
     (label, algorithm, seed), point = proofs[0]
+    values = f"burns {point.sea_fuel_tonnes:.10g} t at sea"
+    if next(case for case in cases if case.label == label).instance.changes_objectives:
+        values = f"costs {point.cost_usd:.10g} USD and emits {point.co2_tonnes:.10g} t of CO2"
     return FrontBeaten(
         f"{label}: the front is wrong, and so are the scores against it: {algorithm} with seed {seed} found a schedule "
-        f"of {point.vessels} ships and {point.late_calls} late calls that burns {point.sea_fuel_tonnes:.10g} t at sea, "
+        f"of {point.vessels} ships and {point.late_calls} late calls that {values}, "
         f"which is below the front's bound. {path} keeps every such schedule ({len(proofs)} in all)"
     )

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...common import InputError, file_stem, write_file
 from ...formulation import Outcomes
-from ...formulation.simulation import points_csv
+from ...formulation.simulation import ExtendedOutcomes, points_csv
 from ...heuristics import Improvements, Mark
 from ...heuristics.running import TrialResult
 from ...instances import AnyInstance
@@ -49,6 +49,8 @@ class Slot:
         """Store a run, and its final schedules as a table. Only a run with an `origin` may replace a stored one."""
         facts = {name: getattr(result, name) for name in ("message", "evaluations", "cpu_seconds")}
         extras = {name: getattr(result, name) for name in ("marks", "fingerprint", "libraries")}
+        if instance.choices:
+            extras["choices"] = [choice.name for choice in instance.choices]
         stream = io.BytesIO()
         np.savez(
             stream,
@@ -82,8 +84,8 @@ class Slot:
                 extras = json.loads(arrays["remarks"].tobytes()) if "remarks" in arrays else _extras_of_1_0(record)
                 result = TrialResult(
                     **json.loads(arrays["facts"].tobytes()),
-                    final=Outcomes.from_columns(_as_columns(arrays["final"])),
-                    best=Outcomes.from_columns(_as_columns(arrays["best"])),
+                    final=_as_outcomes(arrays["final"], extras.get("choices", [])),
+                    best=_as_outcomes(arrays["best"], extras.get("choices", [])),
                     improvements=Improvements(**_as_columns(record)),
                     marks=tuple(map(Mark, extras["marks"])),
                     fingerprint=extras["fingerprint"],
@@ -111,10 +113,20 @@ def _as_bytes(table: dict[str, Any]) -> np.ndarray:
 def _as_table(record: Outcomes | Improvements) -> np.ndarray:
     """The columns of a record as one structured array, which keeps their names and types."""
     columns = vars(record)
+    if isinstance(record, ExtendedOutcomes):
+        # The choices' names are kept apart: numpy refuses to read a table whose header has some hundreds of them.
+        columns = columns | {"choices": record.decisions[-1]}
     table = np.empty(len(record.vessels), [(name, c.dtype, c.shape[1:]) for name, c in columns.items()])
     for name, column in columns.items():
         table[name] = column
     return table
+
+
+def _as_outcomes(table: np.ndarray, choice_names: list[str]) -> Outcomes:
+    columns = _as_columns(table)
+    if "choices" in columns:
+        columns["choices"] = np.ndarray(len(table), [(name, float) for name in choice_names], columns["choices"])
+    return Outcomes.from_columns(columns)
 
 
 def _as_columns(table: np.ndarray) -> dict[str, np.ndarray]:

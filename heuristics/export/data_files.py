@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ...common import InputError
 from ...formulation import Front, Scope
 from ...formulation.simulation import Accounts
 from ...instances import AnyInstance, Instance, Network
@@ -16,7 +17,15 @@ _MANY_TONNES = 2.0**60
 
 
 def instance_text(instance: AnyInstance, scope: Scope) -> str:
-    """The content of `NAME.txt`: all that a port needs to decode and evaluate variables."""
+    """The content of `NAME.txt`: all that a port needs to decode and evaluate variables.
+
+    It raises an `InputError` for an extended instance.
+    """
+    if instance.extensions:
+        raise InputError(
+            f"{instance.name}: is an extended instance, and the ports to C, Java and MATLAB know only the plain model. "
+            "A program in any language can search it through shipfront: compare --algorithm 'exec:COMMAND'"
+        )
     if isinstance(instance, Network):
         scope.fleet_sizes(instance)  # It refuses a fixed fleet size, which each service alone would take.
         loops = "".join(_loop_text(service, scope) for service in instance.services)

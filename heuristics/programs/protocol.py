@@ -52,7 +52,11 @@ def run_program(
     if problem.budget is None:
         raise InputError("a program needs a problem with a budget")
     program = find_program(words, folder)
-    environment = os.environ | {"SHIPFRONT_SERVICE_STARTS": " ".join(map(str, problem.service_starts))}
+    environment = os.environ | {
+        "SHIPFRONT_SERVICE_STARTS": " ".join(map(str, problem.service_starts)),
+        "SHIPFRONT_CHOICE_LEVELS": " ".join(map(str, problem.choice_levels)),
+        "SHIPFRONT_CHANGES_OBJECTIVES": str(int(problem.changes_objectives)),
+    }
     streams = None
     try:
         with contextlib.closing(Streams(ProcessTree(program, words, folder, environment), patience_seconds)) as streams:

@@ -1,3 +1,4 @@
+from .archives import ParetoArchive as ParetoArchive
 from .arithmetic import name_arithmetic as name_arithmetic
 from .catalogue import Deterministic as Deterministic
 from .catalogue import Scaled as Scaled

@@ -17,7 +17,7 @@ from ...formulation import Outcomes, Scope, Simulator
 from ...instances import AnyInstance
 from ..encoding import Encoding
 from ..marks import Mark
-from ..problem import BudgetSpent
+from ..problem import BudgetSpent, objective_scales
 from ..programs import run_program
 from .arithmetic import name_arithmetic
 from .driver import drive, returned_variables, warm_up
@@ -138,7 +138,7 @@ class Trial:
     def _final_set(self, account: Account, x: Floats) -> Outcomes:
         """What the algorithm returned, simulated again: its own values are not trusted."""
         final = feasible(self.instance, self._simulate(x))
-        was_evaluated = (final.sea_fuel_tonnes >= account.recorder.least_tonnes(final.vessels, final.late_calls)).all()
+        was_evaluated = account.recorder.matches(final).all()
         # A program that returns its whole last batch, of which only a part was answered, has overshot too.
         at_budget = account.refusals or (self.recipe.command and account.evaluations == account.budget and len(x))
         if at_budget and not (len(x) and was_evaluated):
@@ -193,6 +193,8 @@ class Trial:
         """Otherwise the first run of each process would be charged for it."""
         Recorder(self.instance)(self._simulate(np.zeros((2, Encoding(self.instance, self.scope).variables))))
         seed_numba(0)
+        if self.recipe.scaled:
+            objective_scales(self.instance, self.scope)
         if self.recipe.factory:
             warm_up(self.recipe.factory)
 
