@@ -9,6 +9,7 @@ import typer
 from ..common import InputError
 from .options import (
     AsJson,
+    ChoiceColumns,
     Decimal,
     EvaluationsColumn,
     IgnoreColumn,
@@ -26,6 +27,7 @@ from .options import (
     load_instances,
 )
 from .output import note, print_json, print_table, progress_bar, say, step_display
+from .score import extension_fields
 from .status import FAILED, STOPPED, status_of_fronts
 
 if TYPE_CHECKING:
@@ -82,6 +84,7 @@ def compare(
     sets: Sets = None,
     ignore_column: IgnoreColumn = None,
     evaluations_column: EvaluationsColumn = None,
+    choice_columns: ChoiceColumns = None,
     keep_rows: KeepRows = None,
     split_at_blanks: SplitAtBlanks = None,
     decimal: Decimal = None,
@@ -109,6 +112,7 @@ def compare(
         tuple(ignore_column or ()),
         evaluations_column,
         tuple(keep_rows or ()),
+        choice_columns,
     )
     if against is not None and not results:  # A table of results brings names of its own.
         _check_against(against, settings, tasks if baselines else [], out)
@@ -195,6 +199,7 @@ def _print(study: "Study", report: "Report", as_json: bool) -> None:
     if as_json:
         cases = [
             {"instance": c.label, "certified": c.front.certified, "scope": vars(c.scope), "points": len(c.front.points)}
+            | extension_fields(c.instance, c.front)
             for c in study.cases
         ]
         about = {"folder": str(study.folder), "scores": str(scores), "settings": vars(study.settings), "cases": cases}

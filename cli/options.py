@@ -60,6 +60,14 @@ IgnoreColumn = Annotated[
         "Give it once for each.",
     ),
 ]
+ChoiceColumns = Annotated[
+    str | None,
+    typer.Option(
+        "--choice-columns",
+        metavar="A,B,...|none",
+        help="The columns of an extended instance's choices, in its order, if their titles are not the choices' names.",
+    ),
+]
 EvaluationsColumn = Annotated[
     str | None,
     typer.Option(

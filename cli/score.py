@@ -1,12 +1,14 @@
 """`shipfront score`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..common import visible
 from .options import (
     AsJson,
+    ChoiceColumns,
     Decimal,
     EvaluationsColumn,
     IgnoreColumn,
@@ -25,6 +27,8 @@ from .status import FAILED, status_of_fronts
 
 if TYPE_CHECKING:
     from ..compare.external import ScoredSet
+    from ..formulation import Front
+    from ..instances import AnyInstance
 
 app = typer.Typer()
 
@@ -38,6 +42,7 @@ def score(
     sets: Sets = None,
     ignore_column: IgnoreColumn = None,
     evaluations_column: EvaluationsColumn = None,
+    choice_columns: ChoiceColumns = None,
     keep_rows: KeepRows = None,
     split_at_blanks: SplitAtBlanks = None,
     strict: Annotated[bool, typer.Option("--strict", help="Exit with status 1 if any row is marked.")] = False,
@@ -51,21 +56,31 @@ def score(
 
     A file has cost_usd, co2_tonnes and unreliability, or schedules (vessels, speed_knots, transit_hours_1 onwards), or
     the encoded variables of ScheduleProblem. Columns without these titles are found by their content. Schedules and
-    variables are simulated again.
+    variables are simulated again. On an extended instance a schedule also has a column for each choice, under its name.
 
     If your values differ from ours, the usual causes are these. In our model a ship that cannot be on time sails at
     exactly the planned top speed. It queues whenever it is behind at all. Delay carries over from one voyage to the
     next. Times are compared with a margin of 1e-6 hours. Queue fuel is charged at every call. A schedule that breaks
-    max_final_delay_hours is infeasible. Cost is in US dollars a year, CO2 in tonnes a year, and unreliability from 0
-    to 1. `shipfront evaluate` prints one schedule's timetable, which shows where two models differ.
+    max_final_delay_hours, or a constraint of an extension, is infeasible. Cost is in US dollars a year, CO2 in tonnes a
+    year, and unreliability from 0 to 1. `shipfront evaluate` prints one schedule's timetable, which shows where two
+    models differ.
     """
     from ..compare.external import ResultOptions, read_results, require_ignored_columns, score_results
     from ..compare.scoring import checked_front, reference_front
+    from ..formulation.fronts import tolerance_of
     from ..instances import load_instance
 
     instance = load_instance(name)
     options = ResultOptions(
-        decimal, sheet, objectives, sets, split_at_blanks, ignore_column or (), evaluations_column, keep_rows or ()
+        decimal,
+        sheet,
+        objectives,
+        sets,
+        split_at_blanks,
+        ignore_column or (),
+        evaluations_column,
+        keep_rows or (),
+        choice_columns,
     )
     # Files are read before a front is solved, so that a mistake in one shows at once.
     front = None if reference is None else checked_front(instance, reference)
@@ -86,12 +101,17 @@ def score(
         notes.append("the reference front is not certified, so these scores are not final")
     if as_json:
         described = front.model_dump(mode="json", include={"instance", "instance_hash", "certified", "gap", "scope"})
+        described |= extension_fields(instance, front)
         entries = [{**scored.to_dict(), "reference_certified": front.certified} for scored in scored_sets]
         found = [mark.to_dict() for mark in marks]
         print_json({**described, "front_points": len(front.points), "sets": entries, "findings": found, "notes": notes})
     else:
         proof = "certified" if front.certified else "NOT certified"
-        say(f"{instance.name}: the reference is {proof}, with {len(front.points)} points. Scope: {front.scope}.\n")
+        if front.resolution is not None:
+            proof += f" to {tolerance_of(front)}"
+        names = " + ".join(extension.name for extension in instance.extensions)
+        title = f"{instance.name}, extended by {visible(names)}" if names else instance.name
+        say(f"{title}: the reference is {proof}, with {len(front.points)} points. Scope: {front.scope}.\n")
         _print_sets(scored_sets)
     for text in notes:
         note(f"note: {text}")
@@ -101,6 +121,12 @@ def score(
         raise typer.Exit(FAILED)
     if reference is None:
         raise typer.Exit(status_of_fronts([front]))
+
+
+def extension_fields(instance: "AnyInstance", front: "Front") -> dict[str, Any]:
+    """What JSON output says of an extended instance: its extensions' names, and its front's resolution or `None`."""
+    names = [extension.name for extension in instance.extensions]
+    return {"extensions": names, "resolution": front.resolution} if names else {}
 
 
 def _print_sets(sets: "list[ScoredSet]") -> None:

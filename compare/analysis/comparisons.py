@@ -30,7 +30,7 @@ class Standing:
         ratio_by_seed: The hypervolume ratio of each run's final set.
         points_reached: As in `MeasuredRuns`.
         hitting_times: Likewise.
-        true_ratio: If the front is not certified, the range of the median ratio against the true front.
+        true_ratio: The range of the median ratio against the true front, if the front leaves one.
     """
 
     name: str

@@ -16,7 +16,7 @@ from ...common import Floats
 from ...formulation import Front, Point
 from ...formulation.simulation import objective_rows
 from ...heuristics import ScheduleProblem
-from ..scoring import FOUND_WITHIN, TARGET_GAPS, RatioRange, Scorer, non_dominated, reaches
+from ..scoring import FOUND_WITHIN, TARGET_GAPS, RatioRange, Scorer, are_reached, leaves_a_range, non_dominated, reaches
 from ..study import Case, Run, RunScorer
 from .indicators import HYPERVOLUME, IGD_PLUS, SETS
 from .marks import ReportMark, Tally
@@ -33,8 +33,8 @@ def count_variables(case: Case) -> int:
 
 
 def ordered_points(front: Front) -> list[Point]:
-    """The front's points by fleet size, and then by late calls."""
-    return sorted(front.points, key=lambda point: (point.vessels, point.late_calls))
+    """The front's points by fleet size, then by late calls, and then by cost."""
+    return sorted(front.points, key=lambda point: (point.vessels, point.late_calls, point.cost_usd))
 
 
 def convergence(scorer: Scorer, run: Run, budgets: NDArray[np.int64]) -> Floats:
@@ -56,13 +56,14 @@ def evaluations_to_reach(run: Run, targets: Floats) -> Floats:
     firsts = np.full((len(TOLERANCES), len(targets)), math.inf)
     for first, within in zip(firsts, TOLERANCES, strict=True):
         # A long record is searched only for the targets that its best set reaches, and only until each is found.
-        waiting = np.flatnonzero(reaches(best, targets, within).any(axis=1))
+        waiting = np.flatnonzero(are_reached(best, targets, within))
         for start in range(0, len(seen.evaluation), _BATCH_ROWS):
             if not len(waiting):
                 break
-            near = reaches(seen.objectives[start : start + _BATCH_ROWS], targets[waiting], within)
-            found = near.any(axis=1)
-            first[waiting[found]] = seen.evaluation[start + near[found].argmax(axis=1)]
+            rows = seen.objectives[start : start + _BATCH_ROWS]
+            found = are_reached(rows, targets[waiting], within)
+            near = reaches(rows, targets[waiting[found]], within)
+            first[waiting[found]] = seen.evaluation[start + near.argmax(axis=1)]
             waiting = waiting[~found]
     return firsts
 
@@ -82,7 +83,12 @@ class FuelTarget:
 
 
 def fuel_targets(front: Front) -> list[FuelTarget]:
-    """The front's points in order, and then the steps of its bounds at which it has none, unless it is a network's."""
+    """The front's points in order, and then the steps of its bounds at which it has none, unless it is a network's.
+
+    A front with a resolution has none: where an extension changes the objectives, less fuel need not be better.
+    """
+    if front.resolution is not None:
+        return []
     basis = "optimum" if front.certified else "best known"
     targets = [FuelTarget(p.vessels, p.late_calls, p.sea_fuel_tonnes, basis) for p in ordered_points(front)]
     if front.services:
@@ -131,9 +137,10 @@ class MeasuredRuns:
         points_reached: The mean count of the front's points that those runs had reached, of shape
             `(tolerances, budgets)`, or `None` if no run has a record.
         hitting_times: When those runs reached each target gap, of shape `(runs, targets)`; infinite for never.
-        true_ratios: If the front is not certified, the range of each final set's ratio against the true front, of
-            shape `(runs, 2)`.
-        extra_fuel: For each of `SETS`, shares of shape `(runs, targets)`, for the runs whose fuel is known.
+        true_ratios: If the front is not certified, or only to a resolution, the range of each final set's ratio
+            against the true front, of shape `(runs, 2)`.
+        extra_fuel: For each of `SETS`, shares of shape `(runs, targets)`, for the runs whose fuel is known. There are
+            none if the front has no `fuel_targets`.
     """
 
     algorithm: str
@@ -194,7 +201,7 @@ def measure(
             times.append(scored.hitting_times)
             curves.append(convergence(scorer.scorer, run, budgets))
             reached.append(evaluations_to_reach(run, points))
-        if "values" not in run.origin.unchecked:
+        if targets and "values" not in run.origin.unchecked:
             both = (run.final, run.improvements)
             fuels.append([extra_fuel(seen.vessels, seen.late_calls, seen.sea_fuel_tonnes, targets) for seen in both])
     if algorithm is None:
@@ -205,6 +212,8 @@ def measure(
     evaluations = np.reshape(reached, (-1, len(TOLERANCES), len(points)))
     # A history from outside may go on past the budget.
     evaluations = np.where(evaluations > budgets[-1], np.inf, evaluations)
+    ratio_range = RatioRange(case.instance, case.front) if leaves_a_range(case.front) else None
+    by_set = np.reshape(fuels, (len(fuels), len(SETS), len(targets))).swapaxes(0, 1)
     return MeasuredRuns(
         algorithm=algorithm,
         name=name or algorithm,
@@ -217,8 +226,8 @@ def measure(
         evaluations_to_reach=evaluations,
         points_reached=_points_reached(evaluations, budgets) if reached else None,
         hitting_times=np.reshape(times, (-1, len(TARGET_GAPS))),
-        true_ratios=None if case.front.certified else np.array([*map(RatioRange(case.instance, case.front), sets)]),
-        extra_fuel=dict(zip(SETS, np.reshape(fuels, (-1, len(SETS), len(targets))).swapaxes(0, 1), strict=True)),
+        true_ratios=np.array([*map(ratio_range, sets)]) if ratio_range else None,
+        extra_fuel=dict(zip(SETS, by_set, strict=True)),
     )
 
 

@@ -38,6 +38,10 @@ KINDS = {
         f"Your model counts other arrivals than ours: {_CAUSES}",
     ),
 }
+_FEASIBLE_IF_EXTENDED = (
+    "A schedule must meet Eqs. 23 to 25, any max_final_delay_hours, and the extensions' constraints and ranges, "
+    "to within 1e-6"
+)
 _EXAMPLES = 5
 _LISTED_LINES = 1000
 
@@ -51,6 +55,7 @@ class RowMark:
     rows: Mask = field(repr=False)  # For each row of the table, whether it has the fault.
     lines: tuple[int, ...]  # Those of the first thousand such rows.
     examples: Mapping[int, str]  # The reason for each of the first five, by line.
+    advice: str  # What to do.
 
     @property
     def count(self) -> int:
@@ -60,7 +65,7 @@ class RowMark:
     @property
     def message(self) -> str:
         """What is the matter, and what to do."""
-        matter, advice = KINDS[self.kind]
+        matter, advice = KINDS[self.kind][0], self.advice
         return f"{self.source}: {'1 row has' if self.count == 1 else f'{self.count:,} rows have'} {matter}. {advice}."
 
     def to_dict(self) -> dict[str, Any]:
@@ -79,5 +84,7 @@ def marks(results: ResultTable, reason: Callable[[int], str], **rows_by_kind: Ma
     for kind, rows in rows_by_kind.items():
         if indices := np.flatnonzero(rows)[:_LISTED_LINES].tolist():
             examples = {results.lines[index]: reason(index) for index in indices[:_EXAMPLES]}
-            found.append(RowMark(results.source, kind, rows, tuple(results.lines[i] for i in indices), examples))
+            advice = _FEASIBLE_IF_EXTENDED if kind == "infeasible" and results.is_extended else KINDS[kind][1]
+            lines = tuple(results.lines[index] for index in indices)
+            found.append(RowMark(results.source, kind, rows, lines, examples, advice))
     return found

@@ -12,12 +12,15 @@ from ...formulation.fronts import DEFAULT_GAP
 from ...formulation.simulation import (
     MARGIN_HOURS,
     Accounts,
+    ExtensionRows,
+    Terms,
     by_service,
+    constraint_excess,
     final_delay_excess_hours,
     point_violations,
     violations,
 )
-from ...instances import AnyInstance
+from ...instances import AnyInstance, Instance
 from .content import Mask, Schedules, read_shares, value_tolerance
 from .marks import RowMark, marks
 from .result_files import ResultTable
@@ -26,6 +29,7 @@ from .result_files import ResultTable
 _NEGLIGIBLE = 1e-4
 # Rows are checked for rounding in batches, to keep the memory small.
 _BATCH = 20_000
+_SHOWN_REASONS = 3
 _COUNTS = frozenset({"unreliability", "late_calls"})
 
 Ranges = dict[str, tuple[Floats, Floats]]
@@ -36,7 +40,7 @@ class Simulated:
     """The schedules of a table, simulated again. Each array has an entry for each row."""
 
     outcomes: Outcomes  # Our simulator's values. Those of an infeasible row mean nothing.
-    feasible: Mask  # Whether the schedule meets Eqs. 23 to 25, and any limit on the final delay.
+    feasible: Mask  # Whether the schedule meets Eqs. 23 to 25, any limit on the final delay, and any extension.
     confirmed: Mask  # Whether the row has no fault.
     excused: Mask  # Whether it has a fault that rounding explains, and is not marked for it.
     marks: tuple[RowMark, ...]
@@ -51,13 +55,14 @@ class Simulated:
 def simulate_again(instance: AnyInstance, results: ResultTable, *, excuse_rounding: bool = False) -> Simulated:
     """Simulate the schedules of a table, which must have some, and compare the outcome with the values that it states.
 
-    With `excuse_rounding`, a fault that rounding explains goes unmarked. A broken limit never does.
+    With `excuse_rounding`, a fault that rounding explains goes unmarked. A broken limit on the final delay, or
+    constraint of an extension, never does.
     """
     schedules = results.schedules
     if schedules is None:
         raise InputError(f"{results.source}: has no schedules")
     outcomes = schedules.simulated(instance)
-    keeps_the_limit = final_delay_excess_hours(instance, outcomes.final_delay_hours) <= 0
+    keeps_the_limit = constraint_excess(instance, outcomes) <= 0
     feasible = schedules.are_feasible(instance) & keeps_the_limit
     stated = _stated_ranges(instance, results)
     size = len(feasible)
@@ -73,13 +78,14 @@ def simulate_again(instance: AnyInstance, results: ResultTable, *, excuse_roundi
         explained[rows] = _rounding_explains(instance, schedules[rows], ranges)
     # Unless it makes a ship late, a rounded schedule gives nearly the stated values, and ours are scored.
     room = {name: 0 if name in _COUNTS else _NEGLIGIBLE for name in stated.keys() - {"final_delay_hours"}}
-    nearly = {name: (ours[name][0] * (1 - share), ours[name][1] * (1 + share)) for name, share in room.items()}
+    nearly = {name: _around(ours[name][0], share * np.abs(ours[name][0])) for name, share in room.items()}
     confirmed = feasible & (_overlap(stated, ours, size) | (explained & _overlap(stated, nearly, size)))
 
     def reason(index: int) -> str:
         if not feasible[index]:
-            reasons = violations(instance, schedules.one(instance, index))[:3]
-            return f"infeasible, as {'; '.join(reasons or point_violations(instance, outcomes.point(index)))}"
+            reasons = violations(instance, schedules.one(instance, index))[:_SHOWN_REASONS]
+            reasons = reasons or point_violations(instance, outcomes.point(index))
+            return f"infeasible, as {'; '.join(reasons[:_SHOWN_REASONS] if instance.extensions else reasons)}"
         return "; ".join(
             f"{name} is {results.values[name][index]:.12g} in the file and {ours[name][0][index]:.12g} when simulated"
             for name, (low, high) in stated.items()
@@ -104,7 +110,7 @@ def _stated_ranges(instance: AnyInstance, results: ResultTable) -> Ranges:
             stated[name] = values, values
         else:
             tolerance = DEFAULT_GAP * np.abs(values) + (10 * MARGIN_HOURS if name == "final_delay_hours" else 0)
-            stated[name] = values - tolerance, values + tolerance
+            stated[name] = _around(values, tolerance)
     return stated
 
 
@@ -114,9 +120,8 @@ def _rounding_explains(instance: AnyInstance, schedules: Schedules, stated: Rang
     Delay only falls as times and the top speed grow, so the two extremes bracket it and the late calls. They bracket
     the fuel too, but for what a higher top speed burns itself.
     """
-    knots, hours = schedules.tolerance(instance)
-    vessels, speed, transit = schedules.vessels, schedules.speed_knots, schedules.transit_hours
-    best, worst = (Schedules(vessels, speed + by * knots, transit + by * hours).simulated(instance) for by in (1, -1))
+    tolerance = knots, hours, _ = schedules.tolerance(instance)
+    best, worst = (schedules.moved(by * knots, by * hours).simulated(instance) for by in (1, -1))
     accounts = Accounts(instance)
     speeds = zip(instance.services, by_service(best.speed_knots).T, by_service(worst.speed_knots).T, strict=True)
     burns = [service.ship.tonnes_per_nm(fast) / service.ship.tonnes_per_nm(slow) for service, fast, slow in speeds]
@@ -125,9 +130,52 @@ def _rounding_explains(instance: AnyInstance, schedules: Schedules, stated: Rang
     ends: dict[str, Any] = {name: (_value(best, name), _value(worst, name)) for name in stated}
     ends |= {"sea_fuel_tonnes": fuels, "cost_usd": accounts.cost_usd(fuels, best.vessels)}
     ends["co2_tonnes"] = accounts.co2_tonnes(fuels)
-    reachable = _overlap(stated, {name: ends[name] for name in stated}, len(knots))
-    reachable &= final_delay_excess_hours(instance, best.final_delay_hours) <= 0
-    return reachable & schedules.are_feasible(instance, (knots, hours))
+    reachable = final_delay_excess_hours(instance, best.final_delay_hours) <= 0
+    if isinstance(instance, Instance) and instance.extensions:
+        extended = _extended_ends(instance, schedules, tolerance, best, worst)
+        reachable &= extended.pop("extension_excess")[0] <= MARGIN_HOURS
+        ends |= extended if instance.changes_objectives else {}
+    reachable &= _overlap(stated, {name: ends[name] for name in stated}, len(knots))
+    return reachable & schedules.are_feasible(instance, tolerance)
+
+
+def _extended_ends(
+    instance: Instance, schedules: Schedules, tolerance: tuple[Floats, Floats, Floats], best: Outcomes, worst: Outcomes
+) -> Ranges:
+    """About what cost, CO2 and `extension_excess` the schedules that round to these can have.
+
+    An extension's terms may rise with one time and fall with another, so the two extremes do not bracket them. What
+    each decision can add is measured beyond the `best` extreme, away from the jumps of a ship that falls behind.
+    """
+    knots, hours, of_choices = tolerance
+    rows = ExtensionRows(instance)
+
+    def by_choices(*sums: Terms) -> Floats:
+        slopes = np.zeros(len(instance.choices))
+        for (kind, place), coefficient in (term for terms in sums for term in terms.items()):
+            if kind == "choice":
+                slopes[place] += abs(coefficient)
+        return of_choices @ slopes
+
+    spreads = {
+        "cost_usd": by_choices(rows.cost_usd),
+        "co2_tonnes": by_choices(rows.co2_tonnes),
+        "extension_excess": by_choices(*(row.terms for row in rows.constraints)),
+    }
+    # A row of steps for the speed, and then one for each transit time.
+    for steps in 1 + 2 * np.eye(1 + hours.shape[1]):
+        further = schedules.moved(steps[0] * knots, steps[1:] * hours).simulated(instance)
+        for name, spread in spreads.items():
+            spread += np.abs(getattr(further, name) - getattr(best, name))
+    own = schedules.simulated(instance)
+    values = {name: [getattr(outcomes, name) for outcomes in (own, best, worst)] for name in spreads}
+    return {
+        name: (np.min(values[name], axis=0) - by, np.max(values[name], axis=0) + by) for name, by in spreads.items()
+    }
+
+
+def _around(values: Floats, tolerance: Floats) -> tuple[Floats, Floats]:
+    return values - tolerance, values + tolerance
 
 
 def _overlap(stated: Ranges, simulated: Ranges, size: int) -> Mask:

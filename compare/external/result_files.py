@@ -11,7 +11,7 @@ from pathlib import Path
 from ...common import Floats, InputError
 from ...common.tables import TableOptions
 from ...formulation import Scope
-from ...formulation.simulation import OBJECTIVES
+from ...formulation.simulation import OBJECTIVES, choice_columns
 from ...instances import AnyInstance
 from . import content
 from .content import NAMES, VALUES, Expected, Mask, OtherInstancesError, PointSet, ResultOptions, Schedules
@@ -29,6 +29,7 @@ class ResultTable:
     unreliability_texts: list[str]  # As written, which shows their precision.
     schedules: Schedules | None
     is_own_layout: bool  # Whether the schedules have shipfront's titles or order.
+    is_extended: bool  # Whether its instance is.
     says_infeasible: Mapping[str, Mask]  # The rows that say that they are infeasible, by the reason.
     sets: Mapping[str, PointSet]  # By name.
     names_instances: bool  # Whether a column, or its variable's name, says which instance the rows are for.
@@ -54,7 +55,7 @@ def read_results(
     """
     options = ResultOptions(**vars(options or ResultOptions()))
     expected = Expected(instance, scope, aliases, by_name)
-    opened = open_file(path, NAMES, options)
+    opened = open_file(path, NAMES, options, choice_columns(instance))
     grids, must_hold_points, notes = content.find_tables(path, opened, expected, options.sheet)
     tables: list[ResultTable] = []
     refusals: list[InputError] = []
@@ -74,7 +75,7 @@ def read_results(
 
 def _table(grid: Grid, is_named: bool, expected: Expected, options: ResultOptions, need_schedules: bool) -> ResultTable:
     columns, ignored = content.describe(grid, expected, options)
-    roles = content.decide(grid, columns, expected, need_schedules)
+    roles = content.decide(grid, columns, expected, options, need_schedules)
     labels = content.possible_labels(roles, expected, options)
     trials = content.read_trials(roles, labels, expected, options)
     sets = content.find_sets(trials, labels, options)
@@ -87,6 +88,7 @@ def _table(grid: Grid, is_named: bool, expected: Expected, options: ResultOption
         unreliability_texts=rows.texts.get("unreliability", []),
         schedules=trials.schedules,
         is_own_layout=roles.is_own_layout and options.objectives is None,
+        is_extended=bool(expected.instance.extensions),
         says_infeasible=trials.says_infeasible,
         sets=sets,
         names_instances=is_named or any(column.name == "instance" for column in columns),

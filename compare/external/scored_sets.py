@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from ...common import Floats
 from ...formulation import Front, Outcomes
-from ...formulation.fronts import DEFAULT_GAP
+from ...formulation.fronts import DEFAULT_GAP, refute
 from ...formulation.simulation import MARGIN_HOURS, OBJECTIVES, Accounts, by_service
 from ...instances import AnyInstance
-from ..scoring import RatioRange, Scorer, Scores
+from ..scoring import RatioRange, Scorer, Scores, leaves_a_range
 from .content import FLOAT_NOISE, Mask, read_shares, value_tolerance
 from .marks import KINDS, RowMark, marks
 from .resimulation import simulate_again
@@ -29,7 +29,7 @@ class ScoredSet:
     scored: int  # How many of its rows went into the scores.
     simulated: bool  # Whether those count at our simulator's values.
     scores: Scores
-    ratio_range: tuple[float, float] | None  # What the true front can give, if this one is not certified.
+    ratio_range: tuple[float, float] | None  # What the true front can give, if this one leaves a range.
     marked: dict[str, int]  # The number of its rows with each kind of fault.
     notes: tuple[str, ...]  # How its table was read and judged.
 
@@ -70,7 +70,7 @@ def score_results(
 ) -> tuple[list[ScoredSet], list[RowMark]]:
     """Return the scores of each set, and the marks of each table. A sound schedule counts at our simulator's values."""
     scorer = Scorer(front)
-    ranges = None if front.certified else RatioRange(instance, front)
+    ranges = RatioRange(instance, front) if leaves_a_range(front) else None
     sets: list[ScoredSet] = []
     found: list[RowMark] = []
     for results in tables:
@@ -116,15 +116,18 @@ def _judge_schedules(
         inside &= ours.vessels == scope.vessels
     if scope.speed_knots is not None:
         inside &= (np.abs(by_service(ours.speed_knots) - scope.speed_knots) <= MARGIN_HOURS).all(axis=1)
-    beats = front.is_beaten_by(ours.vessels, ours.late_calls, ours.sea_fuel_tonnes)
+    beats = scored & inside
+    beats[beats] = refute(instance, front, ours.rows(beats))
 
     def reason(index: int) -> str:
         point = ours.point(index)
         values = f"{point.late_calls} late calls and {point.sea_fuel_tonnes:.12g} tonnes of sea fuel"
+        if instance.changes_objectives:
+            values = f"{point.late_calls} late calls, cost {point.cost_usd:.12g} and CO2 {point.co2_tonnes:.12g}"
         return f"{point.vessels} ships at {point.speed_knots:g} knots, with {values}"
 
     found = [*simulated.marks, *marks(results, denial, infeasible=denied & (simulated.confirmed | simulated.excused))]
-    found += marks(results, reason, front_is_wrong=scored & inside & beats, outside_scope=scored & ~inside)
+    found += marks(results, reason, front_is_wrong=beats, outside_scope=scored & ~inside)
     objectives, notes = ours.objectives, results.notes
     if stated.any():
         values, of_stated = _judge_objectives(instance, results, front, stated)
@@ -156,6 +159,8 @@ def _judge_objectives(
     def reason(index: int) -> str:
         share = f"{results.unreliability_texts[index]}, or {shares.values[index] * instance.arrivals:.6g}"
         point = f"cost {cost[index]:.12g}, CO2 {co2[index]:.12g}, unreliability {share} of {instance.arrivals} calls"
+        if beats[index] and any(extension.constraints for extension in instance.extensions):
+            return f"{point}; its schedule may break a constraint of the extended model"
         may_end_late = beats[index] and instance.limits_final_delay
         return f"{point}; its schedule may break max_final_delay_hours" if may_end_late else point
 
@@ -172,6 +177,8 @@ def _judge_objectives(
 
 def _below_the_bounds(instance: AnyInstance, front: Front, cost: Floats, co2: Floats, late: NDArray[np.int64]) -> Mask:
     """Which points are cheaper or cleaner than the bound of every fleet size allows with so few late calls."""
+    if front.resolution is not None:
+        return front.excludes(cost, co2, np.minimum(late, instance.arrivals - 1))
     accounts = Accounts(instance)
     below = np.ones(len(cost), dtype=bool)
     counts = np.arange(front.scope.most_late(instance) + 1)

@@ -3,6 +3,7 @@
 import math
 
 from ...common import counted
+from ...formulation.fronts import tolerance_of
 from ...pages import distance, listed, p_value, ratio, share
 from ..analysis import ANYTIME, FOUND, HYPERVOLUME, Comparison, Overview, ReportMark, Tally
 from ..scoring import IDENTICAL, LEVEL, TOO_FEW_INSTANCES, TOO_FEW_RUNS, Ranking
@@ -19,7 +20,7 @@ def study_answer(overview: Overview) -> list[str]:
     """A headline, the sentences that back it, and where the runs come from if not from this study."""
     studied = overview.studied
     answer = case_answer(studied[0], winner=overview.winner) if len(studied) == 1 else _across_instances(overview)
-    return [*answer, *_general_algorithms(overview), *_origins(overview)]
+    return [*answer, *_general_algorithms(overview), *_origins(overview), *_extensions(overview)]
 
 
 def _across_instances(overview: Overview) -> list[str]:
@@ -146,6 +147,23 @@ def _origins(overview: Overview) -> list[str]:
         f"The bundled runs of {listed(names, most=len(names))} were made by shipfront {version}."
         for version, names in made_by.items()
     ]
+
+
+def _extensions(overview: Overview) -> list[str]:
+    """Which instances are the user's own models, and which fronts are proven only to a resolution."""
+    extended: dict[str, list[str]] = {}
+    resolved: dict[str, list[str]] = {}
+    for case in (comparison.case for comparison in overview.studied):
+        if names := [extension.name for extension in case.instance.extensions]:
+            extended.setdefault(listed(names, most=len(names)), []).append(case.label)
+        if case.front.certified and case.front.resolution is not None:
+            resolved.setdefault(tolerance_of(case.front), []).append(case.label)
+    sentences = [f"The model of {listed(labels)} is extended by {names}." for names, labels in extended.items()]
+    sentences += [
+        f"The front of {listed(labels)} is proven to {tolerance}, so a ratio may be a little above 1."
+        for tolerance, labels in resolved.items()
+    ]
+    return [" ".join(sentences)] if sentences else []
 
 
 def case_answer(comparison: Comparison, *, winner: str | None) -> list[str]:

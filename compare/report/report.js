@@ -22,8 +22,11 @@ function connect(section) {
     showSailed(section.querySelector(".timetable"), sailedVisits(data, point), IN_HOURS);
   }
 
+  const places = rows.map((row) => `ships: ${row.cells[0].textContent}, late calls: ${row.cells[1].textContent}`);
+  // On a curve, many points have the same ships and late calls.
+  const needsCost = new Set(places).size < places.length;
   rows.forEach((row, index) => {
-    select.add(new Option(`ships: ${row.cells[0].textContent}, late calls: ${row.cells[1].textContent}`));
+    select.add(new Option(places[index] + (needsCost ? `, cost: ${row.cells[3].textContent}` : "")));
     row.addEventListener("click", () => show(index));
   });
   select.addEventListener("change", () => show(select.selectedIndex));

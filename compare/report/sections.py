@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from ...common import counted, file_stem, visible
 from ...formulation import Point, Simulator
+from ...formulation.fronts import tolerance_of
 from ...instances import Instance
 from ...pages import (
     Picture,
@@ -16,6 +17,7 @@ from ...pages import (
     as_sailed,
     evaluate_options,
     footnote,
+    listed,
     look,
     port_times,
     publish,
@@ -91,6 +93,7 @@ def write_section(study: Study, case: Case, folder: Path, replace: bool) -> Sect
         Path(__file__).with_name("case.html"),
         case=case,
         scope=case_fields(case)["scope"],
+        tolerance=tolerance_of(case.front),
         size=_size(comparison),
         alone=len(study.cases) == 1,
         pictures=_write_plots(study, comparison, series, folder, replace, detailed),
@@ -186,7 +189,9 @@ def _size(comparison: Comparison) -> str:
         parts.insert(0, counted(len(instance.services), "service"))
     elif instance.max_final_delay_hours is not None:
         parts.append(f"a final delay of at most {instance.max_final_delay_hours:g} h")
-    return f"{', '.join(parts)}, and {counted(len(case.front.points), 'point')} on the front"
+    size = f"{', '.join(parts)}, and {counted(len(case.front.points), 'point')} on the front"
+    names = [extension.name for extension in instance.extensions]
+    return f"{size}. Extended by {listed(names, most=len(names))}" if names else size
 
 
 def _of_one_case(table: ReportTable) -> ReportTable:

@@ -4,10 +4,12 @@ from .anytime import anytime_score as anytime_score
 from .anytime import hitting_times as hitting_times
 from .guarantees import RatioRange as RatioRange
 from .guarantees import guaranteed_share as guaranteed_share
+from .guarantees import leaves_a_range as leaves_a_range
 from .indicators import FOUND_WITHIN as FOUND_WITHIN
 from .indicators import REFERENCE_POINT as REFERENCE_POINT
 from .indicators import Scorer as Scorer
 from .indicators import Scores as Scores
+from .indicators import are_reached as are_reached
 from .indicators import non_dominated as non_dominated
 from .indicators import reaches as reaches
 from .indicators import score as score

@@ -98,5 +98,5 @@ def known_reference(name):
 
 
 def point_rows(points):
-    rows = [[*list(vars(point).values())[:-1], *point.transit_hours] for point in points]
+    rows = [[*list(vars(point).values())[:-2], *point.transit_hours] for point in points]
     return [point_columns(len(points[0].transit_hours)), *rows]

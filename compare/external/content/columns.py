@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from ....common import Floats
 from ....formulation.simulation import OBJECTIVES
 from ..formats import Grid
+from .choices import titled_choices
 from .expected import Expected, is_whole
 from .options import ResultOptions, listed_places, places_named
-from .titles import LABELS, are_states, is_unfinished, name_of, natural_order
+from .titles import CHOICE, LABELS, are_states, is_unfinished, name_of, natural_order
 
 # Titles that say only that a column is an objective. Its content must agree.
 _NUMBERED_OBJECTIVES: dict[str, str] = dict(zip(("f1", "f2", "f3"), OBJECTIVES, strict=True))
@@ -43,6 +44,7 @@ def describe(grid: Grid, expected: Expected, options: ResultOptions) -> tuple[li
     ignored = {word: places_named(grid, word) for word in options.ignore_columns}
     places = [place for place in natural_order(grid.titles) if not any(place in each for each in ignored.values())]
     names = {place: name_of(grid.titles[place]) for place in places}
+    names |= titled_choices(grid, names, expected.instance, options)
     if options.objectives is not None:
         names = {place: "" if name in (*OBJECTIVES, *_NUMBERED_OBJECTIVES) else name for place, name in names.items()}
         names |= zip(listed_places(grid, "--objectives", options.objectives.split(",")), OBJECTIVES, strict=True)
@@ -72,6 +74,8 @@ def describe(grid: Grid, expected: Expected, options: ResultOptions) -> tuple[li
 
 def _confirmed(name: str, numbers: Floats, texts: NDArray[np.object_], expected: Expected) -> str:
     """The name that a column's title gave it, corrected by what its cells show."""
+    if name.startswith(CHOICE):
+        return name
     if name not in LABELS and are_states(texts):
         return "state"
     if name == "state" and len(set(texts)) == 2 and np.isnan(numbers).all() and not any(map(is_unfinished, texts)):
@@ -81,7 +85,7 @@ def _confirmed(name: str, numbers: Floats, texts: NDArray[np.object_], expected:
     if (name == "repetition" and len(set(texts)) < len(texts)) or (name == "trial" and (texts[1:] == texts[:-1]).any()):
         return "run"
     # `g` is the user's own constraint if some rows keep it and others break it. Otherwise it may be a setting.
-    if name == "constraint" and not expected.instance.limits_final_delay:
+    if name == "constraint" and not expected.instance.has_constraints:
         return name if (numbers > 0).any() and (numbers <= 0).any() else ""
     # A count of failures or a share of feasible points is no statement about its row.
     if name in ("feasible", "infeasible") and ((numbers > 0) & (numbers != 1)).any():

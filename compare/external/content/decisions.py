@@ -9,6 +9,7 @@ from ....formulation import Simulator
 from ....formulation.simulation import OBJECTIVES, point_columns, schedule_columns, transit_floor_hours
 from ....heuristics import Encoding
 from ....instances import Instance
+from .choices import choice_names
 from .columns import Column
 from .expected import Expected, mostly, within
 from .rounding import schedule_tolerance, value_tolerance
@@ -31,16 +32,23 @@ Variables = tuple[Encoding | None, dict[str, Column]]
 
 
 def own_layout(columns: list[Column], expected: Expected) -> dict[str, Column]:
-    """Recognise shipfront's order of untitled columns: a schedule, alone or after the objectives or all values."""
+    """Recognise shipfront's order of untitled columns: a schedule, alone or after the objectives or all values.
+
+    Its choices come last.
+    """
     columns = [column for column in columns if column.name != "state"]
     if any(column.name not in ("", "untitled", "measure") for column in columns):
         return {}
     decided = [title for titles in schedule_columns(expected.instance) for title in titles]
-    for names in (decided, [*OBJECTIVES, *decided], point_columns(expected.instance)):
-        if len(names) != len(columns) or expected.has_objectives(_matrix(columns[len(OBJECTIVES) :])):
+    choices, everything = choice_names(expected.instance), point_columns(expected.instance)
+    ranges = _RANGES | ({"cost_usd": expected.widened("cost_usd")} if expected.instance.changes_objectives else {})
+    for names in (decided, [*OBJECTIVES, *decided], everything[: len(everything) - len(choices)]):
+        if len(names + choices) != len(columns):
             continue
-        named = dict(zip(names, columns, strict=True))
-        fits = (within(named[name].numbers, *ends) for name in names for key, ends in _RANGES.items() if key in name)
+        if expected.has_objectives(_matrix(columns[len(OBJECTIVES) : len(names)])):
+            continue
+        named = dict(zip(names + choices, columns, strict=True))
+        fits = (within(named[name].numbers, *ends) for name in names for key, ends in ranges.items() if key in name)
         if all(fits) and ("late_calls" not in named or named["late_calls"].is_whole):
             return named
     return {}
@@ -98,7 +106,9 @@ def confirmed_variables(
                 continue
             ours = Simulator(expected.instance).population(*encoding.decode(variables)).objectives[:, :2]
             if (
-                share := (np.abs(ours - stated) <= _AGREEMENT * stated + value_tolerance(stated)).all(axis=1).mean()
+                share := (np.abs(ours - stated) <= _AGREEMENT * abs(stated) + value_tolerance(stated))
+                .all(axis=1)
+                .mean()
             ) > best:
                 best, found = share, (encoding, _numbered(block))
     return found

@@ -7,14 +7,14 @@ import unicodedata
 from collections.abc import Collection, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from ....common import Floats, InputError
+from ....common import WEEK_HOURS, Floats, InputError
 from ....common.tables import plain_title
 from ....formulation import Scope
-from ....formulation.simulation import Accounts
+from ....formulation.simulation import Accounts, ExtensionRows, transit_floor_hours
 from ....heuristics import Encoding
-from ....instances import AnyInstance, Instance, bundled_names
+from ....instances import CONSTANT, AnyInstance, Instance, Quantity, bundled_names
 from .rounding import value_tolerance
 
 # A model that differs a little from ours gives values within this factor of the instance's range.
@@ -61,13 +61,19 @@ class Expected:
         self._accounts = Accounts(instance)
         fuel = np.zeros(2)
         for service in instance.services:
-            burn = service.ship.tonnes_per_nm(np.linspace(*service.ship.speed_knots, _SPEEDS))
-            fuel += service.voyages * sum(call.distance_nm for call in service.calls) * np.sort(burn)[[0, -1]]
+            fuel += service.voyages * sum(call.distance_nm for call in service.calls) * _tonnes_per_nm(service)
         # The least and the greatest value of any schedule.
         self.ranges: dict[str, Floats] = {
             "cost_usd": self._accounts.cost_usd(fuel, np.array(instance.vessel_range)),
             "co2_tonnes": self._accounts.co2_tonnes(fuel),
         }
+        # A range that holds 0 would fit any column of small numbers. There, values are taken to be about this large.
+        self._least_sizes = dict.fromkeys(self.ranges, 0.0)
+        if isinstance(instance, Instance) and instance.changes_objectives:
+            for name, ends in _extended_ranges(instance, fuel).items():
+                if ends[0] <= 0 <= ends[1]:
+                    self._least_sizes[name] = min(self.ranges[name][0], np.abs(ends).max()) / FAR
+                self.ranges[name] = ends
         # What the constraint subtracts from the final delay. A network's constraint is never below 0.
         self.limit_hours = (instance.max_final_delay_hours or 0) if isinstance(instance, Instance) else 0
 
@@ -109,10 +115,16 @@ class Expected:
         others = ", ".join(list(dict.fromkeys(names))[:5])[:300]
         return OtherInstancesError(f"{source}: has no rows of {self.instance.name}, only of {others}")
 
+    def widened(self, name: str, factor: float = FAR) -> tuple[float, float]:
+        """The range of `cost_usd` or of `co2_tonnes`, with each end moved outwards by a factor."""
+        least, greatest = self.ranges[name]
+        return min(least / factor, least * factor), max(greatest / factor, greatest * factor)
+
     def fits(self, name: str, values: Floats, factor: float = FAR) -> NDArray[np.bool_]:
         """Which columns of a sample are mostly within a factor of the range of `cost_usd` or of `co2_tonnes`."""
-        least, greatest = self.ranges[name]
-        return mostly((values >= least / factor) & (values <= greatest * factor), values)
+        least, greatest = self.widened(name, factor)
+        is_large = np.abs(values) >= self._least_sizes[name] / factor
+        return mostly((values >= least) & (values <= greatest) & is_large, values)
 
     def has_objectives(self, numbers: Floats, factor: float = FAR) -> bool:
         """Whether a sample of shape (rows, columns) has a column that may be the cost, and another for the CO2."""
@@ -123,7 +135,10 @@ class Expected:
         """Each point's fleet size, or NaN where none gives its cost and CO2, even allowing for their rounding.
 
         The CO2 gives the fuel (Eq. 15), and what the fuel leaves of the cost must be the hire of whole ships (Eq. 14).
+        Where an extension changes the objectives, they show no fleet size.
         """
+        if self.instance.changes_objectives:
+            return np.full(len(cost), np.nan)
         accounts = self._accounts
         fewest, most = self.instance.vessel_range
         co2_per_tonne = accounts.co2_tonnes(1.0) - accounts.co2_tonnes(0.0)
@@ -140,6 +155,46 @@ class Expected:
     def fit_a_fleet_size(self, cost: Floats, co2: Floats) -> bool:
         """Whether most rows of a sample have a cost and a CO2 that some fleet size gives together."""
         return bool(mostly(~np.isnan(self.fleet_sizes(cost, co2)), np.maximum(cost, co2)))
+
+
+def _tonnes_per_nm(service: Instance) -> Floats:
+    """The least and the most that the ship burns on a mile."""
+    return np.sort(service.ship.tonnes_per_nm(np.linspace(*service.ship.speed_knots, _SPEEDS)))[[0, -1]]
+
+
+def _extended_ranges(instance: Instance, fuel: Floats) -> dict[str, Floats]:
+    """Ranges that hold every cost and CO2: the sums of those of their terms. `fuel` is the range of the sea fuel."""
+    knots, burn = np.array(instance.ship.speed_knots), _tonnes_per_nm(instance)
+    miles = [call.distance_nm for call in instance.calls]
+    floors = transit_floor_hours(instance, knots[1])
+    longest_delay = instance.queue_hours.sum() + instance.port_hours.sum() + instance.voyages * sum(miles) / knots[0]
+
+    def range_of(quantity: Quantity) -> ArrayLike:
+        if quantity.name == "choice":
+            return choices[quantity.place].low, choices[quantity.place].high
+        call = quantity.place % len(miles)
+        return {
+            CONSTANT: (1, 1),
+            "vessels": instance.vessel_range,
+            "pace": 1 / knots,
+            "sea_fuel_tonnes": fuel,
+            "late_calls": (0, instance.arrivals),
+            "transit_hours": (floors[call], floors[call] + WEEK_HOURS * instance.vessel_range[1] - floors.sum()),
+            "arrival_hour": (0, WEEK_HOURS),
+            "delay_hours": (0, longest_delay),
+            "hours_late": (0, longest_delay),
+            "behind": (0, 1),
+            "late": (0, 1),
+            "sailing_hours": miles[call] / knots,
+            "leg_fuel_tonnes": miles[call] * burn,
+        }[quantity.name]
+
+    rows, choices = ExtensionRows(instance), instance.choices
+    ranges = {name: np.zeros(2) for name in ("cost_usd", "co2_tonnes")}
+    for name, ends in ranges.items():
+        for quantity, coefficient in rows.whole_objective(name).items():
+            ends += np.sort(np.multiply(coefficient, range_of(quantity)))
+    return ranges
 
 
 def _instance_name(cell: str) -> str:

@@ -82,11 +82,14 @@ def unreliability(
 
 
 def constraint(free: list[Column], taken: Mapping[str, Column], expected: Expected) -> dict[str, Column]:
-    """Find the final delay less its limit, just after the objectives. For a ship on time it is minus the limit."""
+    """Find the final delay less its limit, just after the objectives. For a ship on time it is minus the limit.
+
+    An extension adds its violations to that, and without a limit it is 0 for every feasible schedule.
+    """
     is_stated = "final_delay_hours" in taken or any(column.name in ("constraint", "violation") for column in free)
     place = max(taken[name].place for name in ("cost_usd", "co2_tonnes", "unreliability") if name in taken) + 1
     column = next((column for column in free if column.place == place and column.name in ("", "untitled")), None)
-    if is_stated or column is None or not expected.instance.limits_final_delay:
+    if is_stated or column is None or not expected.instance.has_constraints:
         return {}
     values, limit = column.numbers, expected.limit_hours
     on_time = np.isclose(values, -limit, rtol=1e-4, atol=0).any()

@@ -23,6 +23,8 @@ class ResultOptions(TableOptions):
         ignore_columns: The columns to leave out, and to ask nothing about. Each must be in some file.
         evaluations_column: The column that counts evaluations, if its title does not say so.
         keep_rows: Each is `COLUMN=VALUE`. Only the rows that have these values are read.
+        choice_columns: The columns of an extended instance's choices, in its order, as `A,B,C`. With `none`, the
+            stated objectives are scored unchecked. By default they are found by their titles.
 
     Raises:
         InputError: If `objectives` does not name three columns, or another value has the wrong form.
@@ -34,6 +36,7 @@ class ResultOptions(TableOptions):
     ignore_columns: Sequence[str] = ()
     evaluations_column: str | None = None
     keep_rows: Sequence[str] = ()
+    choice_columns: str | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -46,6 +49,11 @@ class ResultOptions(TableOptions):
             raise InputError("ignore_columns and keep_rows: must be lists, even of one")
         if not all("=" in condition for condition in self.keep_rows):
             raise InputError("--keep-rows: must be a column and its value, such as feasible=yes")
+
+    @property
+    def has_no_choices(self) -> bool:
+        """Whether `choice_columns` says that no column holds a choice."""
+        return (self.choice_columns or "").strip().lower() == "none"
 
 
 def require_ignored_columns(options: ResultOptions | None, found: Collection[str]) -> None:

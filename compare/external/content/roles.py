@@ -6,13 +6,15 @@ from typing import NoReturn
 
 from ....common import InputError
 from ....common.tables import question
-from ....formulation.simulation import OBJECTIVES, point_columns, schedule_columns
+from ....formulation.simulation import OBJECTIVES, choice_columns, point_columns, schedule_columns
 from ....heuristics import Encoding
 from ..formats import Grid
 from . import decisions, objectives
+from .choices import choice_names
 from .columns import Column
-from .expected import Expected
-from .titles import TRANSIT, VALUES
+from .expected import Expected, within
+from .options import ResultOptions
+from .titles import CHOICE, TRANSIT, VALUES, is_transit
 
 Taken = dict[str, Column]
 
@@ -35,7 +37,9 @@ class Roles:
         return min(column.place for name, column in self.point.items() if name in (*OBJECTIVES, *self.decisions))
 
 
-def decide(grid: Grid, columns: list[Column], expected: Expected, need_schedules: bool) -> Roles:
+def decide(
+    grid: Grid, columns: list[Column], expected: Expected, options: ResultOptions, need_schedules: bool
+) -> Roles:
     """Find the objectives, or the schedule or its encoded variables, or both. Raises `InputError` if that is unclear.
 
     Each step looks only at the columns that the steps before it have left.
@@ -46,7 +50,8 @@ def decide(grid: Grid, columns: list[Column], expected: Expected, need_schedules
 
     # 1. Our titles, and the columns that `--objectives` names. Without any, our order of untitled columns.
     titled = _titled(grid, columns, expected)
-    taken = titled or decisions.own_layout(left({}), expected)
+    choices = choice_names(expected.instance)
+    taken = titled or ({} if choices and options.has_no_choices else decisions.own_layout(left({}), expected))
     is_own_layout = bool(_transit_names(taken))
     encoding = None
     notes = []
@@ -78,6 +83,12 @@ def decide(grid: Grid, columns: list[Column], expected: Expected, need_schedules
                 "shows the differences"
             )
     names = [name for name in taken if name.startswith("x")] if encoding else _transit_names(taken)
+    if names and not encoding and not taken.keys() >= set(choices):
+        has_values = not need_schedules and taken.keys() >= set(OBJECTIVES)
+        if not (has_values and options.has_no_choices):
+            raise _which_are_the_choices(grid, taken, left(taken), expected, has_values)
+        notes.append(f"{grid.source}: its schedules have no choices, so the stated values are scored unchecked")
+        names, is_own_layout = [], False
     if not names:
         missing = [name for name in OBJECTIVES[: 2 if "late_calls" in taken else 3] if name not in taken]
         if need_schedules or missing:
@@ -87,10 +98,15 @@ def decide(grid: Grid, columns: list[Column], expected: Expected, need_schedules
             cause = "there is a cell too many, or a number has a comma and no quotation marks"
             raise InputError(f"{grid.source}: its rows have one cell more than the header: {cause}")
         # 6. The constraint, which our C, Java and MATLAB code writes after the objectives.
-        taken = taken | objectives.constraint(left(taken), taken, expected)
+        constraint = objectives.constraint(left(taken), taken, expected)
+        if constraint and options.choice_columns is None and taken.keys().isdisjoint(choices):
+            _doubt_the_constraint(grid, constraint["constraint"], left(taken), expected)
+        taken = taken | constraint
     by_content = {name: column for name, column in taken.items() if name not in titled}
     places = [taken[name].place for name in OBJECTIVES if name in taken]
-    is_documented = is_own_layout or (list(by_content) == list(OBJECTIVES) and places == sorted(places))
+    is_documented = (is_own_layout and not choices) or (
+        list(by_content) == list(OBJECTIVES) and places == sorted(places)
+    )
     if by_content and (left(taken) or any(grid.titles) or not is_documented):
         notes.append(f"{grid.source}: by their content, it takes {_listed(by_content, names, encoding)}")
     return Roles(grid, taken, names, encoding, is_own_layout, left(taken), notes)
@@ -101,7 +117,8 @@ def _titled(grid: Grid, columns: list[Column], expected: Expected) -> Taken:
     wanted = [title for titles in schedule_columns(expected.instance) for title in titles]
     taken: Taken = {}
     for column in columns:
-        is_of_a_point = column.name in (*VALUES, "vessels", "speed_knots") or TRANSIT in column.name
+        is_of_a_point = column.name in (*VALUES, "vessels", "speed_knots") or is_transit(column.name)
+        is_of_a_point |= column.name.startswith(CHOICE)
         if (is_of_a_point or column.name in wanted) and (first := taken.setdefault(column.name, column)) is not column:
             answers = {f"to use {a}": ["--ignore-column", b.word] for a, b in itertools.permutations((first, column))}
             raise question(grid.source, f"{first} and {column} both stand for {column.name}", answers)
@@ -119,7 +136,41 @@ def _titled(grid: Grid, columns: list[Column], expected: Expected) -> Taken:
 
 
 def _transit_names(taken: Taken) -> list[str]:
-    return [name for name in taken if TRANSIT in name]
+    return [name for name in taken if is_transit(name)]
+
+
+def _which_are_the_choices(
+    grid: Grid, taken: Taken, free: list[Column], expected: Expected, has_values: bool
+) -> InputError:
+    """The question about a schedule that lacks a choice. It suggests the columns after the last transit time."""
+    names = choice_names(expected.instance)
+    missing = [name for name in names if name not in taken]
+    last = max(taken[name].place for name in _transit_names(taken))
+    after = [column for column in free if column.place > last and not column.is_text]
+    listed = ", ".join(choice_columns(expected.instance))[:300]
+    answers = {f"if other columns hold {listed}, in this order": ["--choice-columns", "A,B,..."]}
+    if len(after) >= len(missing):
+        columns = taken | dict(zip(missing, after, strict=False))
+        words = ",".join(columns[name].word for name in names)
+        answers = {f"if these columns hold {listed}, in this order": ["--choice-columns", words]}
+    if has_values:
+        answers["to score the stated values unchecked"] = ["--choice-columns", "none"]
+    more = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
+    return question(grid.source, f"has schedules, but no column is titled as {missing[0]}{more}", answers)
+
+
+def _doubt_the_constraint(grid: Grid, constraint: Column, free: list[Column], expected: Expected) -> None:
+    """Ask if what follows the objectives may as well be the choices. They are often 0, as a kept constraint is."""
+    choices = expected.instance.choices
+    after = [column for column in free if column.place >= constraint.place]
+    if len(after) == len(choices) and all(
+        within(column.numbers, choice.low, choice.high) for column, choice in zip(after, choices, strict=True)
+    ):
+        answers = {
+            "if it is the choice": ["--choice-columns", ",".join(column.word for column in after)],
+            "if it is the constraint": ["--choice-columns", "none"],
+        }
+        raise question(grid.source, f"{constraint} could be the constraint, or the choice {choices[0].name}", answers)
 
 
 def _listed(by_content: Taken, decided: list[str], encoding: Encoding | None) -> str:

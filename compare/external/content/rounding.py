@@ -85,6 +85,13 @@ def schedule_tolerance(speed_knots: Floats, transit_hours: Floats) -> tuple[Floa
     return np.maximum(knots, np.where(is_single, speed_knots * _SINGLE_PRECISION, 0)), _shared_tolerance(transit_hours)
 
 
+def choice_tolerance(choices: Floats, hours: Floats) -> Floats:
+    """How far each continuous choice may be off, given the tolerance of its row's transit times in `hours`."""
+    own = _shared_tolerance(choices.reshape(-1, 1)).reshape(choices.shape)
+    # A whole value beside exact transit times was more likely chosen than rounded.
+    return np.where(choices == np.round(choices), np.minimum(own, 10 * hours.max(axis=1, keepdims=True)), own)
+
+
 def _shared_tolerance(values: Floats) -> Floats:
     """Half a last digit of each value, where each row was rounded to a fixed number of decimals or of digits."""
     decimals = _decimals(values, 0)

@@ -23,6 +23,7 @@ _POPULATION = 20
 # No program keeps a point in more numbers than this: the most calls, as variables and as a schedule, and some more.
 _WIDEST = 2500
 _DIGITS = re.compile(r"\d+")
+_CHOICE = re.compile(r"(?:^|\.)(choices\..+)")
 
 
 def find_tables(
@@ -60,7 +61,7 @@ def _oriented(grid: Grid, expected: Expected) -> Grid:
         return grid
     rows, columns = numbers.shape
     calls = len(expected.instance.calls)
-    weeks = numbers[-calls:].clip(-1e9, 1e9).sum(axis=0) / WEEK_HOURS
+    weeks = numbers[: rows - len(expected.instance.choices)][-calls:].clip(-1e9, 1e9).sum(axis=0) / WEEK_HOURS
     are_schedules = rows >= calls and within(weeks, 0.9, np.inf) and within(np.abs(weeks - weeks.round()), 0, 0.001)
     sizes = [encoding.variables for encoding in expected.encodings]
     # A narrow table may have a row for each variable by chance, and really hold the points of another instance.
@@ -190,7 +191,8 @@ def _grid(source: str, name: str, matrix: np.ndarray, mates: Arrays) -> ArrayGri
     columns = list(matrix.T)
     never_labels: set[int] = set()
     for full_name, mate in mates.items() if size else ():
-        title = full_name.rpartition(".")[2]
+        # A choice's own name may have a dot.
+        title = choice[1] if (choice := _CHOICE.search(full_name)) else full_name.rpartition(".")[2]
         if mate.ndim == 0 and name_of(title) in ("instance", "algorithm"):
             mate = np.full(size, mate)
         if mate.shape == (size,):

@@ -10,6 +10,8 @@ from ....formulation.simulation import point_columns
 # The fields of a point that a table may state beside its schedule.
 VALUES = tuple(point_columns(0)[:-2])
 TRANSIT = "transit_hours_"
+# Our name for the column of a choice is this and the user's name for it.
+CHOICE = "the choice "
 # The columns that name sets, in the order in which a set's name lists them.
 LABELS = ("instance", "algorithm", "run", "seed", "set")
 RUN_LABELS = ("run", "seed", "set")
@@ -84,6 +86,11 @@ def name_of(title: str) -> str:
     if title.startswith("params_") and plain not in NAMES:
         return "measure"
     return NAMES.get(plain) or next((kind for kind, words in _KINDS.items() if re.fullmatch(words, plain)), "")
+
+
+def is_transit(name: str) -> bool:
+    """Whether one of our names for a column is that of a transit time."""
+    return TRANSIT in name and not name.startswith(CHOICE)
 
 
 def truth_of(cell: str) -> bool | None:

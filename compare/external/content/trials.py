@@ -9,16 +9,16 @@ import moocore
 import numpy as np
 from numpy.typing import NDArray
 
-from ....common import Floats
+from ....common import Floats, InputError
 from ....common.tables import Rows, question
 from ....formulation.simulation import MARGIN_HOURS, OBJECTIVES
 from ....instances import Instance
 from .columns import Column
-from .expected import FAR, Expected
+from .expected import Expected
 from .options import ResultOptions, listed_places
 from .roles import Roles
 from .schedules import Schedules
-from .titles import PROGRESS, SUMMARY, is_unfinished, truth_of
+from .titles import CHOICE, PROGRESS, SUMMARY, is_unfinished, truth_of
 from .values import checked_values
 
 Mask = NDArray[np.bool_]
@@ -103,7 +103,7 @@ def read_trials(roles: Roles, labels: list[Column], expected: Expected, options:
 
 def _is_used(name: str, roles: Roles, expected: Expected) -> bool:
     if roles.decisions:
-        return not roles.encoding or name not in ("vessels", "speed_knots")
+        return not (roles.encoding and (name in ("vessels", "speed_knots") or name.startswith(CHOICE)))
     if name == "final_delay_hours":
         return isinstance(expected.instance, Instance) and expected.instance.limits_final_delay
     return name in (*OBJECTIVES, "constraint") or (name == "late_calls" and "unreliability" not in roles.point)
@@ -172,7 +172,7 @@ def _failed(rows: Rows, roles: Roles, states: list[Column], expected: Expected) 
     failed = np.isinf(values).any(axis=1) | np.isnan(values[:, : 2 if len(stated) == 3 else None]).all(axis=1)
     if len(stated) == len(OBJECTIVES):
         cost, co2, share = values.T
-        is_huge = (cost > FAR * expected.ranges["cost_usd"][1]) & (co2 > FAR * expected.ranges["co2_tonnes"][1])
+        is_huge = (cost > expected.widened("cost_usd")[1]) & (co2 > expected.widened("co2_tonnes")[1])
         failed |= (is_huge & (share >= 1)) | (values > _GREATEST).any(axis=1)
         # One number for all three is a penalty, or a row of a matrix of zeros that was never filled.
         if not (is_filler := (cost == co2) & (co2 == share)).all():
@@ -196,22 +196,41 @@ def _stated_infeasible(rows: Rows, column: Column) -> Mask:
 def _broken_constraints(rows: Rows, columns: list[Column], expected: Expected) -> dict[str, Mask]:
     """Which rows state a final delay past the limit, or else a violation, or else a constraint that is broken."""
     limit, is_limited = expected.limit_hours, expected.instance.limits_final_delay
-    excesses = [rows.numbers[name] - limit for name in ["final_delay_hours"] if name in rows.numbers]
-    excesses += [np.abs(rows.numbers[str(column)]) for column in columns if column.name == "violation"]
-    for name in [] if excesses else [name for name in ("constraint", *map(str, columns)) if name in rows.numbers]:
+    has_own = any(extension.constraints for extension in expected.instance.extensions)
+    delays = [rows.numbers[name] - limit for name in ["final_delay_hours"] if name in rows.numbers]
+    excesses = [np.abs(rows.numbers[str(column)]) for column in columns if column.name == "violation"]
+    # The final delay says nothing of an extension's constraints.
+    is_settled = excesses or (delays and not has_own)
+    titled = {str(column): column for column in columns}
+    for name in [] if is_settled else [name for name in ("constraint", *titled) if name in rows.numbers]:
         # Our constraint is the final delay less the limit, so it is never below minus the limit. jMetal negates it.
         values = rows.numbers[name]
         least, greatest = (end(values, initial=0, where=np.abs(values) < _GREATEST) for end in (np.min, np.max))
         reaches_the_limit = limit > 0 and abs(greatest - limit) <= MARGIN_HOURS < abs(least + limit)
         is_negated = reaches_the_limit or (least < -limit - MARGIN_HOURS and greatest <= limit + MARGIN_HOURS)
+        if is_negated and has_own and not reaches_the_limit:
+            if greatest <= MARGIN_HOURS and name in titled:
+                raise _which_sign(rows, titled[name])
+            is_negated = False  # The slack of a user's own constraint may be any negative number.
         excesses.append(-values if is_negated and is_limited else values)
-    if is_limited and not excesses:
+    if (has_own and not excesses) or (is_limited and not excesses and not delays):
+        kept = "the constraints of the extended model" if has_own else "max_final_delay_hours"
         rows.notes.append(
-            f"{rows.source}: does not show whether its points keep max_final_delay_hours, so all are scored; "
+            f"{rows.source}: does not show whether its points keep {kept}, so all are scored; "
             "to have that checked, save the schedules, the variables or the constraint too"
         )
-    broken = "a final delay past max_final_delay_hours" if is_limited else "a broken constraint"
-    return {f"it states {broken}": np.fmax.reduce(excesses) > MARGIN_HOURS} if excesses else {}
+    broken = "a final delay past max_final_delay_hours" if is_limited and not has_own else "a broken constraint"
+    return {f"it states {broken}": np.fmax.reduce(delays + excesses) > MARGIN_HOURS} if delays or excesses else {}
+
+
+def _which_sign(rows: Rows, column: Column) -> InputError:
+    """The question about a negative constraint, which may be the slack of one of the user's own."""
+    zero = next(iter(column.texts[column.numbers == 0]), "0")
+    answers = {
+        "if a negative value is feasible": ["--ignore-column", column.word],
+        "if it is a violation, as in jMetal": ["--keep-rows", f"{column.word}={zero}"],
+    }
+    return question(rows.source, f"{column} is lower than the constraint of ScheduleProblem can be", answers)
 
 
 def _where(cells: list[str], holds: Callable[[str], object]) -> Mask:

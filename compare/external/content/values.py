@@ -6,7 +6,8 @@ from ....common import WEEK_HOURS, InputError
 from ....common.tables import Rows
 from ....formulation.simulation import schedule_columns
 from ....instances import AnyInstance
-from .expected import FAR, Expected
+from .choices import choice_names
+from .expected import Expected
 from .roles import Roles
 from .rounding import variable_tolerance
 from .schedules import Schedules
@@ -19,13 +20,15 @@ _COARSE_VARIABLES = 1e-9
 def checked_values(rows: Rows, roles: Roles, expected: Expected) -> Schedules | None:
     """Refuse a number that is out of its range, and return the schedules if the rows have them."""
     _read_unreliability(rows, roles, expected.instance)
-    for name in (name for name in VALUES if name in rows.numbers and name != "final_delay_hours"):
+    signed = ("final_delay_hours", *(expected.ranges if expected.instance.changes_objectives else ()))
+    for name in (name for name in VALUES if name in rows.numbers and name not in signed):
         rows.require(name, rows.numbers[name] >= 0, "from 0 up")
     if roles.decisions:
         return _schedules(rows, roles, expected.instance)
     # One value that is far too low would decide the score. Far too high ones are penalties, unless all are.
-    for name, (least, greatest) in expected.ranges.items():
-        possible = (rows.numbers[name] >= least / FAR) & (rows.numbers[name] <= greatest * FAR).any()
+    for name in expected.ranges:
+        least, greatest = expected.widened(name)
+        possible = (rows.numbers[name] >= least) & (rows.numbers[name] <= greatest).any()
         rows.require(name, possible, f"a value that a schedule can have, and not a scaled one ({expected})")
     return None
 
@@ -68,4 +71,5 @@ def _schedules(rows: Rows, roles: Roles, instance: AnyInstance) -> Schedules:
             raise InputError(f"{rows.source}: has transit times, and so needs the column {speed} too")
         vessels.append(rows.numbers.get(fleet, np.round(matrix[:, calls].sum(axis=1) / WEEK_HOURS)))
         speeds.append(rows.numbers.get(speed, np.full(len(matrix), fastest)))
-    return Schedules(np.column_stack(vessels), np.column_stack(speeds), matrix)
+    choices = np.column_stack([matrix[:, :0], *(rows.numbers.pop(name) for name in choice_names(instance))])
+    return Schedules(np.column_stack(vessels), np.column_stack(speeds), matrix, choices)

@@ -6,7 +6,7 @@ import io
 import json
 import re
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import IO, Any
 
@@ -28,10 +28,13 @@ _LIST_CELL = re.compile(r'"[\[(]([-+\d.eE, ]+)[\])]"')
 _NAMED_VALUE = re.compile(r"(?:^|[,;]? +|[,;\t])(\w+)=(?=\S)")
 
 
-def open_file(path: Path, names: Mapping[str, str], options: TableOptions) -> list[Grid] | Variables:
+def open_file(
+    path: Path, names: Mapping[str, str], options: TableOptions, titles: Sequence[str] = ()
+) -> list[Grid] | Variables:
     """Return the table of a text file or of each sheet, found by the known titles in `names`, or else the variables.
 
     A file that is empty, or has only comments, gives one empty array. One in an unknown format is an `InputError`.
+    Each of `titles` is one cell of a header, even if it has a separator and no quotation marks, as `x[1,2]` may.
     """
     content = read_unpacked(path, MAX_TABLE_BYTES)
     nothing = Variables(str(path), [{options.sheet or "": np.empty(0)}])
@@ -49,7 +52,7 @@ def open_file(path: Path, names: Mapping[str, str], options: TableOptions) -> li
         return variables
     sheets = sheets_of(content, path, options.sheet)
     del content
-    located = [_located(_without_brackets(sheet), names) for sheet in sheets]
+    located = [_located(_with_quotes(_without_brackets(sheet), titles), names) for sheet in sheets]
     grids: list[Grid] = [TextGrid(sheet, layout, names, options.decimal) for sheet, layout in located if layout]
     return nothing if not grids and all(map(is_comment, filter(str.strip, sheets[0].lines))) else grids
 
@@ -65,6 +68,16 @@ def _without_brackets(sheet: Sheet) -> Sheet:
     if re.match(r"\s*[\[(]+ *[-\d.]", next(filter(str.strip, sheet.lines), "")):
         return dataclasses.replace(sheet, lines=[line.translate(_BRACKETS) for line in sheet.lines])
     return sheet
+
+
+def _with_quotes(sheet: Sheet, titles: Sequence[str]) -> Sheet:
+    """Put quotation marks around those `titles` that a separator would split."""
+    fragile = [re.escape(title) for title in titles if re.search("[,;| ]", title) and '"' not in title]
+    if sheet.name or not fragile:
+        return sheet
+    bare = re.compile(rf"(?<![^\s,;|])(?:{'|'.join(fragile)})(?![^\s,;|])")
+    lines = [bare.sub(r'"\g<0>"', line) if "[" in line else line for line in sheet.lines]
+    return dataclasses.replace(sheet, lines=lines)
 
 
 def _located(sheet: Sheet, names: Mapping[str, str]) -> tuple[Sheet, Layout | None]:
@@ -132,6 +145,8 @@ def _read_json(content: bytes, path: Path) -> Variables | None:
             if error.msg != "Extra data" or not error.doc.lstrip().startswith("{"):
                 raise
             document = [json.loads(line) for line in error.doc.split("\n") if line.strip()]
+        if isinstance(document, dict) and "instance_hash" in document:
+            document.pop("corners", None)  # A front's bounds have the fields of points, but are no results.
         return Variables(str(path), list(grouped(_arrays_of_json(document))))
     except (ValueError, RecursionError, OverflowError) as error:
         if content.count(b"[") + content.count(b"{") > content.count(b"]") + content.count(b"}"):

@@ -66,15 +66,24 @@ def _stacked(items: list[Any]) -> Any:
     if not items or not all(isinstance(item, dict) for item in items):
         matrix = _matrix(items)
         return items if matrix is None else matrix
+    given, items = items, list(map(_with_flat_choices, items))
     arrays = (value for item in items for value in item.values() if isinstance(value, np.ndarray))
     # An empty field is no matrix: each of PlatEMO's solutions has one.
     if any(array.size and array.squeeze().ndim > 1 for array in arrays):
-        return items
+        return given
     columns = {key: _matrix([item.get(key) for item in items]) for key in items[0]}
     fields = {key: column for key, column in columns.items() if column is not None}
     widths = [column.shape[1] for column in fields.values()]
     are_points = _OBJECTIVES in widths or (widths.count(1) >= _OBJECTIVES and len(fields) == len(columns))
-    return fields if are_points else items
+    return fields if are_points else given
+
+
+def _with_flat_choices(point: dict[str, Any]) -> dict[str, Any]:
+    """Our JSON has a point's choices in an object of their own."""
+    if not isinstance(choices := point.get("choices"), dict):
+        return point
+    others = {key: value for key, value in point.items() if key != "choices"}
+    return others | {f"choices.{name}": value for name, value in choices.items()}
 
 
 def _matrix(items: list[Any]) -> np.ndarray | None:

@@ -48,11 +48,14 @@ def fronts_plot(front: Front, series: Series) -> tuple[Figure, str]:
 
 
 def attainment_plot(front: Front, series: Series) -> tuple[Figure, str]:
-    """The best, median and worst attainment surfaces of cost and of CO2 against unreliability."""
+    """The best, median and worst attainment surfaces of cost and of CO2 against unreliability.
+
+    A front with curves gets those of CO2 against cost too.
+    """
     view = View(front, [_pooled(sample) for sample, _ in series])
     names = [view.front_name, *(sample.name for sample, _ in series)]
     figure = new_figure(3.4 + legend_inches(names))
-    for axes, pair in zip(panels(figure, 2, top=legend_inches(names)), _PAIRS, strict=False):
+    for axes, pair in zip(panels(figure, 3 if view.has_curves else 2, top=legend_inches(names)), _PAIRS, strict=False):
         unit = view.units[list(pair)]
         edge = 2 * view.high[list(pair)] - view.low[list(pair)]
         corners = attainment_surface([view.front[:, pair]], 1)
@@ -65,12 +68,13 @@ def attainment_plot(front: Front, series: Series) -> tuple[Figure, str]:
             axes.plot(*(_staircase(median, edge) / unit).T, **look.line(marked=False))
             highest = np.vstack([best, median, worst])[:, 1].max(initial=highest)
         axes.plot(*(_staircase(corners, edge) / unit).T, color=INK, linewidth=0.7)
-        axes.plot(*(corners / unit).T, **_STAR)
+        if pair[0] == UNRELIABILITY:  # A curve's many corners would hide the runs' lines.
+            axes.plot(*(corners / unit).T, **_STAR)
         view.frame(axes, pair)
         # Points that only the third objective keeps on the front would leave most of this panel empty.
         least = corners[-1, 1]
         if least < highest < view.high[pair[1]]:
-            room = max(0.05 * (highest - least), 1e-4 * least)
+            room = max(0.05 * (highest - least), 1e-4 * abs(least))
             axes.set_ylim((least - room) / unit[1], (highest + 2 * room) / unit[1])
     handles = [Line2D([], [], **_STAR), *(Line2D([], [], **look.line(marked=False)) for _, look in series)]
     legend(figure, handles, names)

@@ -8,9 +8,8 @@ from matplotlib.lines import Line2D
 from ....formulation import Front
 from ....pages import COLUMN_INCHES, INK, labels, legend, legend_inches, new_figure, panels, ratio, text_inches
 from ...analysis import HYPERVOLUME
-from .view import COST, UNRELIABILITY, Series, View
+from .view import CO2, COST, UNRELIABILITY, Series, View
 
-_PAIR = (UNRELIABILITY, COST)
 _FRONT: dict[str, Any] = {"marker": ".", "markersize": 3, "color": INK, "markeredgewidth": 0, "linestyle": "none"}
 _RUN: dict[str, Any] = {"marker": "o", "markersize": 3.6, "fillstyle": "none", "markeredgewidth": 0.6, "linestyle": ""}
 _ABOVE: dict[str, Any] = {"marker": "^", "markersize": 3.2, "markeredgewidth": 0, "linestyle": "", "clip_on": False}
@@ -28,6 +27,9 @@ def median_runs_plot(front: Front, series: Series) -> tuple[Figure, str]:
     """The plot and its caption. All panels have the same axes, so that they compare."""
     sets = [sample.final_sets[sample.median_run] for sample, _ in series]
     view = View(front, sets)
+    # A curve runs between cost and CO2 at one count of late calls, so against unreliability it would be a bare stripe.
+    across = CO2 if view.has_curves else UNRELIABILITY
+    pair = across, COST
     columns = min(len(series), 2)
     rows = -(-len(series) // columns)
     keys = {view.front_name: view.front_style(_FRONT), "median run": _RUN}
@@ -41,12 +43,12 @@ def median_runs_plot(front: Front, series: Series) -> tuple[Figure, str]:
     room = int((COLUMN_INCHES - _LEFT - _RIGHT) / columns / text_inches(1))
     names = labels([sample.name for sample, _ in series], room)
     for index, (axes, (sample, look), points) in enumerate(zip(grid, series, sets, strict=False)):
-        view.plot(axes, view.thinned(points, _PAIR), _PAIR, color=look.colour, **_RUN)
-        view.plot(axes, view.thinned(view.front, _PAIR), _PAIR, **keys[view.front_name])
+        view.plot(axes, view.thinned(points, pair), pair, color=look.colour, **_RUN)
+        view.plot(axes, view.thinned(view.front, pair), pair, **keys[view.front_name])
         above = points[points[:, COST] > view.high[COST]]
         above[:, COST] = view.high[COST]
-        view.plot(axes, view.thinned(above, [UNRELIABILITY]), _PAIR, color=look.colour, **_ABOVE)
-        view.frame(axes, _PAIR, most_ticks=4)
+        view.plot(axes, view.thinned(above, [across]), pair, color=look.colour, **_ABOVE)
+        view.frame(axes, pair, most_ticks=4)
         score = ratio(sample.scores[HYPERVOLUME.key][sample.median_run]) if len(points) else "0 (no points)"
         axes.set(xlabel="", ylabel="")
         axes.set_title(f"{names[index]}\nHV ratio {score}", loc="left", size="medium")
@@ -56,7 +58,7 @@ def median_runs_plot(front: Front, series: Series) -> tuple[Figure, str]:
     # An invisible frame around the panels carries the titles of the axes, once for all of them.
     [frame] = panels(figure, 1, 1, top=top, **margins)
     frame.set(frame_on=False, xticks=[], yticks=[])
-    frame.set_xlabel(view.titles[UNRELIABILITY], labelpad=15)
+    frame.set_xlabel(view.titles[across], labelpad=15)
     frame.set_ylabel(view.titles[COST], labelpad=31)
     legend(figure, [Line2D([], [], **(_KEY | style)) for style in keys.values()], list(keys))
     return figure, (

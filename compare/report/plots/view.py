@@ -37,6 +37,7 @@ class View:
     Attributes:
         front: The front's objectives.
         front_name: What a legend calls it.
+        has_curves: Whether it has a resolution, and most of its points share their late calls with others.
         units: What one unit of each axis is in dollars, tonnes and the share of late calls.
         titles: The title of each axis.
         low: The least objectives in view.
@@ -46,6 +47,7 @@ class View:
     def __init__(self, front: Front, sets: Sequence[Floats]) -> None:
         self.front = front.objectives
         self.front_name = "proven front" if front.certified else "uncertified front"
+        self.has_curves = front.resolution is not None and 2 * len(set(self.front[:, UNRELIABILITY])) < len(self.front)
         ideal = self.front.min(axis=0)
         axes = objective_axes(ideal.tolist())
         self.titles = [axis.title for axis in axes]
@@ -73,7 +75,7 @@ class View:
 
     def front_style(self, usual: dict[str, Any]) -> dict[str, Any]:
         """How to draw all of the front's points."""
-        return usual | _BACKGROUND if len(self.front) > _LARGE_FRONT else usual
+        return usual | _BACKGROUND if self.has_curves or len(self.front) > _LARGE_FRONT else usual
 
     def thinned(self, points: Floats, objectives: Sequence[int]) -> Floats:
         """The points in view, without those that another one hides."""

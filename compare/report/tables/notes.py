@@ -14,12 +14,14 @@ SET_TITLES = {"final": "the final set of each run", "best so far": "each run's b
 def case_fields(case: Case) -> dict[str, Any]:
     """What every row says of its case, so that no table passes a partial front off as the proven whole."""
     scope = "" if case.scope == Scope() else str(case.scope)
-    return {"instance": case.label, "reference_certified": case.front.certified, "scope": scope}
+    fields = {"instance": case.label, "reference_certified": case.front.certified, "scope": scope}
+    return fields if case.front.resolution is None else fields | {"resolution": case.front.resolution}
 
 
 def front_notes(row: TableRow) -> str:
     """What keeps a row's front from being the proven whole, or else nothing."""
-    return "; ".join(filter(None, ["" if row["reference_certified"] else "uncertified", row["scope"]]))
+    proof = f"to a resolution of {row['resolution']:g}" if "resolution" in row else ""
+    return "; ".join(filter(None, [proof if row["reference_certified"] else "uncertified", row["scope"]]))
 
 
 def _instance_name(row: TableRow) -> str:

@@ -3,6 +3,8 @@
 Their CSV files have every point. The page and LaTeX show only some points of a large front, spread evenly over it.
 """
 
+import csv
+import io
 import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -11,7 +13,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ....formulation.simulation import point_cells, point_columns
+from ....formulation.simulation import choice_columns, point_cells, point_columns
 from ....pages import MISSING, Column, ReportTable, TableRow, excess, formatted, number, rows_csv
 from ...analysis import TOLERANCE_NAMES, Comparison, MeasuredRuns, algorithm_names, fuel_targets, ordered_points
 from ...scoring import quantiles
@@ -20,6 +22,11 @@ from .notes import INSTANCE, SET_TITLES, case_fields, file_name, run_notes
 
 _Item = TypeVar("_Item")
 _PLACE = (number("Ships", "vessels"), number("Late calls", "late_calls"))
+_VALUES = (
+    Column("Cost (USD a year)", lambda row: formatted(row.get("cost_usd"), ",.0f")),
+    Column("CO₂ (t a year)", lambda row: formatted(row.get("co2_tonnes"), ",.1f")),
+)
+_MOST_CHOICES_SHOWN = 6
 _ONLY_SOME = " Only some points are shown, and the CSV file has all."
 
 
@@ -89,7 +96,9 @@ def reach_rows(case: Case, samples: Sequence[MeasuredRuns], most_shown: int) -> 
         )
         for algorithm, each in reached.items()
     }
-    places = [{"vessels": point.vessels, "late_calls": point.late_calls} for point in ordered_points(case.front)]
+    # On a curve, many points have the same ships and late calls.
+    fields = ["vessels", "late_calls", *([] if case.front.resolution is None else ["cost_usd", "co2_tonnes"])]
+    places = [{field: getattr(point, field) for field in fields} for point in ordered_points(case.front)]
     fixed = {algorithm: {"runs": len(each)} for algorithm, each in reached.items()}
     return _point_rows(case, places, fixed, columns, most_shown)
 
@@ -105,29 +114,43 @@ def reach_table(parts: Sequence[PointRows], studied: Sequence[Comparison]) -> Re
         f"Median evaluations until a schedule came within {' / '.join(TOLERANCE_NAMES)} of a point's cost and CO₂, "
         "with no more late calls. A dash: half of the runs or more never did."
     )
-    return _side_by_side("evaluations-to-reach", caption, _PLACE, text, parts, studied)
+    has_curves = any(comparison.case.front.resolution is not None for comparison in studied)
+    return _side_by_side(
+        "evaluations-to-reach", caption, [*_PLACE, *(_VALUES if has_curves else ())], text, parts, studied
+    )
 
 
 def front_table(cases: Sequence[Case], most_shown: int) -> ReportTable:
     """A row for each point of these cases' fronts. The CSV file holds the schedules too."""
 
+    taken = {field for case in cases for field in case_fields(case)}
+
+    def key(title: str) -> str:
+        return f"choices.{title}" if title in taken else title  # A user may well call a choice `scope`.
+
+    def choice(name: str) -> Column:
+        return Column(name, lambda row: formatted(row.get(key(name)), lambda value: f"{round(value, 6) + 0.0:,.6g}"))
+
     def rows_of(case: Case) -> list[TableRow]:
-        about, titles = case_fields(case), point_columns(case.instance)
+        about, titles = case_fields(case), list(map(key, point_columns(case.instance)))
         return [about | dict(zip(titles, point_cells(point), strict=True)) for point in ordered_points(case.front)]
 
     by_case = list(map(rows_of, cases))
+    choices = list(dict.fromkeys(name for case in cases for name in choice_columns(case.instance)))
     columns = [
         INSTANCE,
         *_PLACE,
         number("Unreliability", "unreliability", ".1%"),
-        number("Cost (USD a year)", "cost_usd", ",.0f"),
-        number("CO₂ (t a year)", "co2_tonnes", ",.1f"),
+        *_VALUES,
         number("Sea fuel (t)", "sea_fuel_tonnes", ",.1f"),
         # A network has a speed for each service.
         Column("Planned speed (kn)", lambda row: formatted(row.get("speed_knots"), ".2f")),
         number("Final delay (h)", "final_delay_hours", ",.1f"),
+        *map(choice, choices[:_MOST_CHOICES_SHOWN]),
     ]
     caption = "The points of the reference front." + (_ONLY_SOME if max(map(len, by_case)) > most_shown else "")
+    if len(choices) > _MOST_CHOICES_SHOWN:
+        caption += f" The CSV file has all {len(choices):,} choices."
     shown = [row for rows in by_case for row in spread(rows, most_shown)]
     return ReportTable("fronts", caption, columns, shown, whole_csv=rows_csv([*itertools.chain(*by_case)]))
 
@@ -172,6 +195,17 @@ def _side_by_side(
     columns = [INSTANCE, *shared, *map(column, dict.fromkeys(algorithm for row in rows for algorithm in row["each"]))]
     if not all(part.is_whole for part in parts):
         caption += _ONLY_SOME
-    first, *others = [part.csv for part in parts if part.csv] or [""]
-    whole = "".join([first, *(csv.partition("\n")[2] for csv in others)])
+    whole = _joined([part.csv for part in parts if part.csv])
     return ReportTable(name, caption + run_notes(studied), columns, rows, whole_csv=whole)
+
+
+def _joined(tables: Sequence[str]) -> str:
+    """Some CSV tables as one, with every column that any of them has."""
+    headers = dict.fromkeys(table.partition("\n")[0] for table in tables)
+    if len(headers) <= 1:
+        return "".join([*tables[:1], *(table.partition("\n")[2] for table in tables[1:])])
+    whole = io.StringIO()
+    writer = csv.DictWriter(whole, list(dict.fromkeys(",".join(headers).split(","))), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(row for table in tables for row in csv.DictReader(io.StringIO(table)))
+    return whole.getvalue()

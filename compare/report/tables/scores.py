@@ -59,7 +59,10 @@ def summary_table(studied: Sequence[Comparison], which: str) -> ReportTable:
     caption = f"Median scores of {SET_TITLES[which]}, and the median anytime score."
     if any(row[_TRUE_RATIO[0]] is not None for row in rows):
         columns.insert(4, Column("True HV ratio", _true_ratio_text))
-        caption += " The true ratio is the one against the front of a finished proof, by the bounds so far."
+        if any(not row["reference_certified"] and "resolution" not in row for row in rows):
+            caption += " The true ratio is the one against the front of a finished proof, by the bounds so far."
+        if any("resolution" in row for row in rows):
+            caption += " Where a front has a resolution, the true ratio is the one against all feasible schedules."
     return ReportTable(file_name("summary", which), caption + run_notes(studied), columns, rows)
 
 

@@ -155,5 +155,5 @@ def test_feasibility_of_many_schedules_is_that_of_each(name):
     transit = transit_floor_hours(instance, speed) + random.choice([-2e-6, -5e-7, 1], (size, 9), p=[0.03, 0.5, 0.47])
     transit[:, 0] += 168 * vessels - transit.sum(axis=1) + random.choice([0, 5e-7, -2e-6], size)
     each = [not violations(instance, Schedule(*row)) for row in zip(vessels, speed, transit, strict=True)]
-    assert Schedules(vessels[:, None], speed[:, None], transit).are_feasible(instance).tolist() == each
+    assert Schedules(vessels[:, None], speed[:, None], transit, transit[:, :0]).are_feasible(instance).tolist() == each
     assert 50 < sum(each) < size - 50
