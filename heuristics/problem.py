@@ -14,7 +14,6 @@ from ..common import WEEK_HOURS, Floats, ShipfrontError, disclose, undisclosed
 from ..formulation import Front, Outcomes, Schedule, Scope, Simulator, bundled_front
 from ..formulation.simulation import Accounts, constraint_excess
 from ..instances import AnyInstance, Instance, load_instance
-from .algorithms import LocalSearch
 from .encoding import Encoding
 from .marks import Mark
 
@@ -59,8 +58,7 @@ class ScheduleProblem(Problem):
         scaled: Whether the objectives are scaled.
         service_starts: The index of each service's first variable. It is `(0,)` for a single loop.
         choice_levels: For each choice of an extension, how many values it can take, or 0 if it is continuous.
-        changes_objectives: Whether an extension adds to the cost or the CO2, so that they may conflict even within
-            one fleet size.
+        is_extended: Whether the instance has extensions. Cost and CO2 may then conflict even within one fleet size.
 
     Raises:
         InputError: The instance cannot be read, or has no schedule with this fleet size and speed.
@@ -96,7 +94,7 @@ class ScheduleProblem(Problem):
         self._simulator = Simulator(self.instance)
         self.service_starts = self._encoding.service_starts
         self.choice_levels = self._encoding.choice_levels
-        self.changes_objectives = self.instance.changes_objectives
+        self.is_extended = bool(self.instance.extensions)
         constraints = int(self.instance.has_constraints)
         super().__init__(n_var=self._encoding.variables, n_obj=3, n_ieq_constr=constraints, xl=0.0, xu=1.0, vtype=float)
 
@@ -236,6 +234,8 @@ def objective_scales(instance: AnyInstance, scope: Scope) -> tuple[Floats, Float
 @functools.lru_cache(maxsize=16)
 def _searched_scales(instance: AnyInstance, scope: Scope) -> tuple[Floats, Floats]:
     """The least cost and CO2 on the front of a short, seeded run of `local`, and their ranges."""
+    from .algorithms import LocalSearch  # Importing the algorithms takes a while, and no other problem needs them.
+
     problem = ScheduleProblem(instance, vessels=scope.vessels, speed_knots=scope.speed_knots)
     search = LocalSearch()
     search.setup(problem, termination=("n_gen", _SCALING_GENERATIONS), seed=0)

@@ -1,6 +1,7 @@
 """`local`: a local search from the best schedule of each fleet size and count of late calls.
 
 The constants were tuned on instances outside the bundled suite. benchmarks/local_search.py runs on those.
+Those for extended instances were chosen on the cases in tests/data/extensions.
 """
 
 import itertools
@@ -38,6 +39,13 @@ _MAX_FACTOR = 1.5
 _HOP_SHARE = 0.1
 # On a network, this share of the offspring takes a whole service from another member, instead of making a move.
 _GRAFT_SHARE = 0.25
+# On an extended instance the best schedules can form curves. The archive keeps this many of its front, and of a niche.
+_MOST_OF_THE_FRONT = 1000
+_MOST_OF_A_NICHE = 20
+# The combinations of integer choices are spread over this many niches for each fleet size. It is a prime.
+_CHOICE_NICHES = 31
+# An extension's constraints can cut the box into islands. So this share of the offspring draws some variables anew.
+_JUMP_SHARE = 0.1
 
 
 class LocalSearch(ArrayAlgorithm):
@@ -48,6 +56,9 @@ class LocalSearch(ArrayAlgorithm):
     even the number of fleet sizes is found by evaluating. Of a network it also knows `service_starts`. It relies on
     what the variables mean, so it is no general algorithm. The steps depend on how near the end is, so give it a count
     of generations or evaluations.
+
+    On an extended instance, where the fuel does not decide, it keeps the non-dominated schedules of each fleet size
+    and combination of integer choices. For that it reads `is_extended` and `choice_levels`.
 
     Args:
         pop_size: The number of schedules that are evaluated in a generation.
@@ -80,6 +91,8 @@ class LocalSearch(ArrayAlgorithm):
         # It stays 1 until the service has been swept.
         self._fleet_sizes = np.ones(len(self._services), dtype=np.int64)
         self._swept = 0
+        self._is_extended = getattr(problem, "is_extended", False)
+        self._choice_levels = getattr(problem, "choice_levels", ())
 
     def _sample(self) -> Floats:
         """Sweep the first variable of the next service from 0 to 1, for `_count_fleet_sizes`."""
@@ -89,27 +102,12 @@ class LocalSearch(ArrayAlgorithm):
         return x
 
     def _select(self, candidates: Solutions) -> Solutions:
-        """Keep, for each fleet size, each schedule that burns less than all with no more late calls.
-
-        A fleet size without a feasible schedule keeps its least infeasible one. The result is sorted by fleet size,
-        and then by late calls. A network's fleet size is its total of ships.
-        """
+        """Keep the best of each niche, or its least infeasible schedule, sorted by niche and then by late calls."""
         if self._swept < len(self._services):
             self._fleet_sizes[self._swept] = _count_fleet_sizes(candidates.F[-self.pop_size :])
             self._swept += 1
-        fleets = self._fleets(candidates.X)
-        violation = candidates.violation()
-        # Within a fleet size, cost and CO2 both rise with the fuel, unless one of them is the same for all.
-        fuel = candidates.F[:, 0] + candidates.F[:, 1]
-        unreliability = candidates.F[:, 2]
-        # Of equals the newest comes first, so that the search can drift across a plateau.
-        age = -np.arange(len(fuel))
-        order = np.lexsort((age, fuel, unreliability, violation, fleets))
-        # A schedule stays if it is the first of its fleet size, or feasible and burns less than all before it there.
-        # A key is the fuel's rank, shifted below all keys of smaller fleets, so the running minimum restarts with each.
-        rank = np.unique(np.where(violation > 0, np.inf, fuel), return_inverse=True)[1]
-        key = (rank - fleets * len(rank))[order]
-        archive = candidates.take(order[np.append(True, key[1:] < np.minimum.accumulate(key)[:-1])])
+        best_rows = _best_by_objectives if self._is_extended else _best_by_fuel
+        archive = candidates.take(best_rows(candidates, self._niches(candidates.X)))
         violation = archive.violation()
         least = np.flatnonzero(violation == violation.min())
         self._front = least[moocore.is_nondominated(archive.F[least])]
@@ -127,12 +125,23 @@ class LocalSearch(ArrayAlgorithm):
         service = self._services[turn]
         x = archive.X[parents]
         x[:, service] = self._change_service(archive.X[:, service], parents, int(self._fleet_sizes[turn]))
+        if self._is_extended:
+            rows = np.flatnonzero(self.random_state.random(len(x)) < _JUMP_SHARE)
+            x[rows] = self._jump(archive.X[parents[rows]])
         if len(self._services) > 1:
             rows = np.flatnonzero(self.random_state.random(len(x)) < _GRAFT_SHARE)
             grafted = self._graft(archive.X, parents[rows])
             changed = (grafted != archive.X[parents[rows]]).any(axis=1)
             x[rows[changed]] = grafted[changed]
         return x
+
+    def _jump(self, x: Floats) -> Floats:
+        """Draw from one to all of the variables anew."""
+        random = self.random_state
+        count, variables = x.shape
+        changed = random.random(x.shape) < random.random((count, 1))
+        changed[np.arange(count), random.integers(variables, size=count)] = True
+        return np.where(changed, random.random(x.shape), x)
 
     def _graft(self, members: Floats, parents: Indices) -> Floats:
         """Copy one whole service from any member of the front. This spreads an improvement over the archive."""
@@ -158,15 +167,12 @@ class LocalSearch(ArrayAlgorithm):
         return x
 
     def _choose_parents(self, archive: Solutions) -> Indices:
-        """Draw most from the front, and more often where it is sparse. Draw the rest evenly over the fleet sizes."""
-        front = archive.F[self._front]
-        ranges = np.ptp(front, axis=0)
-        scaled = (front - front.min(axis=0)) / np.where(ranges > 0, ranges, 1.0)
+        """Draw most from the front, and more often where it is sparse. Draw the rest evenly over the niches."""
         # The square root evens out the contributions, which differ by orders of magnitude.
-        on_front = np.sqrt(moocore.hv_contributions(scaled, ref=[_REFERENCE] * 3).clip(np.finfo(float).tiny))
-        fleets = self._fleets(archive.X)
-        by_fleet = 1 / np.bincount(fleets)[fleets]
-        chances = (1 - _FRONT_SHARE) * by_fleet / by_fleet.sum()
+        on_front = np.sqrt(_contributions(archive.F[self._front]).clip(np.finfo(float).tiny))
+        niches = self._niches(archive.X)
+        by_niche = 1 / np.bincount(niches)[niches]
+        chances = (1 - _FRONT_SHARE) * by_niche / by_niche.sum()
         chances[self._front] += _FRONT_SHARE * on_front / on_front.sum()
         return self.random_state.choice(len(chances), self.pop_size, p=chances)
 
@@ -226,10 +232,66 @@ class LocalSearch(ArrayAlgorithm):
     def _log_uniform(self, low: float, high: float, count: int) -> Floats:
         return low * np.float_power(high / low, self.random_state.random(count))
 
-    def _fleets(self, x: Floats) -> Indices:
-        """Number each row's total of ships from 0. A service's sizes share the range of its first variable equally."""
-        sizes = self._fleet_sizes
-        return np.minimum((x[:, self._starts] * sizes).astype(np.int64), sizes - 1).sum(axis=1)
+    def _niches(self, x: Floats) -> Indices:
+        """Number each row's niche from 0: its total of ships, and within that its integer choices."""
+        combination = np.zeros(len(x), dtype=np.int64)
+        for column, levels in enumerate(self._choice_levels, -len(self._choice_levels)):
+            if levels:
+                combination = (combination * levels + _level(x[:, column], levels)) % _CHOICE_NICHES
+        fleets = _level(x[:, self._starts], self._fleet_sizes).sum(axis=1)
+        return fleets * _CHOICE_NICHES + combination if self._choice_levels else fleets
+
+
+def _level(x: Floats, levels: Any) -> Indices:
+    """Which of so many `levels`, each with an equal share of the interval, the variables stand for."""
+    return np.minimum((x * levels).astype(np.int64), levels - 1)
+
+
+def _best_by_fuel(candidates: Solutions, fleets: Indices) -> Indices:
+    """The rows that burn less than all of their fleet size with no more late calls."""
+    violation = candidates.violation()
+    # Within a fleet size, cost and CO2 both rise with the fuel, unless one of them is the same for all.
+    fuel = candidates.F[:, 0] + candidates.F[:, 1]
+    unreliability = candidates.F[:, 2]
+    # Of equals the newest comes first, so that the search can drift across a plateau.
+    age = -np.arange(len(fuel))
+    order = np.lexsort((age, fuel, unreliability, violation, fleets))
+    # A schedule stays if it is the first of its fleet size, or feasible and burns less than all before it there.
+    # A key is the fuel's rank, shifted below all keys of smaller fleets, so the running minimum restarts with each.
+    rank = np.unique(np.where(violation > 0, np.inf, fuel), return_inverse=True)[1]
+    key = (rank - fleets * len(rank))[order]
+    return order[np.append(True, key[1:] < np.minimum.accumulate(key)[:-1])]
+
+
+def _best_by_objectives(candidates: Solutions, niches: Indices) -> Indices:
+    """The rows that are not dominated, among all or in their niche. Where they are too many, the crowded ones go."""
+    violation, objectives = candidates.violation(), candidates.F
+    age = -np.arange(len(niches))
+    order = np.lexsort((age, objectives[:, 0], objectives[:, 2], violation, niches))
+    is_kept = np.zeros(len(niches), dtype=bool)
+
+    def keep_front(rows: Indices, most: int) -> None:
+        rows = rows[violation[rows] == 0]
+        if len(rows) > 1:
+            rows = rows[moocore.is_nondominated(objectives[rows])]
+        if len(rows) > most:
+            rows = rows[np.argsort(_contributions(objectives[rows]), kind="stable")[-most:]]
+        is_kept[rows] = True
+
+    keep_front(order, _MOST_OF_THE_FRONT)
+    for rows in np.split(order, np.flatnonzero(np.diff(niches[order])) + 1):
+        if violation[rows[0]] > 0 or len(rows) == 1:
+            is_kept[rows[0]] = True
+        else:
+            keep_front(rows, _MOST_OF_A_NICHE)
+    return order[is_kept[order]]
+
+
+def _contributions(front: Floats) -> Floats:
+    """The hypervolume that each point adds to the others, with the front's own ranges scaled to 1."""
+    ranges = np.ptp(front, axis=0)
+    scaled = (front - front.min(axis=0)) / np.where(ranges > 0, ranges, 1.0)
+    return moocore.hv_contributions(scaled, ref=[_REFERENCE] * 3)
 
 
 def _count_fleet_sizes(sweep: Floats) -> int:

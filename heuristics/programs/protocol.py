@@ -55,7 +55,6 @@ def run_program(
     environment = os.environ | {
         "SHIPFRONT_SERVICE_STARTS": " ".join(map(str, problem.service_starts)),
         "SHIPFRONT_CHOICE_LEVELS": " ".join(map(str, problem.choice_levels)),
-        "SHIPFRONT_CHANGES_OBJECTIVES": str(int(problem.changes_objectives)),
     }
     streams = None
     try:
