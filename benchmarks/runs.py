@@ -2,9 +2,11 @@
 
 import argparse
 import statistics
+import sys
 import time
 import timeit
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +15,7 @@ from pymoo.optimize import minimize
 
 from shipfront.compare.baselines import BASELINES
 from shipfront.compare.study import Case, Run, RunScorer
-from shipfront.formulation import Scope, Simulator
+from shipfront.formulation import Scope, Simulator, extend
 from shipfront.heuristics import ScheduleProblem
 from shipfront.heuristics.running import Trial, find_algorithm
 from shipfront.instances import instance_from_dict, load_instance
@@ -82,13 +84,37 @@ def network_rows(generations):
         yield f"`{name}` on `network-14`, 100 × {generations}", f"{found.cpu_seconds:.2f} s", ""
 
 
+def extension_rows(generations):
+    sys.path.append(str(DATA.parent / "support"))
+    import seven_extensions
+
+    names = ["emissions_trading", "cargo_time", "hours_at_sea", "late_penalty", "express", "berth_windows", "biofuel"]
+    functions = [getattr(seven_extensions, name) for name in names]
+    for service in ("atlantic", "china-steady"):
+        plain = load_instance(DATA / "extensions" / f"{service}.toml")
+        instances = [extend(plain, function) for function in functions]
+        for size in (1, 100, 1000):
+            *shares, of_all = (
+                evaluations_a_second(instance, size) / evaluations_a_second(plain, size)
+                for instance in (*instances, extend(plain, *functions))
+            )
+            work = f"`{service}` with each of seven extensions, batches of {size:,}"
+            yield work, f"{min(shares):.2f} to {max(shares):.2f} of the plain rate", f"{of_all:.2f} with all seven"
+    for name in BASELINES:
+        found = Trial(instances[-1], Scope(), find_algorithm(name), 100, generations, 1).run()
+        work = f"`{name}` on `{instances[-1].name}`, 100 × {generations}"
+        yield work, f"{found.cpu_seconds:.2f} s", f"{len(found.improvements.evaluation):,} improvements"
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--generations", type=int, default=1000)
-    size = vars(parser.parse_args())
+    parser.add_argument("--extensions", action="store_true", help="measure extended instances instead")
+    given = parser.parse_args()
     print("| Work, on `nine-calls` unless named | Measured | Against the baseline |\n| --- | --- | --- |")
-    for row in (*simulator_rows(), *run_rows(**size), *network_rows(size["generations"])):
+    plain_rows = chain(simulator_rows(), run_rows(given.runs, given.generations), network_rows(given.generations))
+    for row in extension_rows(given.generations) if given.extensions else plain_rows:
         print(f"| {' | '.join(row)} |")
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from extended import extended
 from known import KNOWN, ROOT, known_front, known_instance
 from staged import no_plots
 
@@ -40,6 +41,14 @@ def test_a_front_that_is_not_certified_is_not_written(export, tmp_path):
     ran = export("c", KNOWN / "nine-calls.toml", "--workers", 1, "--time-limit", 1e-6)
     assert ran.status == 3 and "not certified" in ran.err
     assert [path.name for path in (tmp_path / "port").glob("nine-calls.*")] == ["nine-calls.txt"]
+
+
+@pytest.mark.parametrize("language", ["c", "java", "matlab"])
+def test_an_extended_instance_is_refused_before_anything_is_written(language, export, tmp_path):
+    save_instance(extended("atlantic.express"), tmp_path / "mine.toml")
+    ran = export(language, "demo", tmp_path / "mine.toml")
+    assert ran.status == 2 and "only the plain model" in ran.err and "exec:" in ran.err
+    assert not (tmp_path / "port").exists()
 
 
 def test_a_folder_takes_more_instances_and_keeps_an_edited_example(export, tmp_path):

@@ -5,6 +5,7 @@ import importlib.metadata
 import re
 
 import pytest
+from extended import extended
 from known import ROOT, known_instance
 
 from shipfront.compare import Settings, load_study, run_study
@@ -63,6 +64,13 @@ def test_an_example_finds_feasible_schedules_under_a_limit_on_the_final_delay(li
 def test_an_example_searches_a_network_unmarked(library, tmp_path):
     result = Trial(load_instance("network-02"), Scope(), find_algorithm(example(library, tmp_path)), 12, 5, 1).run()
     assert (result.message, result.evaluations, result.marks) == ("", 60, ()) and len(result.final.vessels)
+
+
+@pytest.mark.parametrize("library", LIBRARIES)
+@pytest.mark.parametrize(("case", "finds"), [("atlantic.biofuel", True), ("china-steady.berth_windows", False)])
+def test_an_example_searches_an_extended_instance_even_if_it_finds_nothing(library, case, finds, tmp_path):
+    result = Trial(extended(case), Scope(), find_algorithm(example(library, tmp_path)), 12, 5, 1).run()
+    assert (result.message, result.evaluations, result.marks, len(result.final.vessels) > 0) == ("", 60, (), finds)
 
 
 @pytest.mark.parametrize(
