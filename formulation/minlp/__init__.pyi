@@ -11,5 +11,5 @@ from .model import model_on_legs as model_on_legs
 from .model import solved_schedule as solved_schedule
 from .rows import LinearRow as LinearRow
 from .rows import linear_row as linear_row
-from .rows import linear_terms as linear_terms
+from .rows import linear_split as linear_split
 from .rows import variable_bounds as variable_bounds

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ...common import ROUNDOFF, WEEK_HOURS
 from ...instances import Instance
@@ -64,6 +64,12 @@ class Legs:
     def voyage_and_call(self, arrival: int) -> tuple[int, int]:
         """Return the model's index of an `arrival`, which is counted from 0 over all voyages."""
         return arrival // self.calls + 1, arrival % self.calls + 1
+
+    def fold(self, arrivals: ArrayLike) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """Return the leg that stands for each of the `arrivals` of all voyages, and the drifts between the two."""
+        arrivals = np.asarray(arrivals, dtype=np.int64)
+        drifts = np.maximum(arrivals // self.calls - self.voyages + 1, 0)
+        return arrivals - drifts * self.calls, drifts
 
     def floor_pace(self, pace: Any) -> Any:
         """Return the pace that Eq. 25 takes, in hours a mile, given the planned `pace`."""

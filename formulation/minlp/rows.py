@@ -24,21 +24,17 @@ class LinearRow:
     terms: Terms
 
 
-def _split(expression: Any) -> tuple[Terms, float]:
+def linear_split(expression: Any) -> tuple[Terms, float]:
+    """Return the terms of a Pyomo `expression`, and its constant. Raise `ValueError` if it is not linear."""
     parts: Any = generate_standard_repn(expression, quadratic=False)
     if not parts.is_linear():
         raise ValueError(f"{expression} is not linear")
     return list(zip(parts.linear_vars, parts.linear_coefs, strict=True)), parts.constant
 
 
-def linear_terms(expression: Any) -> Terms:
-    """Return the variables of a Pyomo `expression` with their coefficients. Raise `ValueError` if it is not linear."""
-    return _split(expression)[0]
-
-
 def linear_row(constraint: Any) -> LinearRow:
     """Return a Pyomo `constraint` as a row. Raise `ValueError` if it is not linear."""
-    terms, constant = _split(constraint.body)
+    terms, constant = linear_split(constraint.body)
     low = -math.inf if constraint.lb is None else constraint.lb - constant
     return LinearRow(low, math.inf if constraint.ub is None else constraint.ub - constant, terms)
 

@@ -5,7 +5,7 @@ import dataclasses
 import math
 
 from ...common import WEEK_HOURS
-from ..simulation import on_time_hours
+from ..simulation import Scope, on_time_hours
 from ..solvers import StoppedError, StoppingCriterion, StopReason
 from .proof import Proof
 from .tree import SolveParams, Step
@@ -17,6 +17,10 @@ def why_no_schedule(params: SolveParams, stop: StoppingCriterion, workers: int) 
     If the search for the fewest ships is stopped, the message names a fleet that is surely large enough.
     """
     instance, scope = params.instance, params.scope
+    if names := [extension.name for extension in instance.extensions if extension.constraints]:
+        limit = " and max_final_delay_hours" if instance.limits_final_delay else ""
+        asked = "" if scope == Scope() else f" with {scope}"
+        return f"{instance.name}: no feasible schedule{asked} keeps the constraints of {', '.join(names)}{limit}"
     hours = on_time_hours(instance, scope.planned_range_knots(instance)[1]).sum()
     on_time = math.ceil(hours / WEEK_HOURS)
     enough = f"it takes {on_time} ships to be on time at every call"
@@ -39,7 +43,7 @@ def why_no_schedule(params: SolveParams, stop: StoppingCriterion, workers: int) 
 def _is_feasible(params: SolveParams, vessels: int, stop: StoppingCriterion, workers: int) -> bool:
     """Whether a fleet size has a feasible schedule. It raises `StoppedError` if that stays open."""
     fleet = params.instance.fleet.model_copy(update={"vessels": (vessels, vessels)})
-    instance = params.instance.model_copy(update={"fleet": fleet})
+    instance = params.instance.model_copy(update={"fleet": fleet, "extensions": ()})
     scope = dataclasses.replace(params.scope, vessels=None)
 
     def stop_at_the_first_point(_: Step) -> None:

@@ -17,7 +17,7 @@ from .buffer_sums import BufferSumSearch
 from .lagrangian import LagrangianSearch
 from .outer_approximation import ModelSearch
 from .sharing import BatchResult, WorkerProcesses
-from .tree import ProofState, Search, SearchTree, SolveParams, Step
+from .tree import EnclosureTree, ProofState, Search, SearchTree, SolveParams, Step
 
 # Each search may leave nodes to those after it.
 _COMPILED_SEARCHES = (LagrangianSearch, BufferSumSearch)
@@ -64,7 +64,7 @@ class Proof:
                 f"{MAX_MODELLED_ARRIVALS}; only a steady instance can have more"
             )
         self.params = params
-        self.tree = SearchTree(params)
+        self.tree = (EnclosureTree if params.instance.changes_objectives else SearchTree)(params)
         self.stopped: StopReason | None = None
         self._stop = stop
         self._workers = workers
@@ -90,7 +90,7 @@ class Proof:
                 if search_type.node_type in self.tree.node_types:
                     self._run_compiled(search_type, until - time.monotonic())
                     break
-            if self.tree.node_types == {ModelSearch.node_type}:
+            if len(self.tree) and all(issubclass(each, ModelSearch.node_type) for each in self.tree.node_types):
                 self._run_on_the_model(until - time.monotonic())
         except StoppedError as error:
             self.stopped = error.reason
@@ -114,6 +114,9 @@ class Proof:
             raise ValueError(f"{search_type.__name__} is not valid for {params.instance.name}")
         self.simulate_first_schedules()
         self._stop.check()
+        if params.is_extended:  # The annealing knows only the fuel and the final delay.
+            tree.search_chosen = True
+            return
         is_small = params.instance.arrivals <= _SMALL_ARRIVALS
         if not settings.search and (params.instance.steady or is_small or not params.reductions):
             self._run_on_the_model(min(settings.hard_after_seconds, self._stop.seconds_left / 2))

@@ -8,8 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from ...common import InputError, connect, worker_count
-from ...instances import AnyInstance, Network
-from ..fronts import DEFAULT_GAP, GREATEST_GAP, LEAST_GAP, Front, sum_fronts
+from ...instances import AnyInstance, Network, as_instance
+from ..fronts import (
+    DEFAULT_GAP,
+    DEFAULT_RESOLUTION,
+    GREATEST_GAP,
+    GREATEST_RESOLUTION,
+    LEAST_GAP,
+    LEAST_RESOLUTION,
+    Front,
+    sum_fronts,
+)
 from ..simulation import Scope
 from ..solvers import StoppingCriterion
 from .fleet_needed import why_no_schedule
@@ -19,7 +28,7 @@ from .tree import SearchSettings, SolveParams, Step, front_of
 
 
 def solve(
-    instance: AnyInstance,
+    instance: AnyInstance | str | os.PathLike[str],
     scope: Scope | None = None,
     *,
     gap: float = DEFAULT_GAP,
@@ -29,6 +38,7 @@ def solve(
     progress: Callable[[Step], None] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     scheduler: str | None = None,
+    resolution: float = DEFAULT_RESOLUTION,
     _settings: SearchSettings | None = None,
 ) -> Front:
     """Prove the Pareto front of an instance. For a network, that proves each service and adds up their fronts.
@@ -36,7 +46,7 @@ def solve(
     The first large proof with overruns compiles its search, and says so with a warning of the logger `shipfront`.
 
     Args:
-        instance: The problem.
+        instance: The problem, or its file or bundled name.
         scope: The part of the front to prove. `None` is all of it.
         gap: The relative gap in sea fuel, from 1e-8 to 0.1.
         time_limit: Seconds, not counting a compile. `None` is no limit.
@@ -47,6 +57,9 @@ def solve(
         checkpoint: A folder in which to keep the proof's state, every half minute and at any stop. The same call
             goes on from there, also in a later release. A damaged file is set aside with a warning.
         scheduler: The address of a Dask scheduler, whose workers then do the searching.
+        resolution: From 1e-6 to 0.1. It takes the place of the gap if an extension changes the objectives: every
+            feasible schedule then has a point with no more late calls, whose cost and CO2 are at most this share of
+            their scale higher.
 
     Returns:
         The front, with its bounds. A time limit, Ctrl-C, SIGTERM, SIGHUP, a failing solver or a lost scheduler gives
@@ -55,7 +68,7 @@ def solve(
     Raises:
         InputError: If an argument is out of range, the fuel curve is not convex and rising, or no schedule in scope
             is feasible, which says how many ships it would take. Also if the checkpoint is in use, has a newer
-            format or is that of another instance, scope or gap, or if the scheduler does not answer.
+            format or is that of another instance, scope, gap or resolution, or if the scheduler does not answer.
 
     Example:
         >>> from shipfront.instances import load_instance
@@ -66,6 +79,11 @@ def solve(
     stop = StoppingCriterion(time_limit)
     if not LEAST_GAP <= gap <= GREATEST_GAP:
         raise InputError(f"the gap must be from {LEAST_GAP:g} to {GREATEST_GAP:g}, got {gap}")
+    if not LEAST_RESOLUTION <= resolution <= GREATEST_RESOLUTION:
+        raise InputError(
+            f"the resolution must be from {LEAST_RESOLUTION:g} to {GREATEST_RESOLUTION:g}, got {resolution}"
+        )
+    instance = as_instance(instance)
     scope, cores = scope or Scope(), worker_count(workers)
     scope.fleet_sizes(instance)  # This refuses a scope that does not fit.
     with stop.stop_on_signals(), contextlib.ExitStack() as resources:
@@ -74,18 +92,23 @@ def solve(
         proofs: dict[str, Proof] = {}
         for key, service in zip(hashes, instance.services, strict=True):
             if key not in proofs:
-                params = SolveParams(service, scope, gap, reductions, _settings or SearchSettings())
+                params = SolveParams(service, scope, gap, reductions, _settings or SearchSettings(), resolution)
                 proofs[key] = Proof(params, stop, cores, progress)
         client = None if scheduler is None else resources.enter_context(connect(scheduler))
         saved = None
         if checkpoint is not None:
-            saved = resources.enter_context(open_checkpoint(Path(checkpoint), instance, scope, gap, reductions))
+            saved = resources.enter_context(
+                open_checkpoint(Path(checkpoint), instance, scope, gap, reductions, resolution)
+            )
             for key, proof in proofs.items():
                 saved.restore(proof.tree, hashes.index(key) + 1)
-        if client:
-            _prove_on_cluster(client, list(proofs.values()), stop, saved, progress)
-        else:
-            _prove_in_turn(list(proofs.values()), stop, saved)
+        while True:
+            if client:
+                _prove_on_cluster(client, list(proofs.values()), stop, saved, progress)
+            else:
+                _prove_in_turn(list(proofs.values()), stop, saved)
+            if not any(not proof.stopped and proof.tree.reopen() for proof in proofs.values()):
+                break
         for proof in proofs.values():
             if _has_no_schedule(proof):
                 raise InputError(why_no_schedule(proof.params, stop, cores))

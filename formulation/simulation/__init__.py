@@ -3,10 +3,11 @@
 from .closed_form import first_schedules, on_time_hours
 from .dynamics import legs_and_ship, sail
 from .feasibility import (
-    broken_constraints,
     constraint_excess,
+    constraint_sums,
     evaluate,
     final_delay_excess_hours,
+    keeps_clear_of_the_margin,
     point_violations,
     uses_the_margin,
 )
@@ -55,15 +56,16 @@ __all__ = [
     "Simulator",
     "Terms",
     "Visit",
-    "broken_constraints",
     "by_service",
     "choice_columns",
     "constraint_excess",
+    "constraint_sums",
     "evaluate",
     "final_delay_excess_hours",
     "first_schedules",
     "keep_the_constraints",
     "keep_their_range",
+    "keeps_clear_of_the_margin",
     "legs_and_ship",
     "objective_rows",
     "on_time_hours",

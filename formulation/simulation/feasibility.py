@@ -1,22 +1,26 @@
 """Which simulated schedules are feasible: the limit on the final delay, and the constraints of the extensions."""
 
 import functools
+import itertools
 import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...common import Floats, InputError
-from ...instances import AnyInstance, Instance, Network
+from ...common import WEEK_HOURS, Floats, InputError
+from ...instances import AnyInstance, Instance, Network, as_instance
 from .loop import Loop
 from .outcomes import ExtendedOutcomes, Outcomes
 from .points import Point, Schedule
 from .schedule import MARGIN_HOURS, of_each_service, violations
 from .simulator import Simulator
+from .terms import Row
 
 # A constraint that is broken by no more than this is kept but for rounding, and makes no use of the margin.
 _ROUNDING = 1e-12
+# Sums of transit times in another order differ by less than this.
+_ROUNDING_HOURS = 1e-9
 
 
 def evaluate(instance: AnyInstance, schedule: Schedule) -> Point:
@@ -41,6 +45,7 @@ def evaluate(instance: AnyInstance, schedule: Schedule) -> Point:
         >>> evaluate(instance, schedule).late_calls
         0
     """
+    instance = as_instance(instance)
     if not (reasons := violations(instance, schedule)):
         point = Simulator(instance).point(schedule)
         if not (reasons := point_violations(instance, point)):
@@ -54,27 +59,56 @@ def point_violations(instance: AnyInstance, point: Point) -> list[str]:
 
 
 def _simulated_violations(instance: Instance, point: Point) -> list[str]:
-    faults = broken_constraints(instance, point.schedule, MARGIN_HOURS) if instance.extensions else []
+    faults = []
     if final_delay_excess_hours(instance, point.final_delay_hours) > 0:
         faults.append(
             f"the final delay is {point.final_delay_hours:.12g} hours, "
             f"but must be at most {instance.max_final_delay_hours:.12g} (max_final_delay_hours)"
         )
-    return faults
+    return faults + [
+        f"the constraint {row.name} of {row.extension} comes to {total:.12g}, but must be "
+        + (f"at least {row.low:.12g}" if total < row.low else f"at most {row.high:.12g}")
+        for row, total in zip(_constraints(instance), constraint_sums(instance, point.schedule), strict=True)
+        if not max(row.low - total, total - row.high) <= MARGIN_HOURS
+    ]
 
 
 # A proof checks thousands of points of one instance.
 _loop_of: Any = functools.lru_cache(maxsize=4)(Loop)
 
 
-def broken_constraints(instance: Instance, schedule: Schedule, margin: float) -> list[str]:
-    """Return a sentence for each constraint of the extensions that a `schedule` breaks by more than `margin`."""
-    return [
-        f"the constraint {row.name} of {row.extension} comes to {total:.12g}, but must be "
-        + (f"at least {row.low:.12g}" if total < row.low else f"at most {row.high:.12g}")
-        for row, total in _loop_of(instance).constraint_sums(schedule)
-        if not max(row.low - total, total - row.high) <= margin
-    ]
+def _constraints(instance: Instance) -> list[Row]:
+    return _loop_of(instance).rows.constraints if instance.extensions else []
+
+
+def constraint_sums(instance: Instance, schedule: Schedule) -> list[float]:
+    """Return what the terms of each constraint of the extensions come to, on the voyages of a `schedule`."""
+    return _loop_of(instance).sums_and_delays(schedule)[0] if _constraints(instance) else []
+
+
+def keeps_clear_of_the_margin(instance: Instance, point: Point) -> bool:
+    """Whether a `point` of an extended instance is feasible, and would be the same with half or twice the margin.
+
+    Its schedule must have no `violations`. On the margin's edge, rounding decides, and another simulator may differ.
+    """
+    loop = _loop_of(instance)
+    sums, delays = loop.sums_and_delays(point.schedule)
+    least, most = MARGIN_HOURS / 2, 2 * MARGIN_HOURS
+    windows = itertools.cycle(call.window_hours for call in instance.calls)
+    starts = list(itertools.accumulate(point.transit_hours, initial=0.0))
+    return not (
+        any(
+            max(row.low - total, total - row.high) > least
+            for row, total in zip(loop.rows.constraints, sums, strict=True)
+        )
+        or any(
+            least < delay < most or least < delay - window < most
+            for delay, window in zip(delays, windows, strict=False)
+        )
+        or any(call and (starts[call] + most) % WEEK_HOURS < most + _ROUNDING_HOURS for call in loop.timed_calls)
+        or 0 < point.final_delay_hours < most
+        or point.final_delay_hours - least > (math.inf if (limit := instance.max_final_delay_hours) is None else limit)
+    )
 
 
 def uses_the_margin(instance: AnyInstance, point: Point) -> bool:
@@ -83,9 +117,10 @@ def uses_the_margin(instance: AnyInstance, point: Point) -> bool:
     Bounds are proven without the margin. On a constraint in small numbers, such as the pace, it is worth more than a
     front's gap, so such a point refutes no front.
     """
-    if isinstance(instance, Network) or not instance.extensions:
+    if isinstance(instance, Network):
         return False
-    sums = [(row.low, total, row.high) for row, total in _loop_of(instance).constraint_sums(point.schedule)]
+    totals = zip(_constraints(instance), constraint_sums(instance, point.schedule), strict=True)
+    sums = [(row.low, total, row.high) for row, total in totals]
     sums += [(choice.low, point.choices[choice.name], choice.high) for choice in instance.choices]
     return any(max(low - total, total - high) > _ROUNDING * max(abs(total), 1) for low, total, high in sums)
 

@@ -12,7 +12,7 @@ from .dynamics import legs_and_ship, sail
 from .objectives import Accounts
 from .points import Point, Schedule
 from .schedule import MARGIN_HOURS, planned_knots, wrong_choice_names
-from .terms import ExtensionRows, Row, add_terms
+from .terms import ExtensionRows, add_terms
 
 _NO_LOG = np.empty((0, 0, 2, 0))
 # A log of this many numbers stays in the processor's second cache.
@@ -64,11 +64,12 @@ class Loop:
         self._arrays = (legs, np.stack([self._queue_hours, self._port_hours], axis=2), ship)
         # Uncompiled, Python's own floats are five times as fast as numpy's.
         self._lists = tuple(array.tolist() for array in self._arrays)
-        self._rows = ExtensionRows(instance) if instance.extensions else None
-        if self._rows:
+        self.rows = ExtensionRows(instance) if instance.extensions else None
+        if self.rows:
             self._choice_names = [choice.name for choice in instance.choices]
-            self._needs_log = self._rows.needs_log
-            self._term_arrays = self._rows.as_arrays()
+            self.timed_calls = self.rows.places("arrival_hour")
+            self._needs_log = self.rows.needs_log
+            self._term_arrays = self.rows.as_arrays()
             self._term_lists = tuple(array.tolist() for array in self._term_arrays)
 
     def sail_block(self, transit_hours: Floats, speed_knots: Floats, state: Floats, log: Floats = _NO_LOG) -> None:
@@ -101,13 +102,12 @@ class Loop:
 
     def point(self, schedule: Schedule) -> Point:
         """Run `sail`, uncompiled, on one schedule, and return its point."""
-        return self._sail_one(schedule, self._new_log() if self._rows and self._needs_log else ())[0]
+        return self._sail_one(schedule, self._new_log() if self.rows and self._needs_log else ())[0]
 
-    def constraint_sums(self, schedule: Schedule) -> list[tuple[Row, float]]:
-        """Return each constraint of the extensions, with the sum of its terms on the voyages of one schedule."""
-        if not self._rows or not self._rows.constraints:
-            return []
-        return list(zip(self._rows.constraints, self._sail_one(schedule, self._new_log())[1], strict=True))
+    def sums_and_delays(self, schedule: Schedule) -> tuple[list[float], list[float]]:
+        """Return the sum of each constraint of the extensions, and the delay at each arrival, for one schedule."""
+        log = self._new_log()
+        return self._sail_one(schedule, log)[1], [delay for voyage in log for (delay,), _ in voyage]
 
     def _new_log(self) -> list[Any]:
         return [[([0.0], [0.0]) for _ in self._instance.calls] for _ in range(self._instance.voyages)]
@@ -126,9 +126,9 @@ class Loop:
         (fuel,), (late,), (delay,), _ = state
         cost, co2, unreliability = self.accounts.objectives(vessels, fuel, late)
         choices, totals = {}, []
-        if self._rows:
+        if self.rows:
             choices = self._in_order(schedule.choices)
-            sums = [[0.0] for _ in range(len(self._rows.constraints) + 3)]
+            sums = [[0.0] for _ in range(len(self.rows.constraints) + 3)]
             terms, coefficients, sides = self._term_lists
             chosen = [[value] for value in choices.values()]
             add_terms(terms, coefficients, sides, [float(vessels)], columns, chosen, legs, ship, state, log, sums)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,6 +49,13 @@ class Relaxation:
     values: Floats
 
 
+class Optimum(NamedTuple):
+    """What HiGHS calls optimal: the columns' `values`, and the rows' `multipliers`. Nothing of it is proven."""
+
+    values: Floats
+    multipliers: Floats
+
+
 class LinearProgram:
     """Minimise `cost · x` over columns with finite bounds. A change that HiGHS refuses raises `SolverError`.
 
@@ -60,10 +67,11 @@ class LinearProgram:
         rows: The row of each entry of the matrix, of shape (entries,).
         columns: The column of each entry.
         entries: The value of each entry.
+        soft_rows: Rows that only steer the solution, so that no bound and no proof of infeasibility may use them.
     """
 
     def __init__(self, cost: Floats, low: Floats, high: Floats, check_stop: Callable[[], None]) -> None:
-        self.cost = cost
+        self.soft_rows = slice(0)
         self.low = low.copy()
         self.high = high.copy()
         self._check_stop = check_stop
@@ -74,6 +82,11 @@ class LinearProgram:
             self._accept(self._highs.setOptionValue(name, value))
         self._set_tolerance(_TOLERANCE)
         self._accept(self._highs.addVars(len(cost), low, high))
+        self.set_cost(cost)
+
+    def set_cost(self, cost: Floats) -> None:
+        """Give each column its `cost`."""
+        self.cost = cost
         self._accept(self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost))
 
     def add_rows(self, low: Floats, high: Floats, lengths: Indices, columns: Indices, entries: Floats) -> None:
@@ -118,30 +131,40 @@ class LinearProgram:
         return sparse_product(self.rows, self.entries * values[self.columns], len(self.row_low))
 
     def solve(self) -> Relaxation:
-        """Solve from the last basis, or afresh if that fails. Raise `SolverError` if no attempt proves anything."""
-        if relaxation := self._attempt():
-            return relaxation
-        try:
-            for tolerance in _RETRY_TOLERANCES:
-                self._highs.clearSolver()
-                self._set_tolerance(tolerance)
-                if relaxation := self._attempt():
-                    return relaxation
-            status = self._highs.modelStatusToString(self._highs.getModelStatus())
-        finally:
-            self._set_tolerance(_TOLERANCE)
-        raise SolverError(f"HiGHS proved nothing of a master problem: {status}")
+        """Solve, and prove the bound. Raise `SolverError` if no attempt proves anything."""
+        if (optimum := self.optimum()) is None:
+            return Relaxation(math.inf, np.empty(0))
+        return Relaxation(self.dual_bound(optimum.multipliers, self.cost), optimum.values)
 
-    def _attempt(self) -> Relaxation | None:
-        status = self._run()
-        if status == highspy.HighsModelStatus.kOptimal:
-            solution = self._highs.getSolution()
-            return Relaxation(self._dual_bound(np.array(solution.row_dual), self.cost), np.array(solution.col_value))
-        if status == highspy.HighsModelStatus.kInfeasible:
-            _, found, ray = self._highs.getDualRay()
-            if found and self._dual_bound(np.array(ray), 0.0) > 0:
-                return Relaxation(math.inf, np.empty(0))
-        return None
+    def optimum(self) -> Optimum | None:
+        """Solve from the last basis, or afresh if that fails. Return `None` if the program is proven infeasible.
+
+        Raises:
+            SolverError: If no attempt ends in either.
+        """
+        tolerance = None
+        try:
+            for tolerance in (None, *_RETRY_TOLERANCES):
+                if tolerance:
+                    self._highs.clearSolver()
+                    self._set_tolerance(tolerance)
+                status = self._run()
+                if status == highspy.HighsModelStatus.kOptimal:
+                    solution = self._highs.getSolution()
+                    return Optimum(np.array(solution.col_value), np.array(solution.row_dual))
+                if status == highspy.HighsModelStatus.kInfeasible:
+                    _, found, ray = self._highs.getDualRay()
+                    if found and self.dual_bound(np.array(ray), 0.0) > 0:
+                        return None
+            raise SolverError(f"HiGHS proved nothing of a master problem: {self._highs.modelStatusToString(status)}")
+        finally:
+            if tolerance:
+                self._set_tolerance(_TOLERANCE)
+
+    def propose(self) -> Floats | None:
+        """Return the columns that HiGHS calls optimal, if any. This serves to find points, and never bounds."""
+        is_solved = self._run() == highspy.HighsModelStatus.kOptimal
+        return np.array(self._highs.getSolution().col_value) if is_solved else None
 
     def _set_tolerance(self, tolerance: float) -> None:
         for name in ("primal_feasibility_tolerance", "dual_feasibility_tolerance"):
@@ -158,10 +181,14 @@ class LinearProgram:
             if status != highspy.HighsModelStatus.kTimeLimit or self._highs.getRunTime() < limit:
                 return status
 
-    def _dual_bound(self, duals: Floats, cost: Floats | float) -> float:
-        """Weak duality holds for any multipliers, so this bound does not rest on HiGHS's tolerances."""
+    def dual_bound(self, duals: Floats, cost: Floats | float, cost_size: Floats | None = None) -> float:
+        """Return a lower bound on `cost · x`. Weak duality holds for any `duals`, whatever HiGHS's tolerances.
+
+        If `cost` is a rounded sum, `cost_size` is the sum of its terms' magnitudes.
+        """
         sides = np.where(duals > 0, self.row_low, self.row_high)
         usable = np.isfinite(sides)
+        usable[self.soft_rows] = False
         duals = duals * usable
         products = self.entries * duals[self.rows]
         reduced = cost - sparse_product(self.columns, products, len(self.low))
@@ -169,7 +196,8 @@ class LinearProgram:
         terms = np.concatenate([by_row, by_column])
         # A reduced cost is off by a rounding for each entry of its column, which counts times the column's extent.
         roundings = np.bincount(self.columns, minlength=len(self.low)) + _ROUNDINGS_IN_DATA
-        in_reduced = np.abs(products) @ (roundings * np.maximum(-self.low, self.high))[self.columns]
+        errors = roundings * np.maximum(-self.low, self.high)
+        in_reduced = np.abs(products) @ errors[self.columns] + (0.0 if cost_size is None else cost_size @ errors)
         in_terms = (np.count_nonzero(terms) + _ROUNDINGS_IN_DATA) * np.abs(terms).sum()
         return float(terms.sum() - ROUNDOFF * (in_reduced + in_terms))
 

@@ -33,7 +33,7 @@ class BufferSumSearch(Search):
     @staticmethod
     def is_valid_for(params: SolveParams) -> bool:
         """Its kernels know only the constraints that the reductions cover, and put transits on their floor."""
-        return params.reductions and len(params.instance.calls) <= MAX_COMPILED_CALLS
+        return params.reductions and not params.is_extended and len(params.instance.calls) <= MAX_COMPILED_CALLS
 
     @staticmethod
     def compile_units() -> list[CompileUnit]:

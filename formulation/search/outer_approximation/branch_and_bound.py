@@ -6,9 +6,11 @@ Anywhere else, the search branches.
 It needs a fuel curve that is convex and does not fall, and its time grows exponentially with the binaries that matter.
 """
 
+from typing import Any
+
 from ....common import Floats
 from ...minlp import Legs
-from ...simulation import Simulator
+from ...simulation import Point, Simulator
 from ...solvers import Relaxation, StoppingCriterion
 from ..tree import SearchTree
 from .branching import Branching, Children
@@ -43,13 +45,16 @@ def _most_rounds(legs: Legs) -> int:
 class BranchAndBound:
     """Examines the nodes of a `tree`. It builds the Pyomo model and the master once, for all fleet sizes."""
 
+    _master_type: Any = Master
+    _branching_type: Any = Branching
+
     def __init__(self, tree: SearchTree, stop: StoppingCriterion) -> None:
         self._tree = tree
         self._params = params = tree.params
         self._stop = stop
         self._legs = Legs(params.instance, params.scope, fold=params.reductions)
-        self._master = Master(self._legs, stop.check)
-        self._branching = Branching(self._master)
+        self._master = self._master_type(self._legs, stop.check)
+        self._branching = self._branching_type(self._master)
         self._simulator = Simulator(params.instance)
         self._fuel_cutoff = FuelCutoff(self._legs)
         self._dives = 0
@@ -69,7 +74,7 @@ class BranchAndBound:
             while True:
                 children = self._examine(node)
                 if not self._legs.folded:  # Branching on two voyages uses no pseudocosts.
-                    self._branching.pseudocosts.learn(node, tree.cutoffs(node.vessels), branched=bool(children))
+                    self._learn(node, children)
                 if not children:
                     return
                 tree.push(children[1 - side])
@@ -77,6 +82,9 @@ class BranchAndBound:
         except BaseException:
             tree.push(node)
             raise
+
+    def _learn(self, node: Node, children: Children | None) -> None:
+        self._branching.pseudocosts.learn(node, self._tree.cutoffs(node.vessels), branched=bool(children))
 
     def _examine(self, node: Node) -> Children | None:
         """Prune the node, put it back, or return its children."""
@@ -103,18 +111,24 @@ class BranchAndBound:
             values = relaxation.values
             children = self._branching.branch(node, values)
             promising = master.fuel_tonnes(values) < cutoff
+            if children and self._is_stuck(values, at_a_schedule=False):
+                break
             if children and (promising or rounds == most_rounds):
                 return children
             # Phase 5: a solution that needs no branching is a schedule, so update the incumbents.
             if not children:
                 rounds_at_a_schedule += 1
-                if promising:
-                    self._offer(values)
+                if promising and (children := self._try_schedule(node, values)):
+                    return children
                 if rounds_at_a_schedule == 1 and len(tree) and tree.lowest.bound_tonnes < node.bound_tonnes:
                     tree.push(node)  # A lower node may yet beat it, which would save the other rounds.
                     return None
                 if rounds_at_a_schedule == ipopt_round:
                     self._polish(node, values)
+                if rounds == most_rounds or self._is_stuck(values, at_a_schedule=True):
+                    if children := self._last_resort(node, values):
+                        return children
+                    break
             # Phase 6: add cuts, and bound again.
             if rounds == 1:  # Later, a master with many optima would need the same tangents again.
                 master.drop_slack_tangents(values)
@@ -131,7 +145,7 @@ class BranchAndBound:
         if too_many <= node.fewest_late:
             return False
         if not self._params.reductions:
-            return propagate(node, self._legs, too_many - 1, reductions=False)
+            return propagate(node, self._legs, too_many - 1)
         for attempt in range(_MOST_SPEED_CUTS):
             cutoff = cutoffs.at(node.fewest_late)
             pace = self._fuel_cutoff.least_pace(node, cutoff)
@@ -142,7 +156,7 @@ class BranchAndBound:
                 node.pace_low = pace
             elif attempt:
                 break
-            if not propagate(node, self._legs, too_many - 1, reductions=True):
+            if not propagate(node, self._legs, too_many - 1, self._params.floor_calls):
                 return False
         return True
 
@@ -168,12 +182,26 @@ class BranchAndBound:
     def _polish(self, node: Node, values: Floats) -> None:
         """Have Ipopt find the best schedule with the binaries of a solution, and add the tangents there."""
         pattern = self._branching.pattern(node, values)
-        if propagate(pattern, self._legs, node.fewest_late, reductions=False) and self._master.restrict(pattern):
-            if (best := solve_subproblem(self._master, values, self._stop)) is not None:
-                self._offer(best)
-                self._master.add_tangents(best[self._master.sailing])
-            self._master.restrict(node)
+        has_room = propagate(pattern, self._legs, self._tree.most_late) and self._master.restrict(pattern)
+        if has_room and (best := solve_subproblem(self._master, values, self._stop)) is not None:
+            self._offer(best)
+            self._master.add_tangents(best[self._master.sailing])
+        self._master.restrict(node)
 
-    def _offer(self, values: Floats) -> None:
+    def _try_schedule(self, node: Node, values: Floats) -> Children | None:
+        """Make a point of a solution that needs no branching. With an extension, that can show a need after all."""
+        self._offer(values)
+        return None
+
+    def _is_stuck(self, values: Floats, *, at_a_schedule: bool) -> bool:
+        """Whether it is no use going on from this solution. That takes an extension."""
+        return False
+
+    def _last_resort(self, node: Node, values: Floats) -> Children | None:
+        """Return the children of a node that cuts have not closed, if branching may help. That takes an extension."""
+        return None
+
+    def _offer(self, values: Floats) -> Point | None:
         """Simulate the schedule in a solution, and give it to the tree, which keeps it only if it is feasible."""
-        self._tree.update_incumbents(self._simulator.point(self._master.schedule(values)))
+        self._tree.update_incumbents(point := self._simulator.point(self._master.schedule(values)))
+        return point

@@ -1,6 +1,7 @@
 """Branching on a binary that the master's solution gets wrong."""
 
 import itertools
+from typing import Any
 
 import numpy as np
 
@@ -46,8 +47,12 @@ class Pseudocosts:
         if origin is None or not (before := self._open_area(cutoffs, origin.bound_tonnes, origin.fewest_late)):
             return
         after = self._open_area(cutoffs, node.bound_tonnes, node.fewest_late) if branched else 0.0
+        self.record(origin, 1 - after / before)
+
+    def record(self, origin: ParentBranching, gain: float) -> None:
+        """Credit one side of a branching with a `gain` from 0 to 1."""
         gains, counts = self._gains[origin.binary], self._counts[origin.binary]
-        gains[origin.side] += 1 - after / before
+        gains[origin.side] += gain
         counts[origin.side] += 1
         self.weights[origin.binary] = gains[0] * gains[1] / (counts[0] * counts[1])
 
@@ -74,7 +79,7 @@ class Branching:
         # The binaries are numbered by leg: first whether it ends behind, and then whether it starts late.
         self.pseudocosts = Pseudocosts(2 * self._legs.count, self._legs.scope.most_late(self._legs.instance))
 
-    def branch(self, node: Node, values: Floats) -> Children | None:
+    def branch(self, node: Any, values: Floats) -> Children | None:
         """Branch on the binary where the master's solution `values` gains most by breaking the model's rules.
 
         It returns the less punctual child first, or `None` if the solution breaks no rule and so is a schedule.
@@ -94,11 +99,11 @@ class Branching:
             return None
         if not self._legs.folded:
             scores = np.concatenate([_BEHIND_WEIGHT * gained, missed]) * self.pseudocosts.weights
-            on_late, leg = divmod(int(scores.argmax()), self._legs.count)
-            return _on_late(node, leg, 1) if on_late else _on_behind(node, leg + 1)
+            is_on_late, leg = divmod(int(scores.argmax()), self._legs.count)
+            return on_late(node, leg, 1) if is_on_late else on_behind(node, leg + 1)
         # With two voyages pseudocosts save nothing.
         if gained.any():
-            return _on_behind(node, int(np.argmax(gained * np.where(undecided[:-1], 1, _AFTER_DECIDED_WEIGHT))) + 1)
+            return on_behind(node, int(np.argmax(gained * np.where(undecided[:-1], 1, _AFTER_DECIDED_WEIGHT))) + 1)
         arrival = int(missed.argmax())
         return self._on_punctual_voyages(node, arrival, self._window[arrival] - delay[arrival], drift)
 
@@ -108,13 +113,13 @@ class Branching:
         fewest = node.punctual_low[arrival]
         most = node.punctual_high[arrival]
         if node.drift_high <= 0:
-            return _on_late(node, arrival, most)
+            return on_late(node, arrival, most)
         if drift > 0 and UNDECIDED in node.behind[calls:-1]:
-            return _on_behind(node, node.behind.index(UNDECIDED, calls))
+            return on_behind(node, node.behind.index(UNDECIDED, calls))
         punctual = int(room_hours / drift) + 1 if room_hours >= 0 and drift > 0 else 0
-        return _on_late(node, arrival, min(most, (max(punctual, fewest) + 1 + most) // 2))
+        return on_late(node, arrival, min(most, (max(punctual, fewest) + 1 + most) // 2))
 
-    def pattern(self, node: Node, values: Floats) -> Node:
+    def pattern(self, node: Any, values: Floats) -> Any:
         """Return a copy of `node` with every binary decided as in `values`, a solution that needs no branching."""
         fixed = node.copy()
         delay = values[self._master.delay]
@@ -124,13 +129,15 @@ class Branching:
         return fixed
 
 
-def _on_behind(node: Node, arrival: int) -> Children:
+def on_behind(node: Node, arrival: int) -> Children:
+    """Return the children of a `node` in which the ship is behind at an `arrival`, and on time."""
     behind, on_time = _children(node, arrival - 1)
     behind.behind[arrival], on_time.behind[arrival] = BEHIND, ON_TIME
     return behind, on_time
 
 
-def _on_late(node: Node, arrival: int, voyages: int) -> Children:
+def on_late(node: Node, arrival: int, voyages: int) -> Children:
+    """Return the children of a `node` in which an `arrival` is punctual in under so many `voyages`, and in as many."""
     late, punctual = _children(node, len(node.punctual_low) + arrival)
     late.punctual_high[arrival], punctual.punctual_low[arrival] = voyages - 1, voyages
     late.fewest_late += node.punctual_high[arrival] - late.punctual_high[arrival]

@@ -8,7 +8,7 @@ import numpy as np
 from pyomo.core import Constraint, Var
 
 from ....common import Floats
-from ...minlp import LegFuel, Legs, LinearRow, linear_row, linear_terms, model_on_legs, variable_bounds
+from ...minlp import LegFuel, Legs, LinearRow, linear_row, model_on_legs, variable_bounds
 from ...simulation import Schedule
 from ...solvers import Indices, LinearProgram
 from ..tree import reductions_hold
@@ -25,6 +25,8 @@ _ENFORCED_BY_BRANCHING = {
     "late_means_past_window",
     "late_means_behind",
     "epsilon",
+    "most_hours_late",
+    "hours_late_mean_late",
 }
 _REPLACED_BY_TANGENTS = "leg_fuel"
 # Each leg starts with this many tangents, spread evenly over its sailing times. They are never dropped.
@@ -49,23 +51,26 @@ class Master:
         model_rows: How many of its rows come before the tangents.
         curve: The true fuel of each leg.
         weights: How many voyages each leg's fuel counts for.
+        counted: The arrivals, over all voyages, that have a column in `late`.
         delay: The columns of the delays. `transit`, `spare`, `sailing` and the others are named likewise.
     """
 
     def __init__(self, legs: Legs, check_stop: Callable[[], None]) -> None:
         self.legs = legs
-        model = model_on_legs(legs, speed_variables=False)
+        self.model = model = model_on_legs(legs, speed_variables=False)
+        self._complete(model)
         rows = {
-            constraints.name: [linear_row(each) for each in constraints.values() if each.active]
+            constraints.local_name: {id(each): linear_row(each) for each in constraints.values() if each.active}
             for constraints in model.component_objects(Constraint, active=True)
             if constraints.name not in {*_ENFORCED_BY_BRANCHING, _REPLACED_BY_TANGENTS}
         }
         # Branching counts the late calls, so their binaries need columns only if another constraint has them.
-        has_late = any(
-            var.parent_component() is model.late for own in rows.values() for row in own for var, _ in row.terms
-        )
+        in_rows = {id(var) for own in rows.values() for row in own.values() for var, _ in row.terms}
+        late = {index: var for index, var in model.late.items() if id(var) in in_rows}
         variables = [
-            var for var in model.component_data_objects(Var) if has_late or var.parent_component() is not model.late
+            var
+            for var in model.component_data_objects(Var)
+            if id(var) in in_rows or var.parent_component() is not model.late
         ]
         self._column = {id(variable): column for column, variable in enumerate(variables)}
         self.vessels = self._column[id(model.vessels)]
@@ -75,21 +80,25 @@ class Master:
         self.buffer = self._columns(model.buffer_hours)
         self.delay = self._columns(model.delay_hours)
         self.behind = self._columns(model.behind)
-        self.late = self._columns(model.late) if has_late else None
+        self.late = self._columns(late)
+        self.counted = np.array([(k - 1) * legs.calls + i - 1 for k, i in late], dtype=int)
+        self._counted_legs, self._counted_drifts = legs.fold(self.counted)
         self.spare = self._columns(model.spare_hours)
         self.sailing = self._columns(model.sailing_hours)
         self.fuel = self._columns(model.leg_fuel_tonnes)
         self.curve = LegFuel(legs.instance, np.tile(legs.distance_nm, legs.voyages))
         self._low, self._high = np.array([variable_bounds(variable) for variable in variables], dtype=float).T
+        self.weights = np.array(legs.repeats, dtype=float)
         cost = np.zeros(len(variables))
-        for variable, weight in linear_terms(model.least_sea_fuel.expr):
-            cost[self._column[id(variable)]] = weight
-        self.weights = cost[self.fuel]
+        cost[self.fuel] = self.weights
         self.program = LinearProgram(cost, self._low, self._high, check_stop)
         self._first_row: dict[str, int] = {}
+        self._row: dict[int, int] = {}
         for name, own in rows.items():
-            self._first_row[name] = len(self.program.row_low)
-            self._add_rows(own)
+            first = self._first_row[name] = len(self.program.row_low)
+            self._row |= {key: first + number for number, key in enumerate(own)}
+            if own:
+                self._add_rows(list(own.values()))
         if legs.folded:
             self._add_window_rows()
         self.model_rows = len(self.program.row_low)
@@ -100,6 +109,11 @@ class Master:
         self._call = np.arange(legs.count) % legs.calls
         # Propagation implies the model's own bounds, unless a key that it does not know has tightened them.
         self._model_bounds = None if reductions_hold(legs.instance) else self._widened_bounds()
+        # A call that the node counts as late is past its window by at least this much.
+        self._past_jump_hours = 0.0
+
+    def _complete(self, model: Any) -> None:
+        """Add to the `model` what only this master needs."""
 
     def _widened_bounds(self) -> tuple[Floats, Floats]:
         """The model's bounds on sums of hours are rounded, and must not cut off a schedule that lies on them."""
@@ -129,9 +143,21 @@ class Master:
         free = np.full(count, math.inf)
         self.program.add_rows(-free, free, np.full(count, 2), columns.ravel(), np.ones(2 * count))
 
-    def restrict(self, node: Node) -> bool:
+    def restrict(self, node: Any) -> bool:
         """Narrow the model's bounds to the ranges of a propagated `node`. Return False if nothing is left."""
         program = self.program
+        low, high = self._column_bounds(node)
+        if (low > high).any():
+            return False
+        program.set_column_bounds(low, high)
+        first = self._first_row["transit_floor"]
+        floors = program.row_low[first : first + self.legs.calls]
+        program.set_row_bounds(first, floors, np.where(node.on_floor, floors, math.inf))
+        if self.drift is not None:
+            self._restrict_windows(node)
+        return True
+
+    def _column_bounds(self, node: Any) -> tuple[Floats, Floats]:
         low = self._low.copy()
         high = self._high.copy()
         behind = np.array(node.behind)
@@ -140,8 +166,9 @@ class Master:
         low[self.buffer], high[self.buffer] = node.buffer_low, node.buffer_high
         low[self.delay], high[self.delay] = node.delay_low, node.delay_high
         low[self.behind], high[self.behind] = behind == BEHIND, behind != ON_TIME
-        if self.late is not None:
-            low[self.late], high[self.late] = np.equal(node.punctual_high, 0), np.equal(node.punctual_low, 0)
+        if len(self.late):
+            low[self.late] = self._counted_drifts >= np.take(node.punctual_high, self._counted_legs)
+            high[self.late] = self._counted_drifts >= np.take(node.punctual_low, self._counted_legs)
         high[self.delay[behind == ON_TIME]] = 0
         earliest = low[self.delay[:-1]] + self._queue * low[self.behind[:-1]] + self._port
         most_spare = high[self.buffer][self._call] - earliest + self.legs.rounding_hours(node.vessels)
@@ -152,15 +179,7 @@ class Master:
         low, high = np.minimum(low, high), np.maximum(low, high)
         if self._model_bounds:
             low, high = np.maximum(low, self._model_bounds[0]), np.minimum(high, self._model_bounds[1])
-            if (low > high).any():
-                return False
-        program.set_column_bounds(low, high)
-        first = self._first_row["transit_floor"]
-        floors = program.row_low[first : first + self.legs.calls]
-        program.set_row_bounds(first, floors, np.where(node.on_floor, floors, math.inf))
-        if self.drift is not None:
-            self._restrict_windows(node)
-        return True
+        return low, high
 
     def _restrict_windows(self, node: Node) -> None:
         legs = self.legs
@@ -174,7 +193,7 @@ class Master:
                 high[last_punctual] = legs.window_hours[call]
                 self._set_drifts(last_punctual, fewest - 1)
             if most < legs.repeats[-1]:
-                low[first_late] = legs.window_hours[call]
+                low[first_late] = legs.window_hours[call] + self._past_jump_hours
                 self._set_drifts(first_late, most)
         self.program.set_row_bounds(self._first_window_row, low, high)
 

@@ -4,12 +4,18 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
-from ....common import ROUNDOFF, WEEK_HOURS
+import numpy as np
+
+from ....common import ROUNDOFF, WEEK_HOURS, Floats
 from ...minlp import Legs
+from ...simulation import ExtensionRows
+from ..tree import FAR
 
 UNDECIDED = -1
 ON_TIME = 0
 BEHIND = 1
+JUST_IN_TIME = 0
+EARLY = 1
 # More than any drift. It is finite because it is multiplied by counts that may be 0.
 _ANY_DRIFT_HOURS = 1e12
 
@@ -22,12 +28,14 @@ class ParentBranching(NamedTuple):
         side: 0 for the less punctual child, and 1 for the other.
         bound_tonnes: The parent's bound.
         fewest_late: The parent's fewest late calls.
+        open_area: In a proof to a resolution, the parent's gaps added up over its counts of late calls.
     """
 
     binary: int
     side: int
     bound_tonnes: float
     fewest_late: int
+    open_area: float = 0.0
 
 
 @dataclass(slots=True)
@@ -73,12 +81,61 @@ class Node:
 
     def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
         """Pickle the values without their names, since a hard proof holds a million open nodes."""
-        return type(self), tuple(getattr(self, name) for name in self.__slots__)
+        return type(self), tuple(getattr(self, name) for name in self.__dataclass_fields__)
 
     def copy(self) -> Self:
         """Return a copy that shares no list with this node."""
-        values = (getattr(self, name) for name in self.__slots__)
+        values = (getattr(self, name) for name in self.__dataclass_fields__)
         return type(self)(*(value[:] if type(value) is list else value for value in values))  # type: ignore
+
+
+@dataclass(slots=True)
+class ExtendedNode(Node):
+    """A node of an extended instance. The last five fields serve only a proof to a resolution.
+
+    Attributes:
+        integer_low: For each integer choice, and then for the week of each `arrival_hour` that an extension uses.
+        integer_high: Likewise.
+        early: For each leg: `UNDECIDED`, `JUST_IN_TIME` if the ship takes all the time that it has, or `EARLY` if it
+            sails at the least speed.
+        late_from: The node stands for its schedules with at least this many late calls,
+        late_to: and at most this many.
+        half_planes: Rows `(w1, w2, b)`, each saying that `w1 cost + w2 CO2 ≥ b`. The first bounds the cost alone, and
+            the second the CO2. The array is shared with other nodes, and never written to.
+        gap: As `EnclosureTree` last found it.
+        given_up: Whether it was set aside with a gap that nothing could close.
+    """
+
+    integer_low: list[float] = field(default_factory=list)
+    integer_high: list[float] = field(default_factory=list)
+    early: list[int] = field(default_factory=list)
+    late_from: int = 0
+    late_to: int = 0
+    half_planes: Floats = field(default_factory=lambda: np.array([[1, 0, -FAR], [0, 1, -FAR]]))
+    gap: float = FAR
+    given_up: bool = False
+
+    def add_half_plane(self, half_plane: Floats) -> None:
+        """Add a `half_plane` that is better at some corner. One on a single objective replaces the one before."""
+        if half_plane[0] and half_plane[1]:
+            self.half_planes = np.concatenate([self.half_planes, half_plane[None]])
+        else:
+            self.half_planes = self.half_planes.copy()
+            self.half_planes[0 if half_plane[0] else 1] = half_plane
+
+
+def extended_root_node(legs: Legs, vessels: int) -> ExtendedNode:
+    """Return the node of all schedules of a fleet size of an extended instance."""
+    plain, instance = root_node(legs, vessels), legs.instance
+    ranges = [(choice.low, choice.high) for choice in instance.choices if choice.integer]
+    ranges += [(0.0, float(vessels))] * len(ExtensionRows(instance).places("arrival_hour"))
+    return ExtendedNode(
+        **{name: getattr(plain, name) for name in plain.__dataclass_fields__},
+        integer_low=[low for low, _ in ranges],
+        integer_high=[high for _, high in ranges],
+        early=[UNDECIDED] * legs.count,
+        late_to=legs.scope.most_late(instance),
+    )
 
 
 def root_node(legs: Legs, vessels: int) -> Node:

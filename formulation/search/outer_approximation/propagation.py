@@ -6,6 +6,7 @@ The inner loops compare with `if` rather than call `min` and `max`, which are sl
 """
 
 import math
+from collections.abc import Sequence
 
 from ....common import WEEK_HOURS
 from ...minlp import Legs
@@ -23,10 +24,10 @@ class _EmptyError(Exception):
     """The node holds no schedule."""
 
 
-def propagate(node: Node, legs: Legs, most_late: int, *, reductions: bool) -> bool:
+def propagate(node: Node, legs: Legs, most_late: int, floor_calls: Sequence[int] = ()) -> bool:
     """Tighten a node in place, keeping its feasible schedules with at most `most_late` late calls.
 
-    With `reductions`, a schedule may also be dropped where another is provably no worse. It returns False if no
+    At the `floor_calls`, a schedule may also be dropped where another is provably no worse. It returns False if no
     schedule is left, and the node's ranges then mean nothing.
     """
     rounding = legs.rounding_hours(node.vessels)
@@ -41,8 +42,7 @@ def propagate(node: Node, legs: Legs, most_late: int, *, reductions: bool) -> bo
                 _relate_the_two_voyages(node, legs, rounding)
             _count_late_calls(node, legs, most_late)
             _sail_backward(node, legs, rounding)
-            if reductions:
-                _put_transits_on_their_floor(node, legs)
+            _put_transits_on_their_floor(node, legs, floor_calls)
             if passes and before == (node.behind, node.punctual_low, node.punctual_high):
                 break
     except _EmptyError:
@@ -230,10 +230,10 @@ def _count_late_calls(node: Node, legs: Legs, most_late: int) -> None:
                 low[j] = earliest
 
 
-def _put_transits_on_their_floor(node: Node, legs: Legs) -> None:
+def _put_transits_on_their_floor(node: Node, legs: Legs, calls: Sequence[int]) -> None:
     """A call at which the ship is always behind loses nothing by being planned as late as Eq. 25 allows."""
     behind = node.behind
-    for call in reversed(range(1, legs.calls)):
+    for call in reversed(calls):
         if node.on_floor[call]:
             continue
         if behind[call] == BEHIND and behind[call : legs.count : legs.calls].count(BEHIND) == legs.voyages:

@@ -22,24 +22,32 @@ import numpy as np
 
 from ....common import DRAFT_PATTERN, InputError, locked, package_versions, write_file
 from ....instances import AnyInstance, Instance
+from ...fronts import DEFAULT_RESOLUTION
 from ...minlp import Legs
 from ...simulation import Schedule, Scope, Simulator, violations
 from ..buffer_sums import BufferSumNode
 from ..lagrangian import LagrangianNode
-from ..outer_approximation import Node, root_node
+from ..outer_approximation import ExtendedNode, Node, root_node
 from ..tree import ProofState, SearchTree
 
 # Raise it, and read the older formats too, when a stored name or the meaning of a node or a bound changes.
 # A file that names no format has format 1.
 FORMAT = 1
-_NODE_TYPES: dict[str, type] = {"model": Node, "sums": BufferSumNode, "voyages": LagrangianNode}
+_NODE_TYPES: dict[str, type] = {
+    "model": Node,
+    "extended": ExtendedNode,
+    "sums": BufferSumNode,
+    "voyages": LagrangianNode,
+}
 _log = logging.getLogger("shipfront")
 
 
 class Checkpoint:
     """The saved proofs of one command. `open_checkpoint` makes one."""
 
-    def __init__(self, folder: Path, instance: AnyInstance, scope: Scope, gap: float, reductions: bool) -> None:
+    def __init__(
+        self, folder: Path, instance: AnyInstance, scope: Scope, gap: float, reductions: bool, resolution: float
+    ) -> None:
         self._folder = folder
         self._release = package_versions()["shipfront"]
         self._problem = {
@@ -48,7 +56,10 @@ class Checkpoint:
             "gap": float(gap),
             "choice of reductions": bool(reductions),
         }
-        self._description = f"{instance.name}, {scope}, gap {gap:g}" + ("" if reductions else ", no reductions")
+        tolerance = f"gap {gap:g}"
+        if instance.changes_objectives:
+            self._problem["resolution"], tolerance = float(resolution), f"resolution {resolution:g}"
+        self._description = f"{instance.name}, {scope}, {tolerance}" + ("" if reductions else ", no reductions")
         self._failing = False
         # The proof goes on while the disk is written to.
         self._writer = ThreadPoolExecutor(1)
@@ -74,7 +85,8 @@ class Checkpoint:
                     f"reads format {FORMAT}; upgrade shipfront, or choose another folder"
                 )
             description = header["description"]
-            different = [key for key, value in self._problem.items() if header[key] != value]
+            # Only some instances have a resolution.
+            different = [key for key, value in self._problem.items() if ({"resolution": value} | header)[key] != value]
         except InputError:
             raise
         except (ValueError, LookupError, TypeError, RecursionError):
@@ -134,7 +146,12 @@ class Checkpoint:
 
 @contextlib.contextmanager
 def open_checkpoint(
-    folder: Path, instance: AnyInstance, scope: Scope, gap: float, reductions: bool
+    folder: Path,
+    instance: AnyInstance,
+    scope: Scope,
+    gap: float,
+    reductions: bool,
+    resolution: float = DEFAULT_RESOLUTION,
 ) -> Iterator[Checkpoint]:
     """Give the checkpoint in `folder` for a proof with these arguments of `solve`, and keep other processes out of it.
 
@@ -142,7 +159,7 @@ def open_checkpoint(
         InputError: If the folder is in use, cannot be written, or belongs to another proof.
     """
     with locked(folder):
-        checkpoint = Checkpoint(folder, instance, scope, gap, reductions)
+        checkpoint = Checkpoint(folder, instance, scope, gap, reductions, resolution)
         for draft in folder.glob(DRAFT_PATTERN):  # `write_file` leaves one if it is killed.
             draft.unlink(missing_ok=True)
         with contextlib.closing(checkpoint):
@@ -175,14 +192,16 @@ def pack(state: ProofState) -> bytes:
     """Return `state` as bytes. Of an incumbent they hold only the schedule."""
     arrays: dict[str, Any] = {
         "opened": state.search_chosen,
-        "schedules": [(point.vessels, point.speed_knots, *point.transit_hours) for point in state.incumbents],
+        "schedules": [
+            (point.vessels, point.speed_knots, *point.transit_hours, *point.choices.values())
+            for point in state.incumbents
+        ],
         "pruned": [(*key, tonnes) for key, tonnes in state.pruned.items()],
         "node_count": len(state.nodes),
     }
     for prefix, node_type in _NODE_TYPES.items():
-        if nodes := [node for node in state.nodes if type(node) is node_type]:
-            for field, name in _stored_names(prefix, node_type).items():
-                arrays |= _column(name, [getattr(node, field) for node in nodes])
+        arrays |= _packed_nodes(prefix, [node for node in state.nodes if type(node) is node_type])
+    arrays |= _packed_nodes("closed", state.closed)
     stream = io.BytesIO()
     np.savez(stream, **arrays)
     return stream.getvalue()
@@ -191,19 +210,35 @@ def pack(state: ProofState) -> bytes:
 def unpack(packed: bytes, instance: Instance) -> ProofState:
     """Return the state of a proof of `instance` that `pack` made. Its incumbents are simulated again."""
     with np.load(io.BytesIO(packed), allow_pickle=False) as arrays:
-        nodes = []
-        for prefix, node_type in _NODE_TYPES.items():
-            if f"{prefix}.vessels" in arrays:
-                names = _stored_names(prefix, node_type)
-                rows = zip(*(_values(name, arrays) for name in names.values()), strict=True)
-                nodes += [node_type(**dict(zip(names, row, strict=True))) for row in rows]
+        nodes = [node for prefix, kind in _NODE_TYPES.items() for node in _unpacked_nodes(prefix, kind, arrays)]
         if len(nodes) != arrays["node_count"]:
             raise ValueError("some of its nodes are of an unknown type")
         pruned = {(int(vessels), int(late)): tonnes for vessels, late, tonnes in arrays["pruned"].tolist()}
-        schedules = [Schedule(int(row[0]), row[1], tuple(row[2:])) for row in arrays["schedules"].tolist()]
+        calls, names = len(instance.calls), [choice.name for choice in instance.choices]
+        schedules = [
+            Schedule(int(vessels), speed, tuple(rest[:calls]), dict(zip(names, rest[calls:], strict=True)))
+            for vessels, speed, *rest in arrays["schedules"].tolist()
+        ]
         simulator = Simulator(instance)
         points = [simulator.point(schedule) for schedule in schedules if not violations(instance, schedule)]
-        return ProofState(points, pruned, nodes, bool(arrays["opened"]))
+        return ProofState(
+            points, pruned, nodes, bool(arrays["opened"]), _unpacked_nodes("closed", ExtendedNode, arrays)
+        )
+
+
+def _packed_nodes(prefix: str, nodes: Sequence[Any]) -> dict[str, Any]:
+    arrays = {}
+    for field, name in _stored_names(prefix, type(nodes[0])).items() if nodes else ():
+        arrays |= _column(name, [getattr(node, field) for node in nodes])
+    return arrays
+
+
+def _unpacked_nodes(prefix: str, node_type: type, arrays: Mapping[str, Any]) -> list[Any]:
+    if f"{prefix}.vessels" not in arrays:
+        return []
+    names = _stored_names(prefix, node_type)
+    rows = zip(*(_values(name, arrays) for name in names.values()), strict=True)
+    return [node_type(**dict(zip(names, row, strict=True))) for row in rows]
 
 
 def _stored_names(prefix: str, node_type: Any) -> dict[str, str]:

@@ -159,7 +159,6 @@ class _Cluster:
     def _progress(self) -> Step | None:
         """Where the first tree stands that has a node waiting. The work done is the part of the gap that is closed."""
         for tree in filter(lambda each: each.is_open, self._trees):
-            node = tree.lowest
-            gap = tree.gap(node.vessels, node.fewest_late, node.bound_tonnes)
+            node, gap = tree.lowest, tree.lowest_gap()
             return step_with_share_done(node.vessels, node.fewest_late, gap, 1 - gap)
         return None

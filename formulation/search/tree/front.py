@@ -1,8 +1,10 @@
 """From a tree to the front that it proves."""
 
+from ....instances import Instance
 from ...fronts import Bound, Dominance, Front, OpenGap, open_gaps, stored_bounds
-from ...simulation import Point
+from ...simulation import ExtensionRows, Point
 from ...solvers import StopReason, solver_versions
+from .enclosure_tree import EnclosureTree
 from .search_tree import SearchTree
 
 
@@ -10,26 +12,43 @@ def front_of(tree: SearchTree, stop_reason: StopReason | None = None) -> Front:
     """Return the front that a tree proves so far. It must hold all its open nodes, with none left at a worker."""
     params, failure = tree.params, tree.failure
     stopped = StopReason.SOLVER_FAILED.because(failure) if failure else stop_reason and stop_reason.value
-    # Nearly equal points are merged. But where fuel emits nothing, a point that is within the gap of another can
-    # still be the one that rules out a larger fleet, and then fewer are merged.
-    tolerance = params.gap - params.precision
-    points, bounds, gaps = _certificate(tree, tolerance)
-    while gaps and not stopped and tolerance:
-        tolerance = tolerance / 2 if tolerance > params.precision else 0.0
+    bounds, corners, resolution = (), (), None
+    if isinstance(tree, EnclosureTree):
+        (points, corners, gaps), resolution = tree.certificate(), tree.resolution
+    else:
+        # Nearly equal points are merged. But where fuel emits nothing, a point that is within the gap of another can
+        # still be the one that rules out a larger fleet, and then fewer are merged.
+        tolerance = params.gap - params.precision
         points, bounds, gaps = _certificate(tree, tolerance)
+        while gaps and not stopped and tolerance:
+            tolerance = tolerance / 2 if tolerance > params.precision else 0.0
+            points, bounds, gaps = _certificate(tree, tolerance)
     if gaps and not stopped:
-        stopped = StopReason.SOLVER_FAILED.because("the bounds did not close to the gap; a larger one may do")
+        stopped = StopReason.SOLVER_FAILED.because(_why_open(params.instance))
     return Front(
         instance=params.instance.name,
         instance_hash=params.instance.content_hash,
         certified=not stopped,
         gap=params.gap,
+        resolution=resolution,
         scope=params.scope,
         points=points,
         bounds=bounds,
+        corners=corners,
         open_gaps=gaps,
         stopped=stopped,
         solvers=solver_versions(),
+    )
+
+
+def _why_open(instance: Instance) -> str:
+    if ExtensionRows(instance).rewarded("leg_fuel_tonnes"):
+        return (
+            "the bounds did not close: an extension rewards burning fuel, "
+            "and the relaxation can burn more than the ship would"
+        )
+    return (
+        f"the bounds did not close to the {'resolution' if instance.changes_objectives else 'gap'}; a larger one may do"
     )
 
 

@@ -1,10 +1,12 @@
 """What a proof is asked for, whether the reductions hold for it, and how it searches."""
 
+import functools
 from dataclasses import dataclass
 from typing import Any
 
-from ....instances import Instance
-from ...simulation import Scope
+from ....instances import Instance, Quantity
+from ...fronts import DEFAULT_RESOLUTION
+from ...simulation import ExtensionRows, Scope
 
 # A bound may fall short of its point by this share of the gap. The rest is what lets nearly equal points be merged.
 _BOUNDS_SHARE_OF_GAP = 0.02
@@ -14,9 +16,10 @@ _FINEST_PRECISION = 2e-9
 # The reductions and the compiled searches assume that Eqs. 16 to 25 and the limit on the final delay are the only
 # constraints. docs/exact-method.md argues them for these keys of an instance. Add a key only after checking each
 # argument there: until then, an instance that uses the key gets the plain search, which follows the Pyomo model.
+# Extensions are covered by `SolveParams`, which reads from their terms which reductions hold.
 _KEYS_THAT_THE_REDUCTIONS_COVER = {
     "instance": "format name description voyages wasted_hours co2_per_fuel transit_floor max_final_delay_hours "
-    "fleet ship prices calls timetable",
+    "fleet ship prices calls timetable extensions",
     "fleet": "vessels charter_usd_per_day billed_vessels",
     "ship": "speed_knots planned_speed_knots fuel_tonnes_per_nm heavy_tonnes_per_day diesel_tonnes_per_day",
     "prices": "heavy_usd_per_tonne diesel_usd_per_tonne",
@@ -94,9 +97,35 @@ class SolveParams:
     gap: float  # Relative, in sea fuel.
     reductions: bool  # Whether to use the reductions and the compiled searches. It is made False where they may fail.
     settings: SearchSettings = SearchSettings()
+    resolution: float = DEFAULT_RESOLUTION  # It takes the place of the gap if an extension changes the objectives.
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "reductions", self.reductions and reductions_hold(self.instance))
+
+    @property
+    def is_extended(self) -> bool:
+        """Whether the instance's extensions add anything. Only the search on the Pyomo model can follow them."""
+        return any(
+            each.choices or each.cost_usd or each.co2_tonnes or each.constraints for each in self.instance.extensions
+        )
+
+    @functools.cached_property
+    def floor_calls(self) -> tuple[int, ...]:
+        """The calls, counted from 0, whose transit may be put on its floor where the ship is always behind.
+
+        That reduction plans the arrival later: it lengthens the transit before the call, shortens the call's own, and
+        lowers delays. None of that may raise the cost or the CO2, or use up room in a constraint.
+        """
+        rows = ExtensionRows(self.instance)
+        if not self.reductions or rows.rewards_delay:
+            return ()
+
+        def may_move(call: int) -> bool:
+            before, own = Quantity("transit_hours", call - 1), Quantity("transit_hours", call)
+            return all(terms.get(before, 0.0) <= terms.get(own, 0.0) for terms in rows.minimised)
+
+        timed = rows.places("arrival_hour")
+        return tuple(call for call in range(1, len(self.instance.calls)) if call not in timed and may_move(call))
 
     @property
     def precision(self) -> float:

@@ -7,7 +7,7 @@ import pickle
 import secrets
 import threading
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 from ...fronts import Dominance, Staircase
@@ -30,10 +30,11 @@ class Bounded(Protocol):
 
 
 class OpenNode(NamedTuple):
-    """A node that waits, in the order in which nodes are taken: the least bound first, and then the newest."""
+    """A node that waits, in the order in which nodes are taken: the least priority first, and then the newest."""
 
-    bound_tonnes: float
+    priority: float
     order: int
+    bound_tonnes: float
     vessels: int
     fewest_late: int
     node_type: type
@@ -51,6 +52,7 @@ class ProofState:
     pruned: dict[tuple[int, int], float]
     nodes: list[Any]
     search_chosen: bool
+    closed: list[Any] = field(default_factory=list)  # Those of an `EnclosureTree`.
 
 
 class SearchTree:
@@ -126,8 +128,13 @@ class SearchTree:
     def push(self, *nodes: Bounded) -> None:
         """Add open nodes."""
         for node in nodes:
-            summary = node.bound_tonnes, next(self._newest_first), node.vessels, node.fewest_late, type(node)
-            heapq.heappush(self._open, OpenNode(*summary, pickle.dumps(node)))
+            order = self._priority(node), next(self._newest_first)
+            summary = node.bound_tonnes, node.vessels, node.fewest_late, type(node)
+            heapq.heappush(self._open, OpenNode(*order, *summary, pickle.dumps(node)))
+
+    @staticmethod
+    def _priority(node: Any) -> float:
+        return node.bound_tonnes
 
     def pop(self) -> Any:
         """Take the node with the least bound. Taken in this order, the nodes go from many late calls to none."""
@@ -169,6 +176,14 @@ class SearchTree:
         """Return the share by which a bound falls short of its cutoff, from 0 to 1."""
         cutoff = self.cutoffs(vessels).at(late_calls)
         return 1 - bound_tonnes / cutoff if cutoff > bound_tonnes else 0.0
+
+    def lowest_gap(self) -> float:
+        """Return the gap of the open node that is taken next, from 0 to 1."""
+        return self.gap(self.lowest.vessels, self.lowest.fewest_late, self.lowest.bound_tonnes)
+
+    def reopen(self) -> bool:
+        """Once no node is open, open those again whose closing no longer holds. A bound on the fuel always does."""
+        return False
 
     def _cutoff_steps(self, vessels: int) -> Iterable[tuple[int, float]]:
         for point in self.incumbents.values():

@@ -123,7 +123,7 @@ def test_a_constraint_on_a_late_call_rules_out_the_nodes_in_which_that_call_is_l
     late.punctual_high[1], punctual.punctual_low[1] = 0, 1
     has_schedules = []
     for node in (late, punctual):
-        assert propagate(node, legs, legs.count, reductions=False) and master.restrict(node)
+        assert propagate(node, legs, legs.count) and master.restrict(node)
         has_schedules.append(np.isfinite(master.program.solve().bound))
     assert has_schedules == [not forbidden, True]
 

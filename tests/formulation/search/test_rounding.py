@@ -82,7 +82,7 @@ def test_a_node_on_the_pyomo_model_keeps_a_schedule_on_exact_ties(seed, arrivals
     node = root_node(legs, point.vessels)
     node.behind[1:] = [1] * legs.count
     for _ in range(3):
-        assert propagate(node, legs, 0, reductions=False)
+        assert propagate(node, legs, 0)
     assert (node.delay_low <= delays).all() and (delays <= node.delay_high).all()
     if arrivals <= 1000:
         master = Master(legs, lambda: None)

@@ -40,7 +40,7 @@ def test_a_node_keeps_every_schedule_that_agrees_with_its_decided_binaries(seed)
         pace = 1 / point.speed_knots
         if random.random() < 0.5:
             node.pace_low = node.pace_high = pace
-        assert propagate(node, legs, point.late_calls, reductions=False)
+        assert propagate(node, legs, point.late_calls)
         assert node.pace_low - 1e-9 <= pace <= node.pace_high + 1e-9
         assert (np.array(node.delay_low) - 1e-6 <= delays).all() and (delays <= np.array(node.delay_high) + 1e-6).all()
         assert FuelCutoff(legs).least_pace(node, point.sea_fuel_tonnes) <= pace
