@@ -249,6 +249,6 @@ def _case_found(comparison: Comparison) -> str:
     leader = comparison.standings[comparison.leader]
     found = round(leader.summaries[FOUND.key].median * len(front.points), 1)
     kind = "proven" if front.certified else "uncertified"
-    return (
-        f"The median run of {leader.name} finds {found:g} of the {kind} front's {counted(len(front.points), 'point')}."
-    )
+    points = counted(len(front.points), "point")
+    whole = f"{kind} front's {points}" if front.resolution is None else f"{points} by which the {kind} front is sampled"
+    return f"The median run of {leader.name} finds {found:g} of the {whole}."

@@ -59,6 +59,8 @@ _MOST_DETAILED_CASES = 3
 _MOST_PICTURE_BYTES = 2_400_000
 _MOST_POINTS_IN_TABLES = 240
 _MOST_TIMETABLE_VISITS = 30_000
+# Neighbours on a curve differ little, so a study with curves lists fewer points of each front.
+_MOST_POINTS_OF_CURVES = 60
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,8 @@ class Section:
 
 def points_shown(study: Study) -> int:
     """The most points of each front that the page and the LaTeX tables list."""
-    return max(_MOST_POINTS_IN_TABLES // len(study.cases), 2)
+    most = max(_MOST_POINTS_IN_TABLES // len(study.cases), 2)
+    return min(most, _MOST_POINTS_OF_CURVES) if any(case.front.resolution for case in study.cases) else most
 
 
 def write_section(study: Study, case: Case, folder: Path, replace: bool) -> Section | None:

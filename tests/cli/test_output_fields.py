@@ -4,7 +4,10 @@ import json
 from pathlib import Path
 
 from known import ROOT
+from sampled_fronts import sampled_front
 from staged import no_plots
+
+from shipfront.formulation import save_front
 
 PINNED = ROOT / "tests" / "data" / "output-fields.json"
 COMMANDS = {
@@ -18,6 +21,9 @@ COMMANDS = {
     "instances show, a network": "instances show network-02",
     "score": "score tiny-1 front/front.csv too-good.csv",
     "compare": "compare tiny-1 tiny-2 --runs 2 --population 10 --generations 3 --workers 1 --out study",
+    "score, extended": "score mine.json mine/front.csv --reference mine/front.json",
+    "compare, extended": "compare mine.json --reference mine/front.json --algorithm random --runs 1 --population 10 "
+    "--generations 3 --workers 1 --out extended",
     "instances list": "instances list",
     "instances show": "instances show tiny-1",
     "queue": "queue --arrivals 2 --service-days 1 --berths 3",
@@ -36,6 +42,9 @@ def key_paths(value, path=""):
 def output_fields(shipfront):
     Path("too-good.csv").write_text("cost_usd,co2_tonnes,unreliability\n30000000,80000,0\n")
     Path("arrivals.csv").write_text("arrivals\n" + "0\n1\n2\n3\n" * 15)
+    instance, front = sampled_front("atlantic.biofuel")
+    Path("mine.json").write_text(json.dumps(instance.to_dict()))
+    save_front(front, "mine")
     point = shipfront("instances", "show", "demo", "--json").json["front"]["points"][0]
     point["transit"] = ",".join(map(str, point["transit_hours"]))
     fields = {
@@ -43,6 +52,7 @@ def output_fields(shipfront):
         for name, command in COMMANDS.items()
     }
     tables = sorted([*Path().glob("*/*.csv"), *Path().glob("study/tables/*.csv"), *Path().glob("*/*/tiny-1/*/1.csv")])
+    tables += [Path("extended/tables", name) for name in ("fronts.csv", "evaluations-to-reach.csv")]
     return fields | {path.as_posix(): sorted(path.read_text().partition("\n")[0].split(",")) for path in tables}
 
 

@@ -61,7 +61,8 @@ def median_runs_plot(front: Front, series: Series) -> tuple[Figure, str]:
     frame.set_xlabel(view.titles[across], labelpad=15)
     frame.set_ylabel(view.titles[COST], labelpad=31)
     legend(figure, [Line2D([], [], **(_KEY | style)) for style in keys.values()], list(keys))
+    rings = "A ring around a dot is a point that the run found, or came close to."
     return figure, (
         f"The final set of each algorithm's median run by hypervolume ratio, against the {view.front_name}. "
-        "A ring around a dot is a point that the run found, or came close to."
+        + ("Points with any count of late calls are drawn together." if view.has_curves else rings)
     )

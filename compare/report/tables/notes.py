@@ -18,9 +18,9 @@ def case_fields(case: Case) -> dict[str, Any]:
     return fields if case.front.resolution is None else fields | {"resolution": case.front.resolution}
 
 
-def front_notes(row: TableRow) -> str:
-    """What keeps a row's front from being the proven whole, or else nothing."""
-    proof = f"to a resolution of {row['resolution']:g}" if "resolution" in row else ""
+def front_notes(row: TableRow, resolution: str = "resolution") -> str:
+    """What keeps a row's front from being the proven whole, or else nothing. `resolution` stands before that number."""
+    proof = f"{resolution} {row['resolution']:g}" if "resolution" in row else ""
     return "; ".join(filter(None, [proof if row["reference_certified"] else "uncertified", row["scope"]]))
 
 
@@ -42,7 +42,9 @@ def run_notes(studied: Sequence[Comparison]) -> str:
 
 def plot_notes(studied: Sequence[Comparison]) -> str:
     """The footnote of a plot of these cases, which is empty if their fronts and runs need none."""
-    notes = dict.fromkeys(filter(None, (front_notes(case_fields(c.case)) for c in studied)))
+    notes = dict.fromkeys(
+        filter(None, (front_notes(case_fields(c.case), "proven to a resolution of") for c in studied))
+    )
     fronts = "Reference front" if len(studied) == 1 else "Some reference fronts"
     return ("".join(f"{fronts}: {note}. " for note in notes) + run_notes(studied).lstrip()).strip()
 
