@@ -1,6 +1,8 @@
 """`shipfront evaluate`."""
 
+import csv
 import dataclasses
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -39,6 +41,10 @@ def evaluate(
         int | None, typer.Option(metavar="S", help="Also sail this many new seasons, and give the means.")
     ] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="The seed of those seasons. Default: 1.")] = None,
+    choice: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUE", help="A choice of an extended instance. Give it once for each."),
+    ] = None,
 ) -> None:
     """Simulate a schedule: its point, and its timetable call by call.
 
@@ -50,15 +56,30 @@ def evaluate(
     if seed is not None and seasons is None:
         raise InputError("--seed: is the seed of new seasons, so it needs --seasons")
     seed = 1 if seed is None else seed
-    if file is not None and (vessels, speed, transit) == (None, None, None):
+    if file is not None and (vessels, speed, transit) == (None, None, None) and not choice:
         _evaluate_file(load_instance(name), file, decimal, sheet, as_json, seasons, seed)
     elif file is None and vessels is not None and speed is not None and transit is not None:
-        schedule = Schedule(vessels, speed, tuple(number_list(transit, "--transit", "H,H,...")))
+        schedule = Schedule(vessels, speed, tuple(number_list(transit, "--transit", "H,H,...")), _choices(choice or []))
         _evaluate_one(
             single_service(load_instance(name), "`evaluate` without --file"), schedule, as_json, seasons, seed
         )
     else:
-        raise InputError("give either --vessels, --speed and --transit, or --file")
+        raise InputError(
+            "give either --vessels, --speed and --transit, or --file"
+            + (", which holds its own choices" if choice else "")
+        )
+
+
+def _choices(texts: list[str]) -> dict[str, float]:
+    choices = {}
+    for text in texts:
+        name, _, value = (part.strip() for part in text.rpartition("="))
+        if not name:
+            raise InputError(f"--choice: must have the form NAME=VALUE, got {text[:100]!r}")
+        if name in choices:
+            raise InputError(f"--choice: {name} is given twice")
+        (choices[name],) = number_list(value, f"--choice {name}", "NAME=VALUE", 1)
+    return choices
 
 
 def _evaluate_one(instance: "Instance", schedule: "Schedule", as_json: bool, seasons: int | None, seed: int) -> None:
@@ -87,6 +108,11 @@ def _evaluate_one(instance: "Instance", schedule: "Schedule", as_json: bool, sea
     say(f"  unreliability  {point.unreliability:.2%} ({point.late_calls} of {instance.arrivals} calls late)")
     say(f"  sea fuel       {point.sea_fuel_tonnes:,.2f} tonnes in {instance.voyages} voyages")
     say(f"  final delay    {point.final_delay_hours:,.2f} hours")
+    if point.choices:
+        say()
+        print_table(
+            ["choice", "value"], [(name, f"{value:,.10g}") for name, value in point.choices.items()], text_columns=[0]
+        )
     if unseen:
         _print_unseen(instance, unseen)
 
@@ -131,6 +157,8 @@ def _evaluate_file(
     from ..instances import single_service
 
     service = None if seasons is None else single_service(instance, "`evaluate --seasons`")
+    if service is not None and seasons is not None:
+        _sail_rows(service, [], seasons, seed)  # Refuses an extended instance, before its file is read.
     tables = read_results(path, instance, ResultOptions(decimal, sheet, sets="none"), need_schedules=True)
     checked = [(table, simulate_again(instance, table)) for table in tables]
     marks = [mark for _, simulated in checked for mark in simulated.marks]
@@ -174,13 +202,14 @@ def _print_rows(
     from ..formulation.simulation import point_cells, point_columns
 
     columns = point_columns(instance)
-    print("line", "status", *columns, *(() if unseen is None else planning.UNSEEN_COLUMNS), sep=",")
+    table = csv.writer(sys.stdout, lineterminator="\n")  # A choice's name may have a comma.
+    table.writerow(["line", "status", *columns, *(() if unseen is None else planning.UNSEEN_COLUMNS)])
     for index, (line, status, point) in enumerate(rows):
         cells = [line, status, *(point_cells(point) if point else [""] * len(columns))]
         if unseen is not None:
             means = unseen[index]
             cells += means.cells() if means else [""] * len(planning.UNSEEN_COLUMNS)
-        print(",".join(map(str, cells)))
+        table.writerow(map(str, cells))
     if first := next(filter(None, unseen or ()), None):
         for sentence in first.assumptions:
             note(f"note: {sentence}")

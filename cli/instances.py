@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..common import InputError, counted
-from . import export, route_import
+from . import export, extend, route_import
 from .new_instance import deliver_instance
 from .options import AsJson, InstanceName
 from .output import print_json, print_table, say
@@ -67,6 +67,8 @@ def show(source: InstanceName, as_json: AsJson = False) -> None:
         _describe_network(instance)
     else:
         _describe_service(instance)
+    for extension in instance.extensions:
+        say("\n  ".join([f"\nExtension {extension}", *extension.outline()]))
     say()
     if front is None:
         say("No front is bundled for it: `shipfront solve` computes one.")
@@ -121,6 +123,7 @@ def generate(
     deliver_instance(instance, out, as_json=as_json, summary=f"Wrote {instance.name} to {out}")
 
 
+app.add_typer(extend.app)
 app.add_typer(route_import.app)
 app.add_typer(export.app)
 

@@ -1,10 +1,11 @@
 """Printing. Results go to standard output, and all else to standard error. Users' text is never read as markup."""
 
+import contextlib
 import json
 import math
 import re
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -28,6 +29,28 @@ def say(text: str = "") -> None:
 def note(text: str) -> None:
     """Print a line that is no part of the result to standard error."""
     print(printable(text), file=sys.stderr)
+
+
+@contextlib.contextmanager
+def warnings_as_notes() -> Iterator[None]:
+    """Print each of our logged warnings once, as a plain line, whatever a library has done to the root logger."""
+    import logging
+
+    class NoteHandler(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            # A progress bar replaces `sys.stderr` to print above itself, and `note` looks that up at each call.
+            note(record.getMessage())
+
+    logger = logging.getLogger("shipfront")
+    handler = NoteHandler(logging.WARNING)
+    propagated = logger.propagate
+    logger.addHandler(handler)
+    logger.propagate = False
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.propagate = propagated
 
 
 def print_json(document: Any) -> None:

@@ -1,23 +1,28 @@
 """`solve` and `verify`."""
 
-import contextlib
-from collections.abc import Iterator
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..common import counted
 from .options import AsJson, InstanceName, Scheduler, Speed, TimeLimit, Vessels, Workers
-from .output import note, print_json, print_table, progress_bar, say, step_display
+from .output import note, print_json, print_table, progress_bar, say, step_display, warnings_as_notes
 from .status import BAD_INPUT, FAILED, STOPPED, status_of_fronts
 
 if TYPE_CHECKING:
-    from ..formulation import Front
+    from ..formulation import Front, Point
     from ..instances import AnyInstance
 
 app = typer.Typer()
 # An uncertified front can have hundreds of open gaps. Its files list them all.
 _SHOWN_GAPS = 10
+# A front with a resolution can have thousands of points. Past the first number, a table of the second stands for them.
+_MOST_ROWS = 60
+_SAMPLED_ROWS = 30
+# The table has the choices only if their titles take at most so many characters.
+_CHOICE_CHARACTERS = 70
 _HEADER = ("ships", "late calls", "unreliability", "cost (USD)", "CO2 (t)", "sea fuel (t)")
 _LOOP_HEADER = ("top speed (kn)", "final delay (h)", "mean speed (kn)")
 _NETWORK_HEADER = ("ships by service", "late calls by service")
@@ -58,7 +63,7 @@ def solve(
     outputs = FrontOutputs(out, report, checkpoint)
     front = None
     try:
-        with progress_bar() as bar, _warnings_as_notes():
+        with progress_bar() as bar, warnings_as_notes():
             front = formulation.solve(
                 problem,
                 formulation.Scope(vessels, speed, max_late),
@@ -75,33 +80,13 @@ def solve(
             raise
     # A signal often comes twice, and the second must not cut the outputs short.
     with StoppingCriterion().stop_on_signals():
-        delivered = outputs.deliver(problem, front, lambda: _print_result(problem, front, as_json), as_json)
+        delivered = outputs.deliver(problem, front, lambda: _print_result(problem, front, as_json, out), as_json)
     raise typer.Exit(status_of_fronts([front]) if delivered else BAD_INPUT)
 
 
-@contextlib.contextmanager
-def _warnings_as_notes() -> Iterator[None]:
-    """Print each of our logged warnings once, as a plain line, whatever a library has done to the root logger."""
-    import logging
+def _print_result(instance: "AnyInstance", front: "Front", as_json: bool, out: Path | None) -> None:
+    from ..pages import least_share, rounded_up
 
-    class NoteHandler(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            # A progress bar replaces `sys.stderr` to print above itself, and `note` looks that up at each call.
-            note(record.getMessage())
-
-    logger = logging.getLogger("shipfront")
-    handler = NoteHandler(logging.WARNING)
-    propagated = logger.propagate
-    logger.addHandler(handler)
-    logger.propagate = False
-    try:
-        yield
-    finally:
-        logger.removeHandler(handler)
-        logger.propagate = propagated
-
-
-def _print_result(instance: "AnyInstance", front: "Front", as_json: bool) -> None:
     share = 1.0
     if not front.certified:
         from ..compare.scoring import guaranteed_share
@@ -110,17 +95,32 @@ def _print_result(instance: "AnyInstance", front: "Front", as_json: bool) -> Non
     if as_json:
         print_json(front.to_dict() | ({} if front.certified else {"least_hypervolume_share": share}))
         return
-    _print_points(instance, front)
+    shown = front.points
+    if front.resolution is not None and len(shown) > _MOST_ROWS:
+        from ..planning.front_page import spread_sample
+
+        shown = [shown[index] for index in spread_sample(shown, _SAMPLED_ROWS)]
+    with_choices = sum(len(choice.name) + 2 for choice in instance.choices) <= _CHOICE_CHARACTERS
+    _print_points(instance, front, shown, with_choices)
     say(f"\n{_summary(front)}")
+    whole = f"{out / 'front.csv'} has" if out else "--json and --out give"
+    if len(shown) < len(front.points):
+        say(f"The table has {len(shown)} of them, spread over the front. {whole} all.")
+    if shown and not with_choices:
+        say(f"The table leaves out the {counted(len(instance.choices), 'choice')}, which {whole}.")
+    if front.certified and front.resolution is not None and shown:
+        cost, co2 = front.resolution * front.scale
+        say(
+            "For every feasible schedule in scope there is a point with no more late calls, "
+            f"at most {rounded_up(cost)} USD more cost and at most {rounded_up(co2)} t more CO2."
+        )
     for gap in front.open_gaps[:_SHOWN_GAPS]:
         say(f"  open: {gap}")
     if len(front.open_gaps) > _SHOWN_GAPS:
         say(f"  and {len(front.open_gaps) - _SHOWN_GAPS} more, which --json and --out give")
     if not front.certified:
-        from ..pages import least_share
-
         say(f"The points hold at least {least_share(share)} of the true front's hypervolume.")
-    if front.points:
+    if front.points and not instance.extensions:
         command = "`shipfront plan` on each service" if front.services else "`shipfront plan`"
         say(
             "The proof knows every voyage's port times in advance, so on new voyages more calls may be late: "
@@ -128,15 +128,17 @@ def _print_result(instance: "AnyInstance", front: "Front", as_json: bool) -> Non
         )
 
 
-def _print_points(instance: "AnyInstance", front: "Front") -> None:
+def _print_points(instance: "AnyInstance", front: "Front", points: "Sequence[Point]", with_choices: bool) -> None:
     """A network's row has the totals, and then the ships and the late calls of each service in turn."""
     from ..formulation import Simulator
+    from ..pages import choice_text
     from ..planning.front_page import mean_speed_knots
 
     service = instance.services[0]
     simulator = Simulator(service)
+    choices = [choice.name for choice in instance.choices if with_choices]
     rows = []
-    for point in front.points:
+    for point in points:
         if front.services:
             details = [
                 "+".join(str(part.vessels) for part in point.services),
@@ -147,17 +149,20 @@ def _print_points(instance: "AnyInstance", front: "Front") -> None:
                 f"{point.speed_knots:.3f}",
                 f"{point.final_delay_hours:,.1f}",
                 f"{mean_speed_knots(service, simulator.timetable(point.schedule)):.3f}",
+                *(choice_text(point.choices[name]) for name in choices),
             ]
         totals = f"{point.cost_usd:,.0f}", f"{point.co2_tonnes:,.1f}", f"{point.sea_fuel_tonnes:,.3f}"
         rows.append([point.vessels, point.late_calls, f"{point.unreliability:.1%}", *totals, *details])
-    print_table(_HEADER + (_NETWORK_HEADER if front.services else _LOOP_HEADER), rows)
+    print_table([*_HEADER, *(_NETWORK_HEADER if front.services else _LOOP_HEADER), *choices], rows)
 
 
 def _summary(front: "Front") -> str:
-    from ..common import counted
+    from ..formulation.fronts import tolerance_of
 
     points = counted(len(front.points), "point")
-    state = f"certified to a gap of {front.gap:g}" if front.certified else "NOT certified"
+    state = f"certified to {tolerance_of(front)}"
+    if not front.certified:
+        state = "NOT certified" if front.resolution is None else f"NOT {state}"
     return f"{front.instance}: {points}, {state} (scope: {front.scope})"
 
 
@@ -183,7 +188,7 @@ def verify(
         faults = ["its points are right, but the front is not certified", *map(str, front.open_gaps[:_SHOWN_GAPS])]
     if reprove and not faults:
         with progress_bar() as bar:
-            row = bar.add_task("SCIP", total=sum(len(own.bounds) for own in front.services or [front]))
+            row = bar.add_task("SCIP", total=_reproof_steps(front))
             result = formulation.reprove(problem, front, time_limit=time_limit, progress=lambda: bar.advance(row))
         faults = list(result.faults)
         undecided = result.undecided
@@ -206,3 +211,9 @@ def verify(
         note(f"{front_file}: {problem_found}")
     if not passed:
         raise typer.Exit(FAILED if faults else STOPPED)
+
+
+def _reproof_steps(front: "Front") -> int:
+    """One for each bound. The corners of one count of late calls are proven together."""
+    bounds = sum(len(own.bounds) for own in front.services or [front])
+    return bounds + len({corner.late_calls for corner in front.corners})

@@ -37,6 +37,7 @@ from .limits import MAX_FRONT_BYTES as MAX_FRONT_BYTES
 from .limits import MAX_HOURS as MAX_HOURS
 from .limits import MAX_INSTANCE_BYTES as MAX_INSTANCE_BYTES
 from .limits import MAX_LINE_LENGTH as MAX_LINE_LENGTH
+from .limits import MAX_NAME_LENGTH as MAX_NAME_LENGTH
 from .limits import MAX_QUEUE_CAPACITY as MAX_QUEUE_CAPACITY
 from .limits import MAX_SETS as MAX_SETS
 from .limits import MAX_TABLE_BYTES as MAX_TABLE_BYTES
@@ -53,5 +54,11 @@ from .text import file_stem as file_stem
 from .text import latex_text as latex_text
 from .text import visible as visible
 from .units import WEEK_HOURS as WEEK_HOURS
+from .user_code import CODE_REFERENCE as CODE_REFERENCE
+from .user_code import MAX_SOURCE_BYTES as MAX_SOURCE_BYTES
+from .user_code import named_settings as named_settings
+from .user_code import run_as_module as run_as_module
+from .user_code import users_failure as users_failure
+from .user_code import users_file as users_file
 from .versions import package_versions as package_versions
 from .versions import version_differences as version_differences

@@ -5,6 +5,7 @@ from .errors import ShipfrontError as ShipfrontError
 from .extension import CONSTANT as CONSTANT
 from .extension import Choice as Choice
 from .extension import Extension as Extension
+from .extension import LinearConstraint as LinearConstraint
 from .extension import Quantity as Quantity
 from .extension import model_quantity as model_quantity
 from .generator import generate_instance as generate_instance

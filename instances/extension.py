@@ -6,7 +6,7 @@ from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import AfterValidator, Field, StrictBool, StrictStr, model_validator
 
-from ..common import Number, Record
+from ..common import MAX_NAME_LENGTH, Number, Record, counted, visible
 
 # The key of the term that has no variable.
 CONSTANT = "constant"
@@ -25,6 +25,8 @@ BY_CALL = ("transit_hours", "buffer_hours", "arrival_hour")
 BY_ARRIVAL = ("delay_hours", "behind")  # These include the last return.
 BY_LEG = ("late", "hours_late", "sailing_hours", "leg_fuel_tonnes")
 MAX_CHOICES = 1000
+_SHOWN_TERMS = 4
+_SHOWN_ITEMS = 6
 
 _INDEXED = re.compile(r"(\w+)\[([1-9][0-9]{0,5})(?:,([1-9][0-9]{0,5}))?\]")
 # A choice gets a column in tables of points, and a variable in the model, so it cannot have the name of one of ours.
@@ -34,12 +36,12 @@ _TAKEN_NAMES = re.compile(
 
 
 def _plain_name(text: str) -> str:
-    if not (re.match(r"[^\W\d]", text) and text.isprintable()):
+    if not (re.match(r"[^\W\d]", text) and visible(text) == text):
         raise ValueError(f"should start with a letter and have no control characters, got {text!r:.60}")
     return text
 
 
-Name = Annotated[StrictStr, Field(max_length=200), AfterValidator(_plain_name)]
+Name = Annotated[StrictStr, Field(max_length=MAX_NAME_LENGTH), AfterValidator(_plain_name)]
 Coefficient = Annotated[Number, Field(ge=-1e14, le=1e14)]
 ChoiceBound = Annotated[Number, Field(ge=-1e12, le=1e12)]
 
@@ -81,6 +83,9 @@ class Choice(Record):
             raise ValueError(f"{self.name} is an integer, so low and high must be whole numbers")
         return self
 
+    def __str__(self) -> str:
+        return f"{self.name} is a {'whole ' if self.integer else ''}number from {self.low:g} to {self.high:g}"
+
 
 class LinearConstraint(Record):
     """`low ≤ Σ coefficient × variable ≤ high`.
@@ -105,6 +110,14 @@ class LinearConstraint(Record):
             raise ValueError(f"{self.name} cannot be kept: low is {self.low:g}, and high is {self.high:g}")
         return self
 
+    def __str__(self) -> str:
+        total = _sum_text(self.terms)
+        if self.high is None:
+            return f"{self.name}: {total} >= {self.low:g}"
+        if self.low == self.high:
+            return f"{self.name}: {total} = {self.high:g}"
+        return f"{self.name}: {'' if self.low is None else f'{self.low:g} <= '}{total} <= {self.high:g}"
+
 
 class Extension(Record):
     """What one function has added to the model.
@@ -117,7 +130,7 @@ class Extension(Record):
         constraints: Its constraints.
     """
 
-    name: Annotated[StrictStr, Field(min_length=1, max_length=200)]
+    name: Annotated[StrictStr, Field(min_length=1, max_length=MAX_NAME_LENGTH)]
     choices: tuple[Choice, ...] = ()
     cost_usd: dict[str, Coefficient] = Field(default={})
     co2_tonnes: dict[str, Coefficient] = Field(default={})
@@ -125,6 +138,38 @@ class Extension(Record):
 
     def __hash__(self) -> int:
         return hash(self.name)  # pydantic's own would fail on the dictionaries.
+
+    def __str__(self) -> str:
+        counts = [
+            (len(self.choices), "choice"),
+            (len(self.cost_usd), "cost term"),
+            (len(self.co2_tonnes), "CO2 term"),
+            (len(self.constraints), "constraint"),
+        ]
+        return f"{self.name}: {', '.join(counted(*each) for each in counts if each[0]) or 'adds nothing'}"
+
+    def outline(self) -> list[str]:
+        """Return a line for each choice, changed objective and constraint. Long lists and sums are cut short."""
+        added = {"cost_usd": self.cost_usd, "co2_tonnes": self.co2_tonnes}
+        sums = [f"{name} += {_sum_text(terms)}" for name, terms in added.items() if terms]
+        return [*_first_few(self.choices, "choice"), *sums, *_first_few(self.constraints, "constraint")]
+
+
+def _first_few(items: Sequence[Record], noun: str) -> list[str]:
+    if len(items) <= _SHOWN_ITEMS + 1:
+        return list(map(str, items))
+    return [*map(str, items[:_SHOWN_ITEMS]), f"and {len(items) - _SHOWN_ITEMS:,} more {noun}s"]
+
+
+def _sum_text(terms: dict[str, float]) -> str:
+    parts = [
+        f"{value:g}" if name == CONSTANT else {1: "", -1: "-"}.get(value, f"{value:g} ") + name
+        for name, value in terms.items()
+    ]
+    if len(parts) > _SHOWN_TERMS + 1:
+        parts[_SHOWN_TERMS:] = [f"{len(parts) - _SHOWN_TERMS:,} more terms"]
+    first, *others = parts or ["0"]
+    return first + "".join(f" - {part[1:]}" if part.startswith("-") else f" + {part}" for part in others)
 
 
 def model_quantity(name: str, calls: int, voyages: int) -> Quantity | None:

@@ -25,8 +25,10 @@ from .tables import save_table as save_table
 from .tables import span as span
 from .tables import words as words
 from .timetable_data import as_sailed as as_sailed
+from .timetable_data import choice_option as choice_option
 from .timetable_data import evaluate_options as evaluate_options
 from .timetable_data import port_times as port_times
+from .wording import choice_text as choice_text
 from .wording import distance as distance
 from .wording import excess as excess
 from .wording import least_share as least_share
@@ -34,4 +36,5 @@ from .wording import listed as listed
 from .wording import p_value as p_value
 from .wording import ratio as ratio
 from .wording import ratio_range as ratio_range
+from .wording import rounded_up as rounded_up
 from .wording import share as share

@@ -1,6 +1,11 @@
 // Tables and timetables, for every page. Text goes in through textContent alone, so that names stay text.
+// Making a format takes far longer than using it.
+const FORMATS = [];
 const format = (value, decimals = 0) =>
-  value.toLocaleString("en-US", { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+  (FORMATS[decimals] ??= new Intl.NumberFormat("en-US", {
+    minimumFractionDigits: decimals,
+    maximumFractionDigits: decimals,
+  })).format(value);
 const unpack = (text) => text.split(" ").map(Number);
 const STATES = { L: "late", B: "behind, in the window", "-": "on time" };
 

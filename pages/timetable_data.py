@@ -1,5 +1,6 @@
 """Timetables as data for `timetable.js`, which does no sailing of its own."""
 
+import shlex
 from collections.abc import Iterable, Sequence
 
 from ..formulation import Schedule, Visit
@@ -9,7 +10,13 @@ from ..instances import Instance
 def evaluate_options(schedule: Schedule) -> str:
     """The options that give this schedule to `shipfront evaluate`."""
     transit = ",".join(map(repr, schedule.transit_hours))
-    return f"--vessels {schedule.vessels} --speed {schedule.speed_knots!r} --transit {transit}"
+    choices = "".join(f" {choice_option(name)}{value!r}" for name, value in schedule.choices.items())
+    return f"--vessels {schedule.vessels} --speed {schedule.speed_knots!r} --transit {transit}{choices}"
+
+
+def choice_option(name: str) -> str:
+    """The option for a choice, up to its value. A shell would read the brackets of an index as a pattern."""
+    return f"--choice {shlex.quote(name)}="
 
 
 def port_times(instance: Instance) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """How values are written in sentences and tables."""
 
 import math
+from decimal import ROUND_CEILING, Context
 
 
 def ratio(value: float) -> str:
@@ -50,3 +51,13 @@ def listed(names: list[str], most: int = 5) -> str:
     """One or more names as "a, b and c". Past `most` of them, the rest are counted."""
     shown = names if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} more"]
     return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
+
+
+def rounded_up(value: float) -> str:
+    """A positive limit in three digits, rounded up so that it still holds."""
+    return f"{Context(prec=3, rounding=ROUND_CEILING).create_decimal(repr(float(value))):,f}"
+
+
+def choice_text(value: float) -> str:
+    """The value of a choice in six digits, or as a whole number if it has more."""
+    return f"{value + 0.0:,.6g}" if abs(value) < 1e5 else f"{value:,.0f}"

@@ -11,11 +11,11 @@ from ..common import WEEK_HOURS, InputError, counted, worker_count
 from ..formulation import Schedule
 from ..formulation.simulation import objective_rows, violations
 from ..formulation.solvers import StoppingCriterion, StopReason
-from ..instances import AnyInstance, Instance, Variation, single_service
+from ..instances import AnyInstance, Instance, Variation
 from .fleet_search import TRIALS_AT_ONCE, FleetSearch
 from .fleets import choose_fleets, lap_hours_when_behind, speed_steps
 from .plans import MOST_BEHIND, Plan, PlanPoint, cheapest_of
-from .seasons import UNSEEN_STREAM, affordable_seasons, final_delay_limit_hours, season_blocks
+from .seasons import UNSEEN_STREAM, affordable_seasons, final_delay_limit_hours, plain_service, season_blocks
 from .unseen import sail_unseen
 
 MAX_EFFORT = 1000
@@ -92,7 +92,8 @@ def plan(
         proven. It has no points if none was found that keeps the limit on the final delay.
 
     Raises:
-        InputError: If no fleet size lets a ship catch up, an argument is out of its range, or `instance` is a network.
+        InputError: If no fleet size lets a ship catch up, an argument is out of its range, or `instance` is a network
+            or extended.
 
     Example:
         >>> from shipfront.instances import load_instance
@@ -100,7 +101,7 @@ def plan(
         >>> found.cheapest(at_most_late=0.1).unreliability <= 0.1
         True
     """
-    instance = single_service(instance, "`plan`")
+    instance = plain_service(instance, "`plan`")
     if not 0 < effort <= MAX_EFFORT:
         raise InputError(f"effort: must be above 0 and at most {MAX_EFFORT}, got {effort}")
     stop, threads = StoppingCriterion(time_limit), worker_count(workers)

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..common import WEEK_HOURS, Floats, compiled
+from ..common import WEEK_HOURS, Floats, InputError, compiled
 from ..formulation.simulation import MARGIN_HOURS, Accounts, legs_and_ship, sail
-from ..instances import Instance, Variation
+from ..instances import AnyInstance, Instance, Variation, single_service
 
 # The seasons that figures are reported on. A search takes its own from the later streams.
 UNSEEN_STREAM = 0
@@ -14,6 +14,19 @@ UNSEEN_STREAM = 0
 _BLOCK_SEASONS = 1024
 _BLOCK_ARRIVALS = 1_000_000
 _NO_LOG = np.empty((0, 0, 2, 0))
+
+
+def plain_service(instance: AnyInstance, purpose: str) -> Instance:
+    """Return the instance, or raise an `InputError` if it is a network or extended. `purpose` is what needs seasons."""
+    instance = single_service(instance, purpose)
+    if instance.extensions:
+        names = " + ".join(extension.name for extension in instance.extensions)
+        raise InputError(
+            f"{instance.name}: is extended by {names}, but {purpose} cannot take an extension: its terms and "
+            "constraints are stated on the instance's own voyages, and new seasons have others. "
+            "Give it the instance as it was before `extend`"
+        )
+    return instance
 
 
 class SeasonBlock:

@@ -11,8 +11,8 @@ import numpy as np
 from ..common import WEEK_HOURS, Floats, InputError
 from ..formulation import Schedule
 from ..formulation.simulation import OBJECTIVES, Accounts, violations
-from ..instances import AnyInstance, Instance, Variation, single_service
-from .seasons import UNSEEN_STREAM, SeasonBlock, ends_beyond, season_blocks
+from ..instances import AnyInstance, Instance, Variation
+from .seasons import UNSEEN_STREAM, SeasonBlock, ends_beyond, plain_service, season_blocks
 
 MAX_SEASONS = 10_000_000
 MIN_SEASONS = 2
@@ -95,7 +95,8 @@ def evaluate_unseen(instance: AnyInstance, schedule: HasSchedule, seasons: int =
         The means, with their intervals.
 
     Raises:
-        InputError: If the schedule breaks Eqs. 23 to 25, a number is out of its range, or `instance` is a network.
+        InputError: If the schedule breaks Eqs. 23 to 25, a number is out of its range, or `instance` is a network
+            or extended.
 
     Example:
         >>> from shipfront.formulation import bundled_front
@@ -105,7 +106,7 @@ def evaluate_unseen(instance: AnyInstance, schedule: HasSchedule, seasons: int =
         >>> proven.unreliability, evaluate_unseen(demo, proven, seasons=500).unreliability > 0
         (0.0, True)
     """
-    instance = single_service(instance, "sailing new seasons")
+    instance = plain_service(instance, "sailing new seasons")
     decisions = Schedule(schedule.vessels, schedule.speed_knots, tuple(schedule.transit_hours))
     if reasons := violations(instance, decisions):
         raise InputError(f"{instance.name}: the schedule is infeasible: {'; '.join(reasons)}")
@@ -132,8 +133,9 @@ def sail_unseen(
         The means of each schedule.
 
     Raises:
-        InputError: If `seasons` or `seed` is out of its range.
+        InputError: If `seasons` or `seed` is out of its range, or `instance` is extended.
     """
+    plain_service(instance, "sailing new seasons")
     if not (isinstance(seasons, int | np.integer) and MIN_SEASONS <= seasons <= MAX_SEASONS):
         raise InputError(f"seasons: must be a whole number from {MIN_SEASONS} to {MAX_SEASONS}, got {seasons}")
     if not schedules:

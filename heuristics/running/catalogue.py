@@ -1,10 +1,8 @@
 """Finding an algorithm: a built-in one, `file.py:name`, `module:name`, `exec:command` or a Python object."""
 
-import ast
 import contextlib
 import dataclasses
 import hashlib
-import re
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -13,7 +11,7 @@ from typing import Any
 
 from pymoo.core.algorithm import Algorithm
 
-from ...common import InputError, read_bytes
+from ...common import CODE_REFERENCE, MAX_SOURCE_BYTES, InputError, named_settings, read_bytes, users_file
 from ..algorithms import MOGWO, ArrayMOEAD, ArrayNSGA2, ArrayNSGA3, LocalSearch, RandomSearch, smsemoa
 from ..marks import Mark
 from ..programs import find_program, split_command
@@ -32,8 +30,6 @@ BUILT_IN: dict[str, Callable[..., Algorithm]] = {
     "local": LocalSearch,
     "random": RandomSearch,
 }
-_MAX_SOURCE_BYTES = 16 * 2**20
-_FORM = re.compile(r"(?:(?P<origin>.+?):)?(?P<name>[\w-]+)(?P<options>\(.*\))?", re.DOTALL)
 _SCALED = "scaled:"
 _DETERMINISTIC = "deterministic:"
 _EXEC = "exec:"
@@ -110,7 +106,7 @@ def is_made_for_this_problem(text: str) -> bool:
 
 
 def _built_in(text: str) -> Callable[..., Algorithm] | None:
-    match = _FORM.fullmatch(text.removeprefix(_SCALED) if _has_prefix(text, _SCALED) else text)
+    match = CODE_REFERENCE.fullmatch(text.removeprefix(_SCALED) if _has_prefix(text, _SCALED) else text)
     return BUILT_IN.get(match["name"].lower()) if match and not match["origin"] else None
 
 
@@ -120,7 +116,7 @@ def _says_made_for_this_problem(thing: Any) -> bool:
 
 def _has_prefix(text: str, prefix: str) -> bool:
     """`scaled:name` may also be a function in the user's `scaled.py`."""
-    match, word = _FORM.fullmatch(text), prefix.removesuffix(":")
+    match, word = CODE_REFERENCE.fullmatch(text), prefix.removesuffix(":")
     return text.startswith(prefix) and not (match and match["origin"] == word and Path(f"{word}.py").is_file())
 
 
@@ -147,7 +143,7 @@ def _from_text(text: str) -> Recipe:
         return _scaled(_from_text(text.removeprefix(_SCALED)))
     if text.startswith(_EXEC):
         return _from_command(text)
-    match = _FORM.fullmatch(text.strip())
+    match = CODE_REFERENCE.fullmatch(text.strip())
     if not match or not (match["origin"] or match["name"].lower() in BUILT_IN):
         raise InputError(
             f"algorithm {text}: must be one of {', '.join(BUILT_IN)}, or file.py:name, module:name or exec:command"
@@ -158,9 +154,8 @@ def _from_text(text: str) -> Recipe:
         label = name.lower() + (match["options"] or "")
         recipe = Recipe(label, name.lower(), options, label, factory=BUILT_IN[name.lower()])
         return dataclasses.replace(recipe, made_for_this_problem=is_made_for_this_problem(label))
-    if origin.endswith(".py") or (origin.isidentifier() and Path(f"{origin}.py").is_file()):
-        path = Path(origin.removesuffix(".py") + ".py")
-        source = read_bytes(path, _MAX_SOURCE_BYTES)
+    if path := users_file(origin):
+        source = read_bytes(path, MAX_SOURCE_BYTES)
         recipe = Recipe(text, name, options, text, path=path.absolute(), source=source, folder=path.absolute().parent)
     else:
         recipe = Recipe(text, name, options, text, module=origin, folder=Path.cwd())
@@ -186,10 +181,8 @@ def _from_text(text: str) -> Recipe:
 
 
 def _read_options(text: str, options: str) -> dict[str, Any]:
-    with contextlib.suppress(SyntaxError, ValueError, TypeError, RecursionError):
-        call = ast.parse(f"call{options}", mode="eval").body
-        if isinstance(call, ast.Call) and isinstance(call.func, ast.Name) and not call.args:
-            return {keyword.arg or "**": ast.literal_eval(keyword.value) for keyword in call.keywords}
+    if (settings := named_settings(options)) is not None:
+        return settings
     raise InputError(f"algorithm {text}: settings must be named numbers or strings, as in nsga2(mutation_rate=0.1)")
 
 

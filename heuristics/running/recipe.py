@@ -8,10 +8,10 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import CodeType
 from typing import Any
 
-from ...common import InputError
+from ...common import InputError, run_as_module
 from ..marks import Mark
 
 USER_MODULE = "shipfront_user_algorithm"
@@ -86,11 +86,7 @@ class Recipe:
             return pickle.loads(self.pickled)
         if self.module:
             return getattr(importlib.import_module(self.module), self.name)
-        # Dataclasses and pickle look a class's module up by name. This name cannot hide another module.
-        module = sys.modules[USER_MODULE] = ModuleType(USER_MODULE)
-        module.__file__ = str(self.path)
-        exec(self.code(), vars(module))
-        return getattr(module, self.name)
+        return getattr(run_as_module(self.code(), USER_MODULE), self.name)
 
     def code(self) -> CodeType:
         """Compile a user's file."""

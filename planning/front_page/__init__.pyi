@@ -4,3 +4,4 @@ from .plan_page import write_plan_page as write_plan_page
 from .plots import plot_front as plot_front
 from .plots import plot_timetable as plot_timetable
 from .sailing import mean_speed_knots as mean_speed_knots
+from .sample import spread_sample as spread_sample

@@ -24,10 +24,11 @@ function ticks(low, high, count, leastStep = 0) {
   });
 }
 
-// The range of some values that are not negative, with room around them. Equal values get `lone` on either side.
+// The range of some values, with room around them but little below 0. Equal values get `lone` on either side.
 function padded(values, lone) {
   const [low, high] = [Math.min(...values), Math.max(...values)];
-  const room = high - low > 1e-9 * high ? 0.06 * (high - low) : lone;
+  const room = high - low > 1e-9 * Math.abs(high) ? 0.06 * (high - low) : lone;
+  if (low < 0) return [low - room, high + room];
   return [Math.max(low - room, -0.06 * (high + room - low)), high + room];
 }
 
@@ -69,20 +70,31 @@ function drawMark(svg, x, y, { colour, shape }) {
   return draw(svg, "circle", { ...style, cx: x, cy: y, r: 4.5 });
 }
 
-// Each mark has a `share` of late calls, a `value`, a `colour`, a `shape`, a `label`, and the `index` for `choose`.
+// Marks of the shape "dot" are one path for each colour, since an element for each of thousands is slow.
+function drawMarks(svg, marks, places) {
+  const dots = new Map();
+  marks.forEach((mark, index) => {
+    const [x, y] = places[index];
+    if (mark.shape === "dot") dots.set(mark.colour, `${dots.get(mark.colour) ?? ""}M${x.toFixed(1)},${y.toFixed(1)}h0`);
+    else draw(drawMark(svg, x, y, mark), "title", {}, mark.label);
+  });
+  dots.forEach((d, stroke) => draw(svg, "path", { class: "dots", d, stroke }));
+}
+
+// Each mark has a place `across`, a `value`, a `colour`, a `shape`, a `label`, and the `index` for `choose`.
 // A dashed line stands at the share `limit`, if that is given and in sight.
-function drawFront(box, marks, axis, chosen, choose, limit) {
-  const shares = marks.map((mark) => 100 * mark.share);
+function drawFront(box, marks, [acrossAxis, axis], chosen, choose, limit) {
+  const positions = marks.map((mark) => (1 / acrossAxis.unit) * mark.across);
   const values = marks.map((mark) => mark.value / axis.unit);
   const height = marks.length === 1 ? 180 : Math.min(420, Math.max(300, box.clientWidth / 2));
-  const across = { range: padded(shares, 5), title: data.axes.unreliability.title };
-  const up = { range: padded(values, 0.02 * values[0] || 1), title: axis.title };
+  const across = { range: padded(positions, 5), title: acrossAxis.title };
+  const up = { range: padded(values, 0.02 * Math.abs(values[0]) || 1), title: axis.title };
   const { svg, x, y, width } = frame(box, height, across, up);
   if (100 * limit >= across.range[0] && 100 * limit <= across.range[1]) {
     draw(svg, "path", { class: "limit", d: `M${x(100 * limit)},${y(up.range[0])}V${y(up.range[1])}` });
   }
-  const places = marks.map((_, index) => [x(shares[index]), y(values[index])]);
-  marks.forEach((mark, index) => draw(drawMark(svg, ...places[index], mark), "title", {}, mark.label));
+  const places = marks.map((_, index) => [x(positions[index]), y(values[index])]);
+  drawMarks(svg, marks, places);
   const ringed = places[marks.findIndex((mark) => mark.index === chosen)];
   if (ringed) draw(svg, "circle", { class: "ring", cx: ringed[0], cy: ringed[1], r: 11 });
   // The nearest point is taken, as marks are small for a finger and may hide each other.

@@ -1,7 +1,7 @@
-// Shows the chosen point's timetable, and the cheapest point at a price.
+// Shows the chosen point's timetable and its delays.
 const pointRows = [...document.querySelectorAll("details.choices tbody tr")];
-// The share of late calls that the prices start at, in percent, unless no point is that punctual.
-const USUAL_SHARE = 10;
+// The table of a long front has only some of its points.
+const listed = data.details ? Object.keys(data.details).map(Number) : pointRows.map((_, index) => index);
 const IN_WEEKDAYS = {
   titles: ["Port", "Week"],
   cells: (visit) => [visit.port, moment(visit.planned).week],
@@ -34,7 +34,7 @@ function showCharts() {
 function choose(index) {
   const point = data.points[index];
   byId("point").selectedIndex = index;
-  pointRows.forEach((row, other) => row.classList.toggle("chosen", other === index));
+  pointRows.forEach((row, place) => row.classList.toggle("chosen", listed[place] === index));
   const hours = `${format(point.final_delay_hours, 1)} hours behind`;
   const end = {
     [data.endings.on_time]: "ends on time",
@@ -42,75 +42,14 @@ function choose(index) {
     [data.endings.drifting]: `never catches up, and ends ${hours}`,
   }[point.ending];
   byId("chosen-title").textContent = `The timetable of point ${point.number}`;
-  byId("chosen").textContent =
-    `${summary(point)} The ship sails at a mean ` +
-    `${format(point.mean_knots, 1)} knots, with a top speed of ${format(point.speed_knots, 1)}. It ${end}.`;
+  const top = `a top speed of ${format(point.speed_knots, 1)}`;
+  const speeds = point.mean_knots ? `sails at a mean ${format(point.mean_knots, 1)} knots, with ${top}` : `has ${top} knots`;
+  byId("chosen").textContent = `${summary(point)} The ship ${speeds}. It ${end}.`;
+  if (data.choices?.length) showChoices(point);
   byId("options").textContent = point.options;
   byId("left-out").hidden = Boolean(point.sailed);
   showTimetable();
   showCharts();
-}
-
-function showPrices() {
-  const [share, fuel, carbon] = ["share", "fuel-price", "carbon-price"].map((id) => byId(id).valueAsNumber);
-  const say = (text) => (byId("price-answer").textContent = text);
-  // Typing a point's share as it is shown includes that point, although it was rounded down.
-  const arrivals = data.voyages * data.calls.length;
-  const isAllowed = ({ late_calls, share_late }) =>
-    (100 * late_calls) / arrivals <= share || parseFloat(share_late) === share;
-  const ranges = data.cheapest.findLast(isAllowed)?.ranges ?? [];
-  byId("prices").hidden = ranges.length === 0;
-  if (Number.isNaN(share)) return say("Give the share of calls that may be late.");
-  if (ranges.length === 0)
-    return say(`No point is that punctual: the fewest late calls are ${data.points[0].share_late}.`);
-
-  const span = (index, price) =>
-    format(price(ranges[index].surcharge_usd), 2) +
-    (ranges[index + 1] ? ` to ${format(price(ranges[index + 1].surcharge_usd), 2)}` : " or more");
-  const cells = ranges.map(({ index: place }, index) => {
-    const point = data.points[place];
-    return [
-      point.number,
-      span(index, (surcharge) => data.heavy_usd_per_tonne + surcharge),
-      data.co2_per_fuel ? span(index, (surcharge) => surcharge / data.co2_per_fuel) : "–",
-      point.vessels,
-      point.share_late,
-      point.unseen_late,
-      format(point.mean_knots, 1),
-      point.ending,
-    ];
-  });
-  const header = [
-    "Point",
-    "Heavy oil (USD a tonne)",
-    "Or carbon (USD a tonne)",
-    "Ships",
-    "Share late",
-    "On new voyages",
-    "Mean speed (kn)",
-    "The ship",
-  ];
-  const rows = fill(byId("prices"), header, cells, [7]);
-  rows.forEach((row, index) =>
-    row.addEventListener("click", () => {
-      choose(ranges[index].index);
-      byId("chosen-title").scrollIntoView();
-    }),
-  );
-
-  const surcharge = fuel - data.heavy_usd_per_tonne + data.co2_per_fuel * carbon;
-  if (Number.isNaN(surcharge)) return say("Give both prices.");
-  if (surcharge < 0)
-    return say(
-      "Fuel is cheaper here than in the instance, so a schedule off this front may win. Solve again at that price.",
-    );
-  const best = ranges.findLastIndex((range) => range.surcharge_usd <= surcharge);
-  const point = data.points[ranges[best].index];
-  const cost = point.cost_usd + (fuel - data.heavy_usd_per_tonne) * point.heavy_tonnes + carbon * point.co2_tonnes;
-  rows[best].classList.add("best");
-  say(
-    `At these prices point ${point.number} is the cheapest: ${counted(point.vessels, "ship")}, and ${format(cost)} USD a year.`,
-  );
 }
 
 function start() {
@@ -118,16 +57,12 @@ function start() {
   byId("voyage").add(new Option("the plan"));
   for (let voyage = 1; voyage <= data.voyages; voyage++) byId("voyage").add(new Option(`voyage ${voyage} as sailed`));
   setFirstArrival(data.first_arrival);
-  byId("share").value = Math.max(USUAL_SHARE, Math.ceil(100 * data.points[0].unreliability));
-  byId("fuel-price").value = data.heavy_usd_per_tonne;
 
   on(["voyage", "start-day", "start-time"], showTimetable);
-  on(["share", "fuel-price", "carbon-price"], showPrices);
-  pointRows.forEach((row, index) => row.addEventListener("click", () => choose(index)));
+  pointRows.forEach((row, place) => row.addEventListener("click", () => choose(listed[place])));
   addEventListener("resize", showCharts);
 
   choose(0);
-  showPrices();
 }
 
 start();

@@ -46,13 +46,14 @@ function showFront() {
   const shown = timetables.filter(isShown);
   const marks = shown.map((point) => ({
     index: timetables.indexOf(point),
-    share: point.unreliability,
+    across: point.unreliability,
     value: point[objective],
     label: `${nameOf(point)}: ${brief(point)}`,
     ...(point === data.today ? today : { colour: data.colours[point.vessels], shape: "filled" }),
   }));
   const limit = byId("share").valueAsNumber / 100;
-  drawFront(byId("front-chart"), marks, data.axes[objective], byId("point").selectedIndex, choose, limit);
+  const axes = [data.axes.unreliability, data.axes[objective]];
+  drawFront(byId("front-chart"), marks, axes, byId("point").selectedIndex, choose, limit);
   const found = shown.filter((point) => point !== data.today);
   drawLegend(byId("front-legend"), found, data.today ? [{ label: "today", ...today }] : []);
 }

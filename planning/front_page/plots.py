@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 
 from ...common import InputError, counted
 from ...formulation import Front, Point, Schedule, Scope, Simulator, evaluate
+from ...formulation.fronts import tolerance_of
 from ...formulation.simulation import OBJECTIVES
 from ...instances import AnyInstance, single_service
 from ...pages import INK, labels, look, objective_axes
@@ -20,26 +21,36 @@ _NAME_INCHES = 0.17
 # A new figure grows with the calls, up to 20 inches. Its axes take at least 75% of its height.
 _TALLEST_INCHES = 20
 _AXES_SHARE = 0.75
+# A front with a resolution and more than 150 points gets marks that are 2.5 typographic points wide.
+_MOST_FULL_MARKS = 150
+_DENSE_POINTS = 2.5
+_LONGEST_EXTENDED_NAME = 48
 
 
 def plot_front(
-    front: Front, ax: Axes | None = None, *, objective: Literal["cost_usd", "co2_tonnes"] = "cost_usd"
+    front: Front,
+    ax: Axes | None = None,
+    *,
+    objective: Literal["cost_usd", "co2_tonnes"] = "cost_usd",
+    against: Literal["unreliability", "co2_tonnes"] = "unreliability",
 ) -> Axes:
     """Plot a front's cost or CO2 against its share of late calls, with a colour and a shape for each fleet size.
 
     A hollow mark is a schedule whose ship ends its last voyage behind. The title says if the front is not certified,
-    or has a scope.
+    or has a resolution or a scope.
 
     Args:
         front: The front.
         ax: The axes to draw on. Default: those of a new pyplot figure.
         objective: What the vertical axis shows. Its label says whether that is in millions or thousands.
+        against: What the horizontal axis shows. With "co2_tonnes" the colour is the share of late calls, which shows
+            the curves of a front with a resolution.
 
     Returns:
         The axes.
 
     Raises:
-        InputError: `objective` is neither of the two.
+        InputError: `objective` or `against` is neither of its two, or they are the same.
 
     Example:
         >>> from shipfront.formulation import bundled_front
@@ -49,33 +60,49 @@ def plot_front(
     """
     if objective not in ("cost_usd", "co2_tonnes"):
         raise InputError(f"objective must be 'cost_usd' or 'co2_tonnes', got {objective!r}")
+    if against not in ("unreliability", "co2_tonnes") or against == objective:
+        raise InputError(f"against must be 'unreliability', or 'co2_tonnes' for the cost, got {against!r}")
     ax = _new_axes() if ax is None else ax
     axes = objective_axes(front.objectives.min(axis=0) if front.points else (0, 0))
-    across, up = axes[2], axes[OBJECTIVES.index(objective)]
-    handles = []
-    for index, vessels in enumerate(sorted({point.vessels for point in front.points})):
-        its = look(index)
-        style: dict[str, Any] = {"color": its.colour, "marker": its.marker, "linestyle": "none"}
-        handles.append(Line2D([], [], label=counted(vessels, "ship"), **style))
-        for ends_behind, face in ((False, its.colour), (True, "none")):
-            points = [p for p in front.points if p.vessels == vessels and (p.final_delay_hours > 0) == ends_behind]
-            if points:
-                shares = [point.unreliability * (1 / across.unit) for point in points]
-                ax.plot(
-                    shares, [getattr(point, objective) / up.unit for point in points], markerfacecolor=face, **style
-                )
-    if any(point.final_delay_hours > 0 for point in front.points):
-        handles.append(Line2D([], [], color=INK, marker="o", markerfacecolor="none", linestyle="none", label=BEHIND))
-    if handles:
-        ax.legend(handles=handles)
-    title = list(labels([front.instance]))
+    across, up = OBJECTIVES.index(against), OBJECTIVES.index(objective)
+    values = front.objectives / [axes[0].unit, axes[1].unit, 1] * [1, 1, 100]
+    is_dense = front.resolution is not None and len(front.points) > _MOST_FULL_MARKS
+    if against == "unreliability":
+        _plot_fleet_sizes(ax, front.points, values[:, across], values[:, up], is_dense)
+    else:
+        # The most punctual come last, and so lie on top.
+        x, y, late = values[np.argsort(-values[:, 2], kind="stable")][:, [across, up, 2]].T
+        dots = ax.scatter(x, y, c=late, s=_DENSE_POINTS**2 if is_dense else None, linewidths=0)
+        ax.figure.colorbar(dots, ax=ax, label=axes[2].title)
+    title = [_title(front.instance)]
     if not front.certified:
         title.append("not certified")
+    elif front.resolution is not None:
+        title.append(f"certified to {tolerance_of(front)}")
     if front.scope != Scope():
         title.append(f"only {front.scope}")
     ax.set_title("\n".join(title), parse_math=False, usetex=False)
-    ax.set(xlabel=across.title, ylabel=up.title)
+    ax.set(xlabel=axes[across].title, ylabel=axes[up].title)
     return ax
+
+
+def _plot_fleet_sizes(ax: Axes, points: Sequence[Point], x: np.ndarray, y: np.ndarray, is_dense: bool) -> None:
+    fleets = np.array([point.vessels for point in points])
+    # A small mark cannot be seen to be hollow.
+    is_hollow = np.array([point.final_delay_hours > 0 and not is_dense for point in points])
+    size: dict[str, Any] = {"markersize": _DENSE_POINTS, "markeredgewidth": 0} if is_dense else {}
+    handles = []
+    for index, vessels in enumerate(np.unique(fleets).tolist()):
+        its = look(index)
+        style: dict[str, Any] = {"color": its.colour, "marker": its.marker, "linestyle": "none"}
+        handles.append(Line2D([], [], label=counted(vessels, "ship"), **style))
+        for hollow, face in ((False, its.colour), (True, "none")):
+            if (chosen := (fleets == vessels) & (is_hollow == hollow)).any():
+                ax.plot(x[chosen], y[chosen], markerfacecolor=face, **style, **size)
+    if is_hollow.any():
+        handles.append(Line2D([], [], color=INK, marker="o", markerfacecolor="none", linestyle="none", label=BEHIND))
+    if handles:
+        ax.legend(handles=handles)
 
 
 def plot_timetable(
@@ -148,10 +175,15 @@ def plot_timetable(
     step = math.ceil(len(names) / (room + 1))
     ax.set_yticks(range(0, len(names), step), names[::step], parse_math=False, usetex=False)
     ax.set(xlabel="Days from the voyage's planned start", ylim=(calls + 0.5, -0.5))
-    title = f"{labels([instance.name])[0]}: {counted(point.vessels, 'ship')}, {counted(point.late_calls, 'late call')}"
+    title = f"{_title(instance.name)}: {counted(point.vessels, 'ship')}, {counted(point.late_calls, 'late call')}"
     ax.set_title(title, parse_math=False, usetex=False)
     ax.legend(handles=handles, loc="lower left")
     return ax
+
+
+def _title(name: str) -> str:
+    """The name of an extended instance has those of its extensions, and so gets more room."""
+    return labels([name], _LONGEST_EXTENDED_NAME)[0] if "+" in name else labels([name])[0]
 
 
 def _new_axes(height_inches: float = 4.8) -> Axes:

@@ -39,8 +39,11 @@ def chart_data(points: Sequence[Any]) -> dict[str, Any]:
 
 
 def _colours(count: int) -> list[str]:
-    """The report's palette while it lasts, and else a ramp from blue to red."""
+    """The report's palette while it lasts, and else a `ramp`."""
     palette = [look(index).colour for index in range(count)]
-    if len(set(palette)) == count:
-        return palette
-    return [f"hsl({240 - 240 * index // (count - 1)} 75% 40%)" for index in range(count)]
+    return palette if len(set(palette)) == count else ramp(count)
+
+
+def ramp(count: int) -> list[str]:
+    """Colours from blue to red, for values that have an order."""
+    return [f"hsl({240 - 240 * index // max(count - 1, 1)} 75% 40%)" for index in range(count)]

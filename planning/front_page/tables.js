@@ -37,7 +37,7 @@ function plannedCalls(calls, point) {
       ...call,
       arrival: planned[index],
       departure: planned[index] + call.berth_hours,
-      late: point.late_by_call[index],
+      late: point.late_by_call?.[index],
       transit_hours: point.transit_hours[index],
       knots: seaHours > 0 ? call.distance_nm / seaHours : Infinity,
       buffer_hours: seaHours - call.distance_nm / point.speed_knots,
@@ -56,7 +56,7 @@ function showPlan(calls, point) {
       call.port,
       week,
       text,
-      percent(call.late),
+      percent(call.late ?? 0),
       within(week, call.departure),
       format(isTooFast ? call.buffer_hours : Math.max(0, call.buffer_hours), 1),
       format(call.distance_nm),
@@ -77,5 +77,7 @@ function showPlan(calls, point) {
     "To next arrival (h)",
     "Speed to keep time (kn)",
   ];
-  fill(byId("timetable"), header, rows, [0, 2, 4]);
+  if (point.late_by_call) return fill(byId("timetable"), header, rows, [0, 2, 4]);
+  const withoutChance = (cells) => cells.filter((_, column) => header[column] !== "Chance late");
+  fill(byId("timetable"), withoutChance(header), rows.map(withoutChance), [0, 2, 3]);
 }
