@@ -1,5 +1,6 @@
 """`solve` and `verify`."""
 
+import itertools
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -21,7 +22,7 @@ _SHOWN_GAPS = 10
 # A front with a resolution can have thousands of points. Past the first number, a table of the second stands for them.
 _MOST_ROWS = 60
 _SAMPLED_ROWS = 30
-# The table has the choices only if their titles take at most so many characters.
+# The table has as many choices as have titles that fit in so many characters.
 _CHOICE_CHARACTERS = 70
 _HEADER = ("ships", "late calls", "unreliability", "cost (USD)", "CO2 (t)", "sea fuel (t)")
 _LOOP_HEADER = ("top speed (kn)", "final delay (h)", "mean speed (kn)")
@@ -100,14 +101,16 @@ def _print_result(instance: "AnyInstance", front: "Front", as_json: bool, out: P
         from ..planning.front_page import spread_sample
 
         shown = [shown[index] for index in spread_sample(shown, _SAMPLED_ROWS)]
-    with_choices = sum(len(choice.name) + 2 for choice in instance.choices) <= _CHOICE_CHARACTERS
-    _print_points(instance, front, shown, with_choices)
+    names = [choice.name for choice in instance.choices]
+    widths = itertools.accumulate(len(name) + 2 for name in names)
+    choices = [name for name, width in zip(names, widths, strict=True) if width <= _CHOICE_CHARACTERS]
+    _print_points(instance, front, shown, choices)
     say(f"\n{_summary(front)}")
     whole = f"{out / 'front.csv'} has" if out else "--json and --out give"
     if len(shown) < len(front.points):
         say(f"The table has {len(shown)} of them, spread over the front. {whole} all.")
-    if shown and not with_choices:
-        say(f"The table leaves out the {counted(len(instance.choices), 'choice')}, which {whole}.")
+    if shown and choices != names:
+        say(f"The table leaves out {counted(len(names) - len(choices), 'choice')}, which {whole}.")
     if front.certified and front.resolution is not None and shown:
         cost, co2 = front.resolution * front.scale
         say(
@@ -128,7 +131,7 @@ def _print_result(instance: "AnyInstance", front: "Front", as_json: bool, out: P
         )
 
 
-def _print_points(instance: "AnyInstance", front: "Front", points: "Sequence[Point]", with_choices: bool) -> None:
+def _print_points(instance: "AnyInstance", front: "Front", points: "Sequence[Point]", choices: list[str]) -> None:
     """A network's row has the totals, and then the ships and the late calls of each service in turn."""
     from ..formulation import Simulator
     from ..pages import choice_text
@@ -136,7 +139,6 @@ def _print_points(instance: "AnyInstance", front: "Front", points: "Sequence[Poi
 
     service = instance.services[0]
     simulator = Simulator(service)
-    choices = [choice.name for choice in instance.choices if with_choices]
     rows = []
     for point in points:
         if front.services:
