@@ -36,6 +36,13 @@ def solve(
     speed: Speed = None,
     max_late: Annotated[int | None, typer.Option(metavar="M", help="Allow at most this many late calls.")] = None,
     gap: Annotated[float, typer.Option(metavar="G", help="The relative gap in sea fuel, 1e-8 to 0.1.")] = 1e-6,
+    resolution: Annotated[
+        float,
+        typer.Option(
+            metavar="R",
+            help="Where an extension changes cost or CO2, the share of their scale to prove them to, 1e-6 to 0.1.",
+        ),
+    ] = 1e-3,
     time_limit: TimeLimit = None,
     workers: Workers = None,
     reductions: Annotated[
@@ -69,6 +76,7 @@ def solve(
                 problem,
                 formulation.Scope(vessels, speed, max_late),
                 gap=gap,
+                resolution=resolution,
                 time_limit=time_limit,
                 workers=workers,
                 reductions=reductions,
