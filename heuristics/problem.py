@@ -223,7 +223,7 @@ def objective_scales(instance: AnyInstance, scope: Scope) -> tuple[Floats, Float
     least, greatest = np.sum([_cost_and_co2_ends(service, scope) for service in instance.services], axis=0)
     ranges = greatest - least
     if instance.changes_objectives:
-        least, found_ranges = _searched_scales(instance, scope)
+        least, found_ranges = _searched_scales(instance, scope)  # pyright: ignore[reportArgumentType]
         # A search that ends on one point, as it does if it finds nothing feasible, says nothing of the ranges.
         ranges = found_ranges if found_ranges.any() else ranges
     ranges = np.maximum(ranges, _MIN_RANGE_SHARE * abs(least))

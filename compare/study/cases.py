@@ -92,13 +92,13 @@ def _proven(
     for label, task in tasks.items():
         prove = functools.partial(reference_front, task.instance, task.scope, time_limit=time_limit)
         kept = functools.partial(prove, checkpoint=_checkpoint_path(folder, label, task))
-        if dispatcher.client and not task.instance.steady:
+        if dispatcher.client and (task.instance.extensions or not task.instance.steady):
             yield label, kept(scheduler=dispatcher.client.scheduler.address, progress=dispatcher.progress)
             count = dataclasses.replace(count, done=count.done + 1)
         elif len(tasks) == 1:
             yield label, kept(workers=dispatcher.workers, progress=dispatcher.progress)
         else:
-            # A cluster's workers cannot reach the folder. They get only steady loops whole, whose proofs are short.
+            # A cluster's workers cannot reach the folder. They get only plain, steady loops whole: those are quick.
             jobs[label] = prove if dispatcher.client else kept
     if jobs:
         yield from dispatcher.results(jobs.items(), count)

@@ -2,6 +2,7 @@ import shutil
 import sys
 
 import pytest
+from extended import extended
 from known import ROOT
 from own_sources import PROGRAM, from_a_notebook
 from processors import FEATURES, NO_FEATURES
@@ -31,6 +32,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_scores_of_one_process(tmp_path,
             [varying.instance, case.instance], tmp_path / "proofs", scheduler=cluster.scheduler_address
         )
 
+        fined, short = extended("atlantic.late_penalty"), Settings(("local", "scaled:nsga2"), 1, 10, 5)
+        there = run_study([fined], tmp_path / "there", short, scheduler=cluster.scheduler_address)
+
         def interfere(step):
             file.unlink(missing_ok=True)  # The workers must not need it.
             if step.done == 4:
@@ -45,6 +49,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_scores_of_one_process(tmp_path,
         )
     for ours, known in zip(proven, (varying, case), strict=True):
         assert ours.front.certified and score(ours.front.objectives, known.front).share_found == 1
+    here = run_study([Task(fined, front=there.cases[0].front)], tmp_path / "here", short, workers=1)
+    assert there.cases[0].front.certified and all(len(run.final.vessels) for run in there.runs())
+    assert (there.folder / "scores.csv").read_bytes() == (here.folder / "scores.csv").read_bytes()
     assert killed == [20]
     assert (spread.folder / "scores.csv").read_bytes() == (alone.folder / "scores.csv").read_bytes()
     assert [run.status for run in spread.runs()] == ["ok"] * 24
