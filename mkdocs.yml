@@ -62,6 +62,7 @@ nav:
       - Other languages: other-languages.md
       - Result files: result-files.md
       - The suite: suite.md
+      - Extending the model: extensions.md
       - Studies and clusters: studies.md
       - Scoring: scoring.md
       - The report: report.md

@@ -27,7 +27,7 @@ from ..unseen import Unseen, sail_unseen
 from .prices import cheapest_by_price, heavy_tonnes
 from .sailing import BEHIND, DRIFTING, ON_TIME, ending, mean_speed_knots
 from .sample import spread_sample
-from .script_data import chart_data, percent, ramp, route_data
+from .script_data import chart_data, late_colours, percent, route_data
 
 # So many port visits take about 15 MB of the page. Past that, the least punctual points show only their plan.
 MOST_VISITS = 1_000_000
@@ -163,8 +163,7 @@ def _extended_values(instance: Instance, points: Sequence[Point], has_resolution
         "dense": len(points) > _MOST_MARKS or not is_whole,
     }
     if has_resolution:
-        counts = sorted({point.late_calls for point in points})
-        data["late_colours"] = dict(zip(counts, ramp(len(counts)), strict=True))
+        data["late_colours"] = late_colours(points)
     endings = [row["ending"] for row in sailed]
     drifting = endings.count(DRIFTING) if is_whole else 0
     return {

@@ -16,8 +16,10 @@ function showFront() {
   const [objective, across = byId("lateness").value] = byId("objective").value.split(" ");
   // Against CO2 each count of late calls makes a curve, and the colour tells which.
   const byLateness = across === "co2_tonnes";
-  const marks = data.points.map((point, index) => ({
-    index,
+  const fleet = Number(byId("fleet")?.value);
+  const shown = data.points.filter((point) => !fleet || point.vessels === fleet);
+  const marks = shown.map((point) => ({
+    index: point.number - 1,
     across: point[across],
     value: point[objective],
     colour: byLateness ? data.late_colours[point.late_calls] : data.colours[point.vessels],
@@ -29,7 +31,7 @@ function showFront() {
   const endings = Object.keys(SHAPES).filter((ending) => marks.some((mark) => mark.shape === SHAPES[ending]));
   const entries = endings.map((ending) => ({ label: ending, colour: INK, shape: SHAPES[ending] }));
   if (byLateness) drawLegend(byId("front-legend"), [], [...lateEntries(), ...entries]);
-  else drawLegend(byId("front-legend"), data.points, entries);
+  else drawLegend(byId("front-legend"), shown, entries);
 }
 
 // The legend of the counts of late calls. Of many, it has some from the first to the last.
@@ -47,5 +49,5 @@ function startFront() {
   const label = (point) => `${point.number}: ${counted(point.vessels, "ship")}, ${point.share_late} late${cost(point)}`;
   byId("point").append(...data.points.map((point) => new Option(label(point))));
   on(["point"], () => choose(byId("point").selectedIndex));
-  on(["objective", "lateness"].filter(byId), showFront);
+  on(["objective", "lateness", "fleet"].filter(byId), showFront);
 }

@@ -39,11 +39,15 @@ def chart_data(points: Sequence[Any]) -> dict[str, Any]:
 
 
 def _colours(count: int) -> list[str]:
-    """The report's palette while it lasts, and else a `ramp`."""
+    """The report's palette while it lasts, and else a ramp from blue to red."""
     palette = [look(index).colour for index in range(count)]
-    return palette if len(set(palette)) == count else ramp(count)
+    if len(set(palette)) == count:
+        return palette
+    return [f"hsl({240 - 240 * index // (count - 1)} 75% 40%)" for index in range(count)]
 
 
-def ramp(count: int) -> list[str]:
-    """Colours from blue to red, for values that have an order."""
-    return [f"hsl({240 - 240 * index // max(count - 1, 1)} 75% 40%)" for index in range(count)]
+def late_colours(points: Sequence[Any]) -> dict[int, str]:
+    """A colour for each count of late calls, from dark violet to yellow. Lightness keeps the order without colour."""
+    counts = sorted({point.late_calls for point in points})
+    shares = (index / max(len(counts) - 1, 1) for index in range(len(counts)))
+    return {count: f"hsl({270 - 220 * x:.0f} 75% {22 + 28 * x:.0f}%)" for count, x in zip(counts, shares, strict=True)}

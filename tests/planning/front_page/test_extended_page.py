@@ -76,14 +76,19 @@ def test_a_long_fronts_page_is_small_and_gives_any_points_choices_and_command(sh
         seen.plan = cells("#timetable");
         const row = document.querySelectorAll("details.choices tbody tr")[70];
         row.click();
-        const dots = [...document.querySelectorAll("path.dots")].map((path) => path.getAttribute("d")).join("");
+        const dots = ["", "5"].map((fleet) => {
+            document.getElementById("fleet").value = fleet;
+            document.getElementById("fleet").dispatchEvent(new Event("change"));
+            return [...document.querySelectorAll(".dots")].flatMap((path) => path.getAttribute("d").match(/M/g)).length;
+        });
         return {
             ...seen, row: row.cells[0].textContent, title: text("chosen-title"), images: document.images.length,
-            dots: dots.split("M").length - 1, sailed: !document.getElementById("delays").hidden,
+            dots, sailed: !document.getElementById("delays").hidden,
             words: document.body.innerText, width: document.documentElement.scrollWidth,
         };"""
     seen, problems = in_browser(page, CELLS + script, tmp_path, width=390)
-    assert problems == [] and seen["images"] == 0 and seen["width"] <= 390 and seen["dots"] == len(front.points)
+    assert problems == [] and seen["images"] == 0 and seen["width"] <= 390
+    assert seen["dots"] == [len(front.points), sum(point.vessels == 5 for point in front.points)]
     assert seen["sailed"] and seen["title"].endswith(f"point {seen['row'].replace(',', '')}")
     assert "certified to a resolution of 0.001" in seen["words"] and "Extended by biofuel + odd" in seen["words"]
     assert not any(word in seen["words"] for word in ("shipfront plan", "Heavy oil", "Chance late", "NaN", "undefined"))
