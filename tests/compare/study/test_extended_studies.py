@@ -59,6 +59,26 @@ def test_a_study_that_was_resumed_equals_one_made_at_once_on_two_workers(tmp_pat
     assert [float(row["biofuel_tonnes"]) for row in table(path)] == first.final.choices["biofuel_tonnes"].tolist()
 
 
+def test_a_history_from_a_file_gives_the_record_of_the_same_run_made_here(tmp_path):
+    instance = extended("atlantic.cargo_time")
+    problem = ScheduleProblem(instance)
+    x = np.random.default_rng(0).random((400, problem.n_var))
+
+    def sample(problem):
+        problem.evaluate(x)
+        return x
+
+    header = " ".join(["evaluation", *(f"x{number + 1}" for number in range(problem.n_var))])
+    np.savetxt(tmp_path / "history.txt", np.column_stack([np.arange(400) + 1, x]), "%.17g", header=header, comments="")
+    results = {"Theirs": tmp_path / "history.txt"}
+    study = run_study(
+        [task_with(instance)], tmp_path / "study", Settings([sample], 1, 100, 4), workers=1, results=results
+    )
+    ours, theirs = (run.improvements for run in study.runs())
+    assert len(ours.evaluation) > 10 and np.array_equal(ours.evaluation, theirs.evaluation)
+    assert np.array_equal(ours.objectives, theirs.objectives)
+
+
 def test_a_changed_extension_is_refused_under_the_same_name(tmp_path):
     def fined(usd):
         def fine(model, instance):
