@@ -40,6 +40,9 @@ def titled_choices(
     if not choices:
         return {}
     titles = {place: grid.titles[place] for place in names}
+    matrix = {place: title for place, title in titles.items() if re.fullmatch(r"choices(_\d+)?", title)}
+    if list(matrix.values()) == ([f"choices_{n}" for n in range(1, len(choices) + 1)] if choices[1:] else ["choices"]):
+        return dict(zip(matrix, choice_names(instance), strict=True))  # An array, as `Simulator.population` takes it.
     # A title with the prefix is surely a choice. One without it may then be ours, as `scope` is in a study's tables.
     found = {place: name for place, title in titles.items() if (name := _PREFIX.sub("", title)) != title}
     found = {place: name for place, name in found.items() if name in choices}

@@ -11,7 +11,7 @@ from ..formats import Grid
 from .columns import Column
 from .expected import FAR, NEAR, Expected, is_whole, mostly
 from .rounding import share_tolerance
-from .titles import stem
+from .titles import LABELS, PROGRESS, stem
 
 # A column is surely an unreliability if random numbers would fit the fractions m / (K N) with less than this chance.
 _CHANCE = 1e-3
@@ -25,6 +25,10 @@ def cost_and_co2(grid: Grid, free: list[Column], taken: Mapping[str, Column], ex
     The best evidence is that one fleet size gives both. Next comes that each is near its range, and last,
     that the two stand side by side in the usual order, and are of about the right size.
     """
+
+    if expected.instance.changes_objectives:
+        # No fleet size then confirms a pair, and a count of evaluations or a violation may well lie in a range.
+        free = [column for column in free if column.name not in (*PROGRESS, *LABELS, "constraint", "violation")]
 
     def fitting(name: str, factor: float) -> list[Column]:
         return [taken[name]] if name in taken else _distinct(c for c in free if expected.fits(name, c.numbers, factor))

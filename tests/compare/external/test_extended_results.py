@@ -80,6 +80,13 @@ def test_objectives_alone_are_one_set_and_a_note_says_that_constraints_are_unche
     assert any("the constraints of the extended model" in note for note in scored(path)[0].notes)
 
 
+def test_arrays_are_read_side_by_side(tmp_path):
+    decisions = {"vessels": SCHEDULES[:, 0], "speed_knots": SCHEDULES[:, 1], "transit_hours": SCHEDULES[:, 2:]}
+    np.savez(tmp_path / "schedules.npz", F=F, **decisions, choices=CHOICES)
+    np.savez(tmp_path / "history.npz", F=F, X=X, n_eval=200_000 + np.arange(len(F)))  # As large as a CO2.
+    assert is_the_front(tmp_path / "schedules.npz") and is_the_front(tmp_path / "history.npz")
+
+
 def test_choices_under_other_titles_get_a_question_whose_answers_work(tmp_path):
     path = save(tmp_path, titled([*HEADER[:-4], "a", "b", "c", "d"]))
     with pytest.raises(InputError, match=r"second_day\[2\] and 3 more.*--choice-columns a,b,c,d;.*columns none"):

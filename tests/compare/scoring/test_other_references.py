@@ -5,12 +5,13 @@ import dataclasses
 import moocore
 import numpy as np
 import pytest
+from extended import extended
 from sampled_fronts import front_of, sampled_front
 
 from shipfront.common import InputError
 from shipfront.compare import score
-from shipfront.compare.scoring import RatioRange, are_reached, guaranteed_share, non_dominated
-from shipfront.formulation import bundled_front
+from shipfront.compare.scoring import RatioRange, Scorer, are_reached, guaranteed_share, non_dominated
+from shipfront.formulation import bundled_front, solve
 from shipfront.instances import load_instance
 
 INSTANCE, SAMPLE = sampled_front("atlantic.cargo_time")
@@ -109,6 +110,17 @@ def test_the_ratio_against_the_true_curves_lies_in_the_range_that_the_resolution
         shares.append(guaranteed_share(INSTANCE, front))
         assert shares[-1] <= ratio(front.objectives, truth, reference)
     assert shares[0] < shares[1] > 0.98
+
+
+def test_the_ratio_against_a_finer_proof_lies_in_the_range_from_a_coarse_one():
+    instance = extended("atlantic.biofuel")
+    coarse, fine = (solve(instance, resolution=resolution, workers=1) for resolution in (0.05, 0.002))
+    assert coarse.certified and fine.certified
+    scorer, ratio_range = Scorer(coarse), RatioRange(instance, coarse)
+    for rows in (fine.objectives[::50], fine.objectives[::3], coarse.objectives):
+        least, greatest = ratio_range(rows)
+        known = non_dominated(np.vstack([fine.objectives, coarse.objectives]))
+        assert 0.5 < least <= ratio(scorer.scale(rows), scorer.scale(known), [1.1] * 3) <= greatest + 1e-12
 
 
 @pytest.mark.parametrize("shift", [0, 4e8])
