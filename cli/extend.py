@@ -3,8 +3,9 @@
 import contextlib
 import functools
 import importlib
+import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import ModuleType
 from typing import Annotated, Any
@@ -18,6 +19,7 @@ from .options import AsJson, InstanceName
 from .output import note, warnings_as_notes
 
 app = typer.Typer()
+_STDOUT, _STDERR = 1, 2
 
 
 @app.command()
@@ -47,13 +49,27 @@ def extend(
     if out is not None:
         common.refuse_existing(out)
     modules: dict[Path, ModuleType] = {}
-    # The instance may go to standard output, so what the user's code prints must not.
-    with contextlib.redirect_stdout(sys.stderr), warnings_as_notes():
+    with _prints_to_standard_error(), warnings_as_notes():
         instance = formulation.extend(original, *(_find_function(text, modules) for text in functions), name=name)
     added = [f"  {extension}" for extension in instance.extensions[len(original.extensions) :]]
     deliver_instance(instance, out, as_json=as_json, summary="\n".join([f"Wrote {instance.name} to {out}", *added]))
     if as_json or out is None:
         note("\n".join([f"{instance.name} is extended by", *added]))
+
+
+@contextlib.contextmanager
+def _prints_to_standard_error() -> Iterator[None]:
+    """The instance may go to standard output, so what the user's code prints must not, even from a program it runs."""
+    sys.stdout.flush()
+    saved = os.dup(_STDOUT)
+    try:
+        os.dup2(_STDERR, _STDOUT)
+        with contextlib.redirect_stdout(sys.stderr):
+            yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(saved, _STDOUT)
+        os.close(saved)
 
 
 def _find_function(text: str, modules: dict[Path, ModuleType]) -> Callable[..., Any]:

@@ -43,7 +43,7 @@ def users_failure(error: BaseException) -> str:
     lines = [
         (frame.f_code.co_filename, line, _is_installed(frame))
         for frame, line in traceback.walk_tb(error.__traceback__)
-        if _package(frame) not in ("shipfront", *sys.stdlib_module_names)
+        if _package(frame) not in ("shipfront", "pyomo", *sys.stdlib_module_names)
     ]
     # The user's own code may be installed too. It is then the first that we called.
     place = next((each[:2] for each in reversed(lines) if not each[2]), lines[0][:2] if lines else None)

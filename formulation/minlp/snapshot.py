@@ -104,6 +104,8 @@ def _parts(block: Any) -> Iterator[Any]:
         if component.ctype not in (pyo.Set, pyo.Suffix) and component.is_indexed():
             yield component
             members = _members(component)
+        elif component.ctype is pyo.Constraint:
+            members = component.values()  # There is none if its rule has skipped it.
         for member in members:
             yield from _parts(member) if component.ctype is pyo.Block else [member]
 
@@ -125,7 +127,7 @@ def _state(part: Any) -> _State:
         return _State(active)
     if part.ctype is pyo.Var:
         return _State(active, part.domain, part.value, variable_range(part), part.fixed)
-    if part.ctype is pyo.Param:
+    if part.ctype is pyo.Param and part.parent_component().mutable:
         return _State(value=part(exception=False))
     if part.ctype is pyo.Set and part.isfinite():
         return _State(content=list(part))

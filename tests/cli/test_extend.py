@@ -1,5 +1,7 @@
 """`instances extend`, and the commands that then take its instance."""
 
+import csv
+import json
 import shlex
 import sys
 import tomllib
@@ -8,6 +10,7 @@ from pathlib import Path
 import pytest
 from extended import FOLDER, extended, known_points, schedule_of
 
+from shipfront.cli import main
 from shipfront.instances import InputError, instance_from_dict, load_instance, save_instance
 from shipfront.pages import evaluate_options
 from shipfront.planning import evaluate_unseen, plan, sail_unseen
@@ -49,6 +52,13 @@ def test_a_file_is_run_once_with_its_neighbours_and_its_prints_stay_out_of_the_i
     assert ran.status == 0 and ran.err.count("loading") == 1 and instance.name == "tiny-1+cap+tugs"
     assert instance.extensions[0].constraints[0].high == 150
     assert instance.extensions[1].cost_usd == {"tugs['Washington, D.C.',1]": 250}
+
+
+def test_what_a_function_writes_past_python_stays_out_of_the_instance_too(capfd):
+    Path("raw.py").write_text("import os\nraw = lambda model, instance: os.write(1, b'from C') and None\n")
+    assert main(["instances", "extend", "tiny-1", "raw.py:raw", "--json"]) == 0
+    out, err = capfd.readouterr()
+    assert json.loads(out)["name"] == "tiny-1+raw" and "from C" in err and "raw: adds nothing" in err
 
 
 def test_a_modules_function_makes_a_named_file_that_show_describes(shipfront):
@@ -144,3 +154,14 @@ def test_all_that_sails_new_seasons_refuses_an_extended_instance(shipfront, eval
     for call in (plan, lambda each: evaluate_unseen(each, schedule), lambda each: sail_unseen(each, [schedule], 9, 1)):
         with pytest.raises(InputError, match=why):
             call(instance)
+
+
+def test_a_front_is_proven_verified_and_evaluated_at_the_resolution_that_was_asked_for(shipfront):
+    shipfront("instances", "extend", "tiny-1", "code/mine.py:tugs", "--out", "a.toml")
+    solved = shipfront("solve", "a.toml", "--resolution", 0.05, "--workers", 1, "--out", "exact")
+    verified = shipfront("verify", "a.toml", "exact/front.json")
+    for ran in (solved, verified):
+        assert ran.status == 0 and "certified to a resolution of 0.05" in ran.out
+    for file in ("exact/front.json", "exact/front.csv"):
+        rows = list(csv.DictReader(shipfront("evaluate", "a.toml", "--file", file).out.splitlines()))
+        assert {(row["status"], row["tugs['Washington, D.C.',1]"]) for row in rows} == {("ok", "0.0")}

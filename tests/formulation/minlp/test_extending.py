@@ -84,7 +84,7 @@ m.c = pyo.Constraint(expr=np.int64(2) * m.behind[3, 1] <= np.float64(1.5))""",
     "parameters": """
 m.price = pyo.Param(m.calls, default=10, mutable=True)
 m.limit = pyo.Param(initialize=5, mutable=True)
-m.unset = pyo.Param(mutable=True)
+m.unset, m.never_set = pyo.Param(mutable=True), pyo.Param()
 m.x = pyo.Var(bounds=(0, m.limit))
 m.cost_usd += sum(m.price[i] ** 2 * m.hours_late[1, i] for i in (1, 2, 3)) + m.x / m.limit
 m.c = pyo.Constraint(expr=m.late_calls <= m.limit)
@@ -100,7 +100,11 @@ m.d = pyo.Constraint(expr=m.transit_hours[3] >= m.transit_hours[6] - 40)
 m.e = pyo.Constraint(expr=m.pace <= float("inf"))
 m.f = pyo.Constraint(expr=pyo.Constraint.Feasible)
 m.g = pyo.Constraint(expr=m.vessels <= 0)
-m.g.deactivate()""",
+m.g.deactivate()
+m.skipped = pyo.Constraint(rule=lambda m: pyo.Constraint.Skip)
+m.empty = pyo.Constraint()
+---
+m.empty.set_value(m.late_calls <= 4)""",
     "fix and bounds": """
 m.vessels.fix(5)
 m.transit_hours[3].setub(260)
@@ -205,9 +209,14 @@ def sailed_values(schedule):
     return values
 
 
+@functools.cache
+def extended_by(case):
+    return extend(PLAIN, *FUNCTIONS[case])
+
+
 @pytest.mark.parametrize("case", FUNCTIONS)
 def test_the_simulator_gives_what_pyomo_makes_of_the_users_own_expressions(case):
-    instance = extend(PLAIN, *FUNCTIONS[case])
+    instance = extended_by(case)
     model = build_model(PLAIN)
     ours = set(map(id, model.component_data_objects(pyo.Constraint)))
     for function in FUNCTIONS[case]:
@@ -236,7 +245,7 @@ def test_the_simulator_gives_what_pyomo_makes_of_the_users_own_expressions(case)
 
 @pytest.mark.parametrize("case", FUNCTIONS)
 def test_an_extended_instance_comes_back_from_its_files_and_makes_a_model(case, tmp_path):
-    instance = extend(PLAIN, *FUNCTIONS[case])
+    instance = extended_by(case)
     save_instance(instance, tmp_path / "a.toml")
     save_instance(instance, tmp_path / "a.json")
     (tmp_path / "ascii.toml").write_text(instance_toml(instance, ascii_only=True), encoding="ascii")
@@ -336,7 +345,7 @@ m.c = pyo.Constraint(expr=m.transit_hours[2] + 1 >= 2 * m.x["Le Havre"] + 100)""
 
 
 def test_a_constraint_that_no_schedule_keeps_is_not_lost():
-    instance = extend(PLAIN, function_of("m.never = pyo.Constraint(rule=lambda m: pyo.Constraint.Infeasible)"))
+    instance = extend(PLAIN, function_of("m.never = pyo.Constraint(expr=m.vessels - m.vessels >= 1)"))
     point = Simulator(instance).point(next(random_schedules(instance, 1)))
     assert "the constraint never of mine" in point_violations(instance, point)[0]
 
