@@ -1,6 +1,7 @@
 """An extension as plain data: the variables, terms and constraints that a user has added to the model."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, NamedTuple, Self
 
@@ -31,18 +32,24 @@ _SHOWN_ITEMS = 6
 _INDEXED = re.compile(r"(\w+)\[([1-9][0-9]{0,5})(?:,([1-9][0-9]{0,5}))?\]")
 # A choice gets a column in tables of points, and a variable in the model, so it cannot have the name of one of ours.
 _TAKEN_NAMES = re.compile(
-    "|".join([CONSTANT, "speed_knots", r"transit_hours_\d+", *TOTALS, *BY_CALL, *BY_ARRIVAL, *BY_LEG])
+    "|".join([CONSTANT, "line", "status", "speed_knots", r"transit_hours_\d+", *TOTALS, *BY_CALL, *BY_ARRIVAL, *BY_LEG])
 )
+
+
+def _composed(text: str) -> str:
+    """A file's accents are composed when it is read. A name must be the same before and after."""
+    return unicodedata.normalize("NFC", text)
 
 
 def _plain_name(text: str) -> str:
     if not (re.match(r"[^\W\d]", text) and visible(text) == text):
         raise ValueError(f"should start with a letter and have no control characters, got {text!r:.60}")
-    return text
+    return _composed(text)
 
 
 Name = Annotated[StrictStr, Field(max_length=MAX_NAME_LENGTH), AfterValidator(_plain_name)]
 Coefficient = Annotated[Number, Field(ge=-1e14, le=1e14)]
+TermTable = dict[Annotated[str, AfterValidator(_composed)], Coefficient]
 ChoiceBound = Annotated[Number, Field(ge=-1e12, le=1e12)]
 
 
@@ -100,7 +107,7 @@ class LinearConstraint(Record):
     name: Name
     low: Coefficient | None = None
     high: Coefficient | None = None
-    terms: dict[str, Coefficient]
+    terms: TermTable
 
     @model_validator(mode="after")
     def _has_sides(self) -> Self:
@@ -132,8 +139,8 @@ class Extension(Record):
 
     name: Annotated[StrictStr, Field(min_length=1, max_length=MAX_NAME_LENGTH)]
     choices: tuple[Choice, ...] = ()
-    cost_usd: dict[str, Coefficient] = Field(default={})
-    co2_tonnes: dict[str, Coefficient] = Field(default={})
+    cost_usd: TermTable = Field(default={})
+    co2_tonnes: TermTable = Field(default={})
     constraints: tuple[LinearConstraint, ...] = ()
 
     def __hash__(self) -> int:
@@ -163,7 +170,7 @@ def _first_few(items: Sequence[Record], noun: str) -> list[str]:
 
 def _sum_text(terms: dict[str, float]) -> str:
     parts = [
-        f"{value:g}" if name == CONSTANT else {1: "", -1: "-"}.get(value, f"{value:g} ") + name
+        f"{value:g}" if name == CONSTANT else {1.0: "", -1.0: "-"}.get(value, f"{value:g} ") + name
         for name, value in terms.items()
     ]
     if len(parts) > _SHOWN_TERMS + 1:

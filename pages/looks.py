@@ -43,9 +43,9 @@ class ObjectiveAxis(NamedTuple):
 def objective_axes(least: Sequence[float]) -> tuple[ObjectiveAxis, ObjectiveAxis, ObjectiveAxis]:
     """The axes of cost, CO2 and unreliability, for points whose least cost and CO2 are the first two of `least`."""
     cost = ObjectiveAxis("Cost (USD a year)", 1)
-    if least[0] >= 1e6:
+    if abs(least[0]) >= 1e6:
         cost = ObjectiveAxis("Cost (million USD a year)", 1e6)
     co2 = ObjectiveAxis("CO2 (tonnes a year)", 1)
-    if least[1] >= 1e4:
+    if abs(least[1]) >= 1e4:
         co2 = ObjectiveAxis("CO2 (thousand tonnes a year)", 1e3)
     return cost, co2, ObjectiveAxis("Unreliability (% of calls late)", 0.01)

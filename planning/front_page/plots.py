@@ -74,7 +74,7 @@ def plot_front(
         x, y, late = values[np.argsort(-values[:, 2], kind="stable")][:, [across, up, 2]].T
         dots = ax.scatter(x, y, c=late, s=_DENSE_POINTS**2 if is_dense else None, linewidths=0)
         ax.figure.colorbar(dots, ax=ax, label=axes[2].title)
-    title = [_title(front.instance)]
+    title = [_title(front.instance, front.resolution is not None)]
     if not front.certified:
         title.append("not certified")
     elif front.resolution is not None:
@@ -175,15 +175,16 @@ def plot_timetable(
     step = math.ceil(len(names) / (room + 1))
     ax.set_yticks(range(0, len(names), step), names[::step], parse_math=False, usetex=False)
     ax.set(xlabel="Days from the voyage's planned start", ylim=(calls + 0.5, -0.5))
-    title = f"{_title(instance.name)}: {counted(point.vessels, 'ship')}, {counted(point.late_calls, 'late call')}"
+    name = _title(instance.name, bool(instance.extensions))
+    title = f"{name}: {counted(point.vessels, 'ship')}, {counted(point.late_calls, 'late call')}"
     ax.set_title(title, parse_math=False, usetex=False)
     ax.legend(handles=handles, loc="lower left")
     return ax
 
 
-def _title(name: str) -> str:
+def _title(name: str, is_extended: bool) -> str:
     """The name of an extended instance has those of its extensions, and so gets more room."""
-    return labels([name], _LONGEST_EXTENDED_NAME)[0] if "+" in name else labels([name])[0]
+    return (labels([name], _LONGEST_EXTENDED_NAME) if is_extended else labels([name]))[0]
 
 
 def _new_axes(height_inches: float = 4.8) -> Axes:

@@ -372,6 +372,12 @@ def test_a_function_may_be_a_partial_a_lambda_or_an_object_and_may_come_twice():
         extend(extend("tiny-1", seven_extensions.express), seven_extensions.express)
 
 
+def test_an_accent_that_is_stored_apart_from_its_letter_keeps_the_hash_in_a_file(tmp_path):
+    instance = extend("tiny-1", function_of("m.x = pyo.Var(['Sa\\u0303o'], bounds=(0, 1)); m.cost_usd += sum(m.x[:])"))
+    save_instance(instance, tmp_path / "a.toml")
+    assert load_instance(tmp_path / "a.toml").content_hash == instance.content_hash
+
+
 def test_choices_over_a_python_set_come_in_one_order():
     instance = extend("tiny-1", function_of("m.x = pyo.Var(set('qwertyuiop'), bounds=(0, 1))"))
     assert [choice.name for choice in instance.choices] == [f"x[{letter}]" for letter in "eiopqrtuwy"]
