@@ -67,7 +67,8 @@ def build_model(
 def model_on_legs(legs: Legs, *, speed_variables: bool, exact: bool = False, whole: bool = False) -> Any:
     """Return the model on the voyages that `legs` spells out. The master of a proof reads its constraints from here.
 
-    Unless it is `whole`, it has `hours_late` and `arrival_hour` only where an extension uses them.
+    Unless it is `whole`, it has `hours_late` and `arrival_hour` only where an extension uses them, and even if it is
+    `exact` a leg may burn more than the ship would. That keeps it convex.
     """
     instance = legs.instance
     rows = ExtensionRows(instance)
@@ -81,9 +82,9 @@ def model_on_legs(legs: Legs, *, speed_variables: bool, exact: bool = False, who
     _add_sailing(model, legs)
     _add_final_delay(model, legs)
     if speed_variables:
-        _add_fuel_by_speed(model, legs, exact)
+        _add_fuel_by_speed(model, legs, exact and whole)
     else:
-        _add_fuel_by_time(model, legs, exact)
+        _add_fuel_by_time(model, legs, exact and whole)
     _add_late_calls(model, legs, {*rows.places("late"), *rows.places("hours_late")})
     add_hours_late(model, legs, range(legs.count) if whole else rows.places("hours_late"))
     add_arrival_hours(model, range(legs.calls) if whole else rows.places("arrival_hour"))

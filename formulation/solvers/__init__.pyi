@@ -3,7 +3,9 @@ from .highs import LinearProgram as LinearProgram
 from .highs import Relaxation as Relaxation
 from .highs import sparse_product as sparse_product
 from .ipopt import import_cyipopt as import_cyipopt
+from .scip import ScipResult as ScipResult
 from .scip import Status as Status
+from .scip import search_below_corners as search_below_corners
 from .scip import solve_with_scip as solve_with_scip
 from .stopping import SolverError as SolverError
 from .stopping import StoppedError as StoppedError

@@ -1,18 +1,22 @@
-"""One step of the sweep, solved by SCIP on the Pyomo model of all voyages. It shares no search code with `solve`."""
+"""SCIP on the Pyomo model of all voyages, to prove a front's bounds again. It shares no search code with `solve`."""
 
 import math
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any
 
+import numpy as np
+import pyomo.core
 from pyomo.core import Constraint, Objective, Var
 from pyomo.repn.standard_repn import generate_standard_repn
 
-from ...common import require
+from ...common import Floats, require
 from ...instances import Instance
-from ..minlp import Legs, model_on_legs, require_convex
-from ..simulation import Schedule, Scope
+from ..minlp import Legs, model_on_legs, require_convex, solved_schedule
+from ..simulation import ExtensionRows, Schedule, Scope
 
+# Pyomo's components choose their class when they are made, which no type checker follows.
+pyo: Any = pyomo.core
 _OPTIONS = {
     # At the default 1e-6, a big-M of 1,000 hours lets a ship be 0.001 hours behind and count as on time.
     "numerics/feastol": 1e-8,
@@ -47,7 +51,7 @@ class ScipResult:
     Attributes:
         outcome: How it ended.
         status: SCIP's own word for that, or the text of its error.
-        bound_tonnes: Its lower bound on the sea fuel.
+        bound_tonnes: Its lower bound on the sea fuel, if that is what it minimised.
         schedule: Its best schedule, if it has one.
     """
 
@@ -64,12 +68,46 @@ def solve_with_scip(
 
     It raises `InputError` if the fuel curve is not convex, or SCIP is not installed.
     """
+    return _minimise(_model(instance, scope), below_tonnes, seconds)
+
+
+def search_below_corners(
+    instance: Instance, scope: Scope, corners: Floats, scale: Floats, seconds: float
+) -> ScipResult:
+    """Look for a schedule in a scope that lies below one of some `corners` in both cost and CO2.
+
+    The corners have the shape (corners, 2), and are sorted by cost. If one is infinite, it must be the only one.
+    `scale` is the unit of each objective. It raises `InputError` as `solve_with_scip` does.
+    """
+    model = _model(instance, scope)
+    model.least_sea_fuel.deactivate()
+    model.add_component("search", search := pyo.Block())
+    # The corner is the first one plus some steps to the next. Branching on a step then halves the corners that are left.
+    search.step = pyo.Var(range(1, len(corners)), domain=pyo.Binary)
+    search.depth = pyo.Var(bounds=(0, 1))
+    search.rows = pyo.ConstraintList()
+    for number in range(2, len(corners)):
+        search.rows.add(search.step[number] <= search.step[number - 1])
+    for objective, values, unit in zip((model.cost_usd, model.co2_tonnes), corners.T, scale.tolist(), strict=True):
+        if np.isfinite(values).all():
+            steps = zip(np.diff(values).tolist(), search.step.values(), strict=True)
+            corner = float(values[0]) + sum(size * step for size, step in steps)
+            search.rows.add((objective - corner) / unit + search.depth <= 0)
+    search.deepest = pyo.Objective(expr=-search.depth)
+    return _minimise(model, math.inf, seconds)
+
+
+def _model(instance: Instance, scope: Scope) -> Any:
     require_convex(instance)
-    model = model_on_legs(Legs(instance, scope, fold=False), speed_variables=True)
+    exact = ExtensionRows(instance).rewards_delay
+    return model_on_legs(Legs(instance, scope, fold=False), speed_variables=True, exact=exact)
+
+
+def _minimise(model: Any, below: float, seconds: float) -> ScipResult:
     solver, columns = load_into_scip(model)
     solver.setParam("limits/time", min(max(seconds, 0), _NO_TIME_LIMIT_SECONDS))
-    if math.isfinite(below_tonnes):
-        solver.setObjlimit(below_tonnes)
+    if math.isfinite(below):
+        solver.setObjlimit(below)
     try:
         solver.optimize()
     except Exception as error:  # PySCIPOpt raises a bare `Exception` for a numerical failure.
@@ -77,9 +115,9 @@ def solve_with_scip(
     status = solver.getStatus()
     schedule = None
     if solver.getNSols():
-        decisions = (model.vessels, model.pace, *model.transit_hours.values())
-        vessels, pace, *transit = (solver.getVal(columns[id(variable)]) for variable in decisions)
-        schedule = Legs(instance, scope, fold=False).schedule(vessels, pace, transit)
+        for variable in model.component_data_objects(Var):
+            variable.set_value(solver.getVal(columns[id(variable)]), skip_validation=True)
+        schedule = solved_schedule(model)
     outcomes = {"optimal": Status.SOLVED, "gaplimit": Status.SOLVED, "infeasible": Status.NO_SCHEDULE}
     return ScipResult(outcomes.get(status, Status.UNKNOWN), status, solver.getDualbound(), schedule)
 

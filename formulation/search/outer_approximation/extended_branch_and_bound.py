@@ -1,5 +1,6 @@
 """The branch and bound on an extended instance, where a solution that needs no branching may yet be no schedule."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from ....common import Floats
@@ -31,24 +32,27 @@ class ExtendedBranchAndBound(BranchAndBound):
 
     def _try_schedule(self, node: Any, values: Floats) -> Children | None:
         """Offer the solution's schedule. If the simulator disagrees, branch on the cause, or offer schedules nearby."""
-        master = self._master
         if self._bears_out(node, values, point := self._offer(values)):
             return None
         if children := self._branching.on_mismatch(node, values):
             return children
-        nearby = master.with_best_choices(values)
-        if nearby is not None and self._bears_out(node, values, self._offer(nearby)):
-            return None
-        schedule = master.schedule(values)
-        if (nearby := master.inside(node, constraint_sums(self._params.instance, schedule))) is None:
-            if point is None:  # The constraints may leave no room beside a jump, such as the start of a week.
-                self._tree.update_incumbents(self._simulator.point(schedule))
-            return None
-        if self._bears_out(node, values, self._offer(nearby)):
-            return None
-        if (nearby := master.with_best_choices(nearby)) is not None:
-            self._offer(nearby)
+        for nearby in self._solutions_near(node, values):
+            if nearby is not None and self._bears_out(node, values, self._offer(nearby)):
+                return None
+        if point is None:  # The constraints may leave no room beside a jump, such as the start of a week.
+            self._tree.update_incumbents(self._simulator.point(self._master.schedule(values)))
         return None
+
+    def _solutions_near(self, node: Any, values: Floats) -> Iterator[Floats | None]:
+        """Mend the choices, then keep clear of the jumps, and then also of the constraints that are still broken."""
+        master, sums = self._master, None
+        yield master.with_best_choices(values)
+        for _ in range(2):
+            if (inside := master.inside(node, sums)) is None:
+                return
+            yield inside
+            yield master.with_best_choices(inside)
+            sums = constraint_sums(self._params.instance, master.schedule(inside))
 
     def _offer(self, values: Floats) -> Point | None:
         """Simulate the schedule in a solution. If it is clearly feasible, give its point to the tree and return it."""

@@ -75,7 +75,7 @@ class ExtendedMaster(Master):
             least = np.where(least > most + FEASIBILITY_TOLERANCE_HOURS, least, np.minimum(least, most))
             low[self.delay] = np.maximum(low[self.delay], least)
         if len(self._arrival_hours):
-            high[self._arrival_hours] = WEEK_HOURS - max(self._past_jump_hours, _PAST_JUMP_HOURS)
+            high[self._arrival_hours] = WEEK_HOURS - (_CLEAR_OF_JUMP_HOURS if self._looks_inside else _PAST_JUMP_HOURS)
             low[self._arrival_hours] = _CLEAR_OF_JUMP_HOURS if self._looks_inside else 0.0
         if len(self.fined):
             high[self.hours_late] *= self._fined_drifts >= np.take(node.punctual_low, self._fined_legs)
@@ -126,12 +126,12 @@ class ExtendedMaster(Master):
         finally:
             program.set_column_bounds(*bounds)
 
-    def inside(self, node: ExtendedNode, sums: Sequence[float]) -> Floats | None:
+    def inside(self, node: ExtendedNode, sums: Sequence[float] | None) -> Floats | None:
         """Solve the `node` clear of its jumps, and of the constraints that a schedule with these `sums` has broken."""
         program, past_jump_hours = self.program, self._past_jump_hours
         self._looks_inside, self._past_jump_hours = True, _CLEAR_OF_JUMP_HOURS * bool(past_jump_hours)
         try:
-            with self._tightened(sums):
+            with self._tightened(sums) if sums else contextlib.nullcontext():
                 return program.propose() if self.restrict(node) else None
         finally:
             self._looks_inside, self._past_jump_hours = False, past_jump_hours
