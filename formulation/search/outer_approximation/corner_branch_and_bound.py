@@ -7,8 +7,6 @@ corner of the points with as few late calls. This is the enclosure of De Santis,
 
 from typing import Any
 
-import numpy as np
-
 from ....common import Floats
 from ...simulation import Point, keeps_clear_of_the_margin
 from ..tree import EnclosureTree
@@ -20,7 +18,7 @@ from .propagation import propagate
 
 # Tangents are added until they understate no objective by more than this share of the slack.
 _TANGENT_SHARE = 0.25
-# A point that is within this share of the slack of the master's solution takes its corner away.
+# A point that is within this share of the slack of a lowered corner takes that corner away.
 _MATCHING_SHARE = 0.75
 # A new point must be this share of the slack clear of the others, unless it dominates one.
 _SPACING_SHARE = 0.25
@@ -43,6 +41,7 @@ class CornerBranchAndBound(ExtendedBranchAndBound):
     _tree: EnclosureTree
     _master: CornerMaster
     _master_type: Any = CornerMaster
+    _good_enough: Floats  # The cost and the CO2 that a point needs to take away the present corner.
 
     def _examine(self, node: Any) -> Children | None:
         """Close the node, put it back, give it up, or return its children."""
@@ -59,6 +58,7 @@ class CornerBranchAndBound(ExtendedBranchAndBound):
             if new_points >= _MOST_POINTS_AT_ONCE or (new_points and node.gap < _WAITING_SHARE * tree.largest_gap):
                 tree.push(node)
                 return None
+            self._good_enough = corner + _MATCHING_SHARE * tree.archive.slack
             # Phase 2: bound. The half-plane may exclude the corner.
             if (approach := master.approach(corner, tree.archive.scale)) is None:
                 return None
@@ -90,7 +90,7 @@ class CornerBranchAndBound(ExtendedBranchAndBound):
                         self._offer(lower)
                     if children := self._try_schedule(node, values):
                         return self._hand_down(node, children)
-                    if self._bears_out(node, values, None) and not np.array_equal(corner, tree.deepest_corner(node)[0]):
+                    if self._bears_out(node, values, None):
                         new_points, rounds, rounds_at_a_schedule = new_points + 1, 0, 0
                         continue
                     if rounds >= _MOST_ROUNDS or self._is_stuck(values, at_a_schedule=True):
@@ -148,9 +148,8 @@ class CornerBranchAndBound(ExtendedBranchAndBound):
         return point
 
     def _bears_out(self, node: Any, values: Floats, point: Point | None) -> bool:
-        """Whether any point is nearly as good as the solution `values`."""
-        archive = self._tree.archive
-        return archive.matches(*self._master.objectives(values) + _MATCHING_SHARE * archive.slack, node.late_from)
+        """Whether a point has taken away the corner that the master aims at."""
+        return self._tree.archive.matches(*self._good_enough, node.late_from)
 
     def _is_close_enough(self, node: Any) -> bool:
         return False
