@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import pyomo.core
-from pyomo.core.expr import replace_expressions
+from pyomo.core.expr import SumExpression, replace_expressions
 from pyomo.repn.standard_repn import generate_standard_repn
 
 from ...common import InputError, validate
@@ -55,7 +55,7 @@ class ExtensionReader:
         self._so_far = {name: pyo.Expression(expr=getattr(self._model, name).expr) for name in OBJECTIVES}
         for name, expression in self._so_far.items():
             expression.construct()
-            getattr(self._model, name).expr = expression
+            getattr(self._model, name).expr = SumExpression([expression])  # Bare, `+= 0` would make it a component.
         self._snapshot = Snapshot(self._model)
         self._choices: list[Choice] = []
         return self._model

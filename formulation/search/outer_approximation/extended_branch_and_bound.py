@@ -48,7 +48,7 @@ class ExtendedBranchAndBound(BranchAndBound):
         master, sums = self._master, None
         yield master.with_best_choices(values)
         for _ in range(2):
-            if (inside := master.inside(node, sums)) is None:
+            if (inside := master.inside(node, values, sums)) is None:
                 return
             yield inside
             yield master.with_best_choices(inside)

@@ -38,7 +38,7 @@ class ExtendedBranching(Branching):
     def on_mismatch(self, node: ExtendedNode, values: Floats, *, at_any_rate: bool = False) -> Children | None:
         """Branch on a speed, a queue, a late call or hours late that the delays in `values` do not bear out.
 
-        None of these lowers the fuel, so `branch` does not look for them. `at_any_rate`, any open binary will do.
+        None of these lowers the fuel, so `branch` does not look for them. `at_any_rate`, any open binary or integer will do.
         """
         master, legs = self._extended, self._legs
         if children := self._on_hurrying(node, values, np.True_):
@@ -56,6 +56,9 @@ class ExtendedBranching(Branching):
         wrong[(drifts < np.take(node.punctual_low, leg)) | (drifts >= np.take(node.punctual_high, leg))] = -1
         if wrong[arrival := wrong.argmax()] > least:
             return on_late(node, int(leg[arrival]), int(drifts[arrival]) + 1)
+        for index, (low, high) in enumerate(zip(node.integer_low, node.integer_high, strict=True)):
+            if at_any_rate and low < high:
+                return _on_integer(node, index, min(round(values[master.integers[index]]), high - 1) + 0.5)
         return None
 
     def _on_hurrying(self, node: ExtendedNode, values: Floats, among: np.ndarray | np.bool_) -> Children | None:

@@ -126,13 +126,15 @@ class ExtendedMaster(Master):
         finally:
             program.set_column_bounds(*bounds)
 
-    def inside(self, node: ExtendedNode, sums: Sequence[float] | None) -> Floats | None:
-        """Solve the `node` clear of its jumps, and of the constraints that a schedule with these `sums` has broken."""
+    def inside(self, node: ExtendedNode, values: Floats, sums: Sequence[float] | None) -> Floats | None:
+        """Solve the `node` with the integers in `values`, clear of its jumps and of the constraints that `sums` break."""
+        fixed = node.copy()
+        fixed.integer_low = fixed.integer_high = values[self.integers].round().tolist()
         program, past_jump_hours = self.program, self._past_jump_hours
         self._looks_inside, self._past_jump_hours = True, _CLEAR_OF_JUMP_HOURS * bool(past_jump_hours)
         try:
             with self._tightened(sums) if sums else contextlib.nullcontext():
-                return program.propose() if self.restrict(node) else None
+                return program.propose() if self.restrict(fixed) else None
         finally:
             self._looks_inside, self._past_jump_hours = False, past_jump_hours
             self.restrict(node)
