@@ -75,7 +75,7 @@ class OpenGap(Record):
         bound_tonnes: The lower bound on the sea fuel so far. `None` on a front with a resolution.
         best_tonnes: The sea fuel that a new point would have to beat. `None` if no schedule is known.
         gap: The share of `best_tonnes` by which the bound falls short, or `None` likewise. On a front with a
-            resolution, the share of the scale by which a schedule may yet beat the points.
+            resolution, the share of the scale by which a schedule may yet beat the points, if that has a limit.
     """
 
     vessels: Count
@@ -88,7 +88,11 @@ class OpenGap(Record):
     def __str__(self) -> str:
         late = f"{self.late_from}" + (f" to {self.late_to}" if self.late_to > self.late_from else "")
         if self.bound_tonnes is None:
-            room = "no schedule is known" if self.gap is None else f"the gap is {100 * self.gap:.3g}% of the scale"
+            room = (
+                "no schedule is known, or no bound"
+                if self.gap is None
+                else f"the gap is {100 * self.gap:.3g}% of the scale"
+            )
             return f"with {self.vessels} ships and {late} late calls {room}"
         found = "no schedule is known" if self.gap is None else f"the points leave a gap of {100 * self.gap:.3g}%"
         return f"with {self.vessels} ships and {late} late calls the bound is {self.bound_tonnes:.10g} t, and {found}"
@@ -111,8 +115,8 @@ class Front(Record):
         bounds: A lower bound for every fleet size and count of late calls in scope. Empty if there is a resolution.
         corners: The bounds of a front with a resolution.
         open_gaps: Where a point may be missing, if the front is not certified.
-        stopped: Why the proof ended early: "time_limit", "interrupted", "scheduler_lost", or "solver_failed: " and
-            the cause.
+        stopped: Why the proof ended early: "time_limit", "interrupted", "scheduler_lost"; or "solver_failed: " or
+            "open_gap: " and the cause.
         solvers: The versions of shipfront and its solvers.
         services: For a network, the front of each service. The points and the bounds are the least sums of theirs.
     """

@@ -67,7 +67,8 @@ def _simulated_violations(instance: Instance, point: Point) -> list[str]:
         )
     return faults + [
         f"the constraint {row.name} of {row.extension} comes to {total:.12g}, but must be "
-        + (f"at least {row.low:.12g}" if total < row.low else f"at most {row.high:.12g}")
+        + ("" if row.low == row.high else "at least " if total < row.low else "at most ")
+        + f"{row.low if total < row.low else row.high:.12g}"
         for row, total in zip(_constraints(instance), constraint_sums(instance, point.schedule), strict=True)
         if not max(row.low - total, total - row.high) <= MARGIN_HOURS
     ]

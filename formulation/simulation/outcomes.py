@@ -68,9 +68,18 @@ class Outcomes:
 
 @dataclass(frozen=True)
 class ExtendedOutcomes(Outcomes):
-    """The simulated values of an extended instance's schedules. Their cost and CO2 include the extensions' terms.
+    """The simulated values of an extended instance's schedules.
 
     Attributes:
+        cost_usd: With the extensions' terms, of shape (schedules,) like the next seven.
+        co2_tonnes: Likewise.
+        unreliability: The share of arrivals that are late.
+        late_calls: The number of arrivals that are late.
+        sea_fuel_tonnes: The fuel burnt at sea over all voyages.
+        final_delay_hours: How far behind the ship returns from the last voyage, or 0.
+        vessels: The fleet size.
+        speed_knots: The planned top speed.
+        transit_hours: The transit times, of shape (schedules, calls).
         choices: A structured array of shape (schedules,), with a field for each choice.
         extension_excess: The total by which the extensions' constraints are broken, of shape (schedules,). One that is
             kept to within the margin adds nothing.

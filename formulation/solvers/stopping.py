@@ -20,6 +20,7 @@ class StopReason(StrEnum):
     TIME_LIMIT = "time_limit"
     INTERRUPTED = "interrupted"
     SOLVER_FAILED = "solver_failed"
+    OPEN_GAP = "open_gap"
     SCHEDULER_LOST = "scheduler_lost"
 
     @classmethod

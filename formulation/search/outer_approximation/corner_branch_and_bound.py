@@ -7,9 +7,11 @@ corner of the points with as few late calls. This is the enclosure of De Santis,
 
 from typing import Any
 
+import numpy as np
+
 from ....common import Floats
 from ...simulation import Point, keeps_clear_of_the_margin
-from ..tree import EnclosureTree
+from ..tree import FAR, EnclosureTree
 from .branching import Children
 from .corner_master import CornerMaster
 from .extended_branch_and_bound import ExtendedBranchAndBound
@@ -29,8 +31,10 @@ _WAITING_SHARE = 0.25
 # It also waits after this many points, so that progress is reported and saved along a long curve.
 _MOST_POINTS_AT_ONCE = 100
 # The rounds at one corner after which Ipopt is called, and after which the corner is given up.
-_ROUNDS_BEFORE_IPOPT = 10
+_ROUNDS_BEFORE_IPOPT = 20
 _MOST_ROUNDS = 60
+# A solution that needs branching seldom makes a good point, so it is simulated only in one dive of this many.
+_OFFER_EVERY = 4
 # For the pseudocosts, the gap of each count of late calls is capped at this.
 _WIDEST_GAP = 0.5
 
@@ -46,7 +50,7 @@ class CornerBranchAndBound(ExtendedBranchAndBound):
     def _examine(self, node: Any) -> Children | None:
         """Close the node, put it back, give it up, or return its children."""
         master, tree = self._master, self._tree
-        if not (self._propagate(node) and master.restrict(node)):
+        if not (self._propagate(node) and master.restrict(node) and self._bound_each_objective(node)):
             return None
         new_points = rounds = rounds_at_a_schedule = 0
         while True:
@@ -78,7 +82,8 @@ class CornerBranchAndBound(ExtendedBranchAndBound):
                 if self._is_stuck(values, at_a_schedule=False):
                     break
                 if not is_rough or (relaxed + error < corner).all():
-                    self._offer(values)
+                    if self._dives % _OFFER_EVERY == 1:
+                        self._offer(values)
                     return self._hand_down(node, children)
             else:
                 # Phase 4: the solution looks like a schedule, so its point should take the corner away.
@@ -104,6 +109,15 @@ class CornerBranchAndBound(ExtendedBranchAndBound):
         node.given_up = True
         tree.close(node)
         return None
+
+    def _bound_each_objective(self, node: ExtendedNode) -> bool:
+        """Give a root its first two half-planes, so that a stopped proof has finite bounds. False if it is empty."""
+        for objective in np.flatnonzero(node.half_planes[:2, 2] == -FAR):
+            corner = np.where(np.arange(2) == objective, 0.0, FAR)
+            if (approach := self._master.approach(corner, self._tree.archive.scale)) is None:
+                return False
+            node.add_half_plane(approach.half_plane)
+        return True
 
     def _propagate(self, node: Any) -> bool:
         """Close the counts of late calls whose corners are all excluded, and propagate. False if nothing is left."""

@@ -36,6 +36,8 @@ class ExtendedMaster(Master):
         may_hurry: For each leg, whether an extension rewards sailing it faster than the ship would.
     """
 
+    _most_tangents = 2  # Most of its nodes end in a branching, for which rough tangents will do.
+
     def __init__(self, legs: Legs, check_stop: Callable[[], None]) -> None:
         self.rows = rows = ExtensionRows(legs.instance)
         self.miles = np.tile(legs.distance_nm, legs.voyages)

@@ -31,8 +31,6 @@ _ENFORCED_BY_BRANCHING = {
 _REPLACED_BY_TANGENTS = "leg_fuel"
 # Each leg starts with this many tangents, spread evenly over its sailing times. They are never dropped.
 _FIRST_TANGENTS = 4
-# Drop slack tangents once there are more than this many others per leg.
-_MOST_TANGENTS = 6
 # Keep this many of the newest per leg even if they are slack, since the next node is likely to need them.
 _NEWEST_TANGENTS = 1
 # A tangent is slack if the solution lies this far above it.
@@ -54,6 +52,9 @@ class Master:
         counted: The arrivals, over all voyages, that have a column in `late`.
         delay: The columns of the delays. `transit`, `spare`, `sailing` and the others are named likewise.
     """
+
+    # Drop slack tangents once there are more than this many others per leg.
+    _most_tangents = 6
 
     def __init__(self, legs: Legs, check_stop: Callable[[], None]) -> None:
         self.legs = legs
@@ -215,7 +216,7 @@ class Master:
     def drop_slack_tangents(self, values: Floats) -> None:
         """Once there are many tangents, drop those that the solution `values` does not touch: they only cost time."""
         program = self.program
-        if len(program.row_low) > self._lasting_rows + _MOST_TANGENTS * self.legs.count:
+        if len(program.row_low) > self._lasting_rows + self._most_tangents * self.legs.count:
             slack = program.activities(values) - program.row_low > _SLACK_TOLERANCE_TONNES
             slack[: self._lasting_rows] = False
             slack[-self.legs.count * _NEWEST_TANGENTS :] = False

@@ -2,6 +2,7 @@
 
 import contextlib
 import signal
+import time
 from multiprocessing.connection import wait
 from typing import Any
 
@@ -9,9 +10,11 @@ from ....common import spawn
 from ..tree import SearchTree
 from .batches import NodeBatch, SearchBatch
 
-# A worker reports back this often, so that its incumbents soon prune everybody's nodes.
-_BATCH_SECONDS = 0.1
-# About as many nodes as a worker gets through in that time.
+# A worker reports back soon, so that its incumbents prune everybody's nodes. But it waits during each exchange, so a
+# batch lasts this share of the proof so far, within the two limits.
+_SHARE_OF_PROOF = 0.04
+_BATCH_SECONDS = (0.1, 0.5)
+# About as many nodes as a worker gets through in the shortest time.
 _BATCH_NODES = 48
 # A process takes a second to start, so there is at most one for this many open nodes.
 _OPEN_NODES_PER_WORKER = 60
@@ -34,6 +37,7 @@ class WorkerProcesses:
         self._tree = tree
         self._work = work
         self._most = most
+        self._started = time.monotonic()
         self.processes: list[Any] = []
         # By pipe: the batch that a worker has, or `None` while it starts.
         self._batches: dict[Any, NodeBatch | None] = {}
@@ -60,7 +64,9 @@ class WorkerProcesses:
             self._send(self._idle.pop(), lowest[1::2])
 
     def _send(self, pipe: Any, nodes: list[Any]) -> None:
-        batch = self._batches[pipe] = NodeBatch(self._tree, nodes, self._work, _BATCH_SECONDS)
+        shortest, longest = _BATCH_SECONDS
+        seconds = min(max(_SHARE_OF_PROOF * (time.monotonic() - self._started), shortest), longest)
+        batch = self._batches[pipe] = NodeBatch(self._tree, nodes, self._work, seconds)
         try:
             pipe.send(batch.job)
         except OSError:

@@ -10,11 +10,14 @@ from ...fronts import corners_between, scale_of
 from ...simulation import Point
 
 # This stands in for infinity in a corner, since a half-plane may multiply it by 0.
-FAR = 1e30
+FAR = 1e100
 # Points are compared after rounding up to this many binary digits. Otherwise rounding errors would add points.
 COMPARED_BITS = 30
 # The scale follows the points in steps of at least this share, since each step costs HiGHS its factorisation.
 _LEAST_RESCALING = 0.02
+# Past this many points, it is looked at only after every so many additions.
+_FEW_POINTS = 200
+_RESCALE_EVERY = 20
 
 
 class _Staircase:
@@ -68,6 +71,7 @@ class Archive:
         self.counts = [0]
         self._staircases = [_Staircase([], [], [])]
         self._slack_share = slack_share
+        self._additions = 0
         self._all_corners: tuple[Floats, Floats] | None = None
         self.scale = scale_of(np.empty((0, 3)))
         self.slack = slack_share * self.scale
@@ -105,9 +109,12 @@ class Archive:
                     del self.points[replaced]
         self.points[key] = point
         self._all_corners = None
-        self._follow_the_scale()
+        self._additions += 1
+        if len(self.points) < _FEW_POINTS or self._additions % _RESCALE_EVERY == 0:
+            self.rescale()
 
-    def _follow_the_scale(self) -> None:
+    def rescale(self) -> None:
+        """Let the scale follow the points."""
         ends = []
         for count, staircase in zip(self.counts, self._staircases, strict=True):
             if count in (late := staircase.late_calls):

@@ -3,7 +3,7 @@
 import dataclasses
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,8 @@ from .search_tree import ProofState, SearchTree
 _SEARCH_SHARE = 0.9
 # The archive's rounding is at most this share of a scale, which is at least a hundredth of the values.
 _ROUNDING_SHARE = 2 * 101 * 2.0**-COMPARED_BITS
+# Computing a depth is off by far less than this.
+_DEPTH_ROUNDING = 1e-11
 # A depth beyond this comes from an infinite corner, or from a node that has no bound yet.
 _UNBOUNDED = math.sqrt(FAR)
 
@@ -111,6 +113,7 @@ class EnclosureTree(SearchTree):
 
     def reopen(self) -> bool:
         """Open the closed nodes again that miss the resolution at the present scale. Return whether any does."""
+        self.archive.rescale()
         closed, self.closed = self.closed, []
         for node in closed:
             node.gap = self.deepest_corner(node)[1]
@@ -122,33 +125,39 @@ class EnclosureTree(SearchTree):
         return self.is_open
 
     def certificate(self) -> tuple[tuple[Point, ...], tuple[Corner, ...], tuple[OpenGap, ...]]:
-        """Return the points, the corners that all nodes exclude, and where those miss the resolution."""
+        """Return the points, the corners that all nodes exclude, and where those miss the resolution.
+
+        Each corner of the points is lowered by its greatest depth above a node, and by at least the archive's rounding.
+        """
         points = sorted(self.incumbents.values(), key=lambda point: (point.vessels, point.late_calls, point.cost_usd))
         rows = point_rows(points)
         scale, bounds = scale_of(rows), local_upper_bounds(rows, self.most_late)
         corners, late = bounds[:, :2].T.clip(max=FAR), bounds[:, 2]
+        first_corner = late.searchsorted(np.arange(self.most_late + 1))  # Of those that hold for each count.
         depths = np.full(len(bounds), _ROUNDING_SHARE)
-        by_fleet: dict[int, Floats] = {}
-        least = np.full(2, math.inf)  # Of the nodes that may have fewer late calls than any point.
-        nodes = [node for node in (*self.closed, *self.nodes) if max(node.late_from, node.fewest_late) <= node.late_to]
-        for node in nodes:
-            first = late.searchsorted(max(node.late_from, node.fewest_late))
-            own = _depths(node.half_planes, corners[:, first:], scale).min(axis=0)
-            np.maximum(depths[first:], own, out=depths[first:])
+        gaps = {
+            vessels: np.zeros(self.most_late + 1) for vessels in self.params.scope.fleet_sizes(self.params.instance)
+        }
+        least = np.full(2, math.inf)  # The cost and the CO2 of the nodes with fewer late calls than any point.
+        for node in (*self.closed, *self.nodes):
+            counts = slice(max(node.late_from, node.fewest_late), node.late_to + 1)
+            if counts.start >= counts.stop:
+                continue
+            first = first_corner[counts.start]
+            own = _depths(node.half_planes, corners[:, first:], scale).min(axis=0) + _DEPTH_ROUNDING
+            depths[first:] = np.maximum(depths[first:], own)
             if own.max() > self.resolution:
-                gaps = by_fleet.setdefault(node.vessels, np.zeros(self.most_late + 1))
-                for count in range(max(node.late_from, node.fewest_late), node.late_to + 1):
-                    gaps[count] = max(gaps[count], own[late[first:].searchsorted(count) :].max())
+                from_here_on = np.maximum.accumulate(own[::-1])[::-1]
+                gaps[node.vessels][counts] = np.maximum(
+                    gaps[node.vessels][counts], from_here_on[first_corner[counts] - first]
+                )
             if corners[:, first].min() == FAR:
                 least = np.minimum(least, node.half_planes[:2, 2] / node.half_planes[:2, :2].sum(axis=1))
-        lowered = [
-            (count, *(corner - (depth + _ROUNDING_SHARE / 100) * scale))
-            for count, corner, depth in zip(late, bounds[:, :2], depths, strict=True)
-            if depth < _UNBOUNDED
-        ]
+        lowered = np.column_stack([late, bounds[:, :2] - depths[:, None] * scale])[depths < _UNBOUNDED].tolist()
         if np.isfinite(least).all():
-            lowered += [(late[0], *corner) for corner in ((least[0], math.inf), (math.inf, least[1]))]
-        return tuple(points), tuple(_corners(lowered)), tuple(_open_gaps(by_fleet, self.resolution))
+            cost, co2 = least - _DEPTH_ROUNDING * np.abs(least)
+            lowered += [(late[0], cost, math.inf), (late[0], math.inf, co2)]
+        return tuple(points), tuple(_corners(lowered)), tuple(_open_gaps(gaps, self.resolution))
 
 
 def _depths(half_planes: Floats, corners: Floats, scale: Floats) -> Floats:
@@ -157,7 +166,7 @@ def _depths(half_planes: Floats, corners: Floats, scale: Floats) -> Floats:
     return (weights @ corners - half_planes[:, 2:]) / (weights @ scale)[:, None]
 
 
-def _corners(rows: Iterable[tuple[float, ...]]) -> Iterable[Corner]:
+def _corners(rows: Iterable[Sequence[float]]) -> Iterable[Corner]:
     for late_calls, *objectives in rows:
         if min(objectives) > -_UNBOUNDED:
             cost, co2 = (float(value) if value < math.inf else None for value in objectives)

@@ -24,7 +24,7 @@ def front_of(tree: SearchTree, stop_reason: StopReason | None = None) -> Front:
             tolerance = tolerance / 2 if tolerance > params.precision else 0.0
             points, bounds, gaps = _certificate(tree, tolerance)
     if gaps and not stopped:
-        stopped = StopReason.SOLVER_FAILED.because(_why_open(params.instance))
+        stopped = _why_open(params.instance)
     return Front(
         instance=params.instance.name,
         instance_hash=params.instance.content_hash,
@@ -42,14 +42,12 @@ def front_of(tree: SearchTree, stop_reason: StopReason | None = None) -> Front:
 
 
 def _why_open(instance: Instance) -> str:
+    """Why the bounds of a search that has run to its end leave a gap."""
     if ExtensionRows(instance).rewarded("leg_fuel_tonnes"):
-        return (
-            "the bounds did not close: an extension rewards burning fuel, "
-            "and the relaxation can burn more than the ship would"
-        )
-    return (
-        f"the bounds did not close to the {'resolution' if instance.changes_objectives else 'gap'}; a larger one may do"
-    )
+        cause = "an extension rewards burning fuel, and no bound rules out burning more than the ship would"
+        return StopReason.OPEN_GAP.because(cause)
+    tolerance = "resolution" if instance.changes_objectives else "gap"
+    return StopReason.SOLVER_FAILED.because(f"the bounds did not close to the {tolerance}; a larger one may do")
 
 
 def _certificate(
