@@ -27,6 +27,8 @@ _OPTIONS = {
     # A fixed timetable splits the model into independent legs. Solving each apart can end in a numerical error.
     "constraints/components/maxprerounds": 0,
 }
+# A search below corners should find nothing. SCIP's own calls of Ipopt only look for solutions, and double its time.
+_CORNER_OPTIONS = {"nlp/disable": True, "constraints/nonlinear/tightenlpfeastol": False}
 _NO_TIME_LIMIT_SECONDS = 1e20  # The largest value that SCIP accepts.
 
 
@@ -68,7 +70,7 @@ def solve_with_scip(
 
     It raises `InputError` if the fuel curve is not convex, or SCIP is not installed.
     """
-    return _minimise(_model(instance, scope), below_tonnes, seconds)
+    return _minimise(_model(instance, scope), below_tonnes, seconds, {})
 
 
 def search_below_corners(
@@ -94,7 +96,7 @@ def search_below_corners(
             corner = float(values[0]) + sum(size * step for size, step in steps)
             search.rows.add((objective - corner) / unit + search.depth <= 0)
     search.deepest = pyo.Objective(expr=-search.depth)
-    return _minimise(model, math.inf, seconds)
+    return _minimise(model, math.inf, seconds, _CORNER_OPTIONS)
 
 
 def _model(instance: Instance, scope: Scope) -> Any:
@@ -103,9 +105,9 @@ def _model(instance: Instance, scope: Scope) -> Any:
     return model_on_legs(Legs(instance, scope, fold=False), speed_variables=True, exact=exact)
 
 
-def _minimise(model: Any, below: float, seconds: float) -> ScipResult:
+def _minimise(model: Any, below: float, seconds: float, options: dict[str, Any]) -> ScipResult:
     solver, columns = load_into_scip(model)
-    solver.setParam("limits/time", min(max(seconds, 0), _NO_TIME_LIMIT_SECONDS))
+    solver.setParams(options | {"limits/time": min(max(seconds, 0), _NO_TIME_LIMIT_SECONDS)})
     if math.isfinite(below):
         solver.setObjlimit(below)
     try:
