@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..common import InputError
-from .options import AsJson, Decimal, InstanceName, SheetName, number_list
+from .options import AsJson, ChoiceColumns, Decimal, InstanceName, SheetName, number_list
 from .output import note, print_json, print_table, say
 from .status import FAILED
 
@@ -45,6 +45,7 @@ def evaluate(
         list[str] | None,
         typer.Option(metavar="NAME=VALUE", help="A choice of an extended instance. Give it once for each."),
     ] = None,
+    choice_columns: ChoiceColumns = None,
 ) -> None:
     """Simulate a schedule: its point, and its timetable call by call.
 
@@ -57,7 +58,7 @@ def evaluate(
         raise InputError("--seed: is the seed of new seasons, so it needs --seasons")
     seed = 1 if seed is None else seed
     if file is not None and (vessels, speed, transit) == (None, None, None) and not choice:
-        _evaluate_file(load_instance(name), file, decimal, sheet, as_json, seasons, seed)
+        _evaluate_file(load_instance(name), file, decimal, sheet, choice_columns, as_json, seasons, seed)
     elif file is None and vessels is not None and speed is not None and transit is not None:
         schedule = Schedule(vessels, speed, tuple(number_list(transit, "--transit", "H,H,...")), _choices(choice or []))
         _evaluate_one(
@@ -149,6 +150,7 @@ def _evaluate_file(
     path: Path,
     decimal: str | None,
     sheet: str | None,
+    choice_columns: str | None,
     as_json: bool,
     seasons: int | None,
     seed: int,
@@ -159,7 +161,8 @@ def _evaluate_file(
     service = None if seasons is None else single_service(instance, "`evaluate --seasons`")
     if service is not None and seasons is not None:
         _sail_rows(service, [], seasons, seed)  # Refuses an extended instance, before its file is read.
-    tables = read_results(path, instance, ResultOptions(decimal, sheet, sets="none"), need_schedules=True)
+    options = ResultOptions(decimal, sheet, sets="none", choice_columns=choice_columns)
+    tables = read_results(path, instance, options, need_schedules=True)
     checked = [(table, simulate_again(instance, table)) for table in tables]
     marks = [mark for _, simulated in checked for mark in simulated.marks]
     rows = (row for table, simulated in checked for row in simulated.rows(table.lines))

@@ -31,9 +31,8 @@ _SHOWN_ITEMS = 6
 
 _INDEXED = re.compile(r"(\w+)\[([1-9][0-9]{0,5})(?:,([1-9][0-9]{0,5}))?\]")
 # A choice gets a column in tables of points, and a variable in the model, so it cannot have the name of one of ours.
-_TAKEN_NAMES = re.compile(
-    "|".join([CONSTANT, "line", "status", "speed_knots", r"transit_hours_\d+", *TOTALS, *BY_CALL, *BY_ARRIVAL, *BY_LEG])
-)
+_COLUMNS = ("instance", "algorithm", "seed", "line", "status", "speed_knots", r"transit_hours_\d+")
+_TAKEN_NAMES = re.compile("|".join([CONSTANT, *_COLUMNS, *TOTALS, *BY_CALL, *BY_ARRIVAL, *BY_LEG]))
 
 
 def _composed(text: str) -> str:

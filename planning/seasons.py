@@ -13,7 +13,6 @@ UNSEEN_STREAM = 0
 # A block's running totals stay in the processor's first cache, and its draws take at most 16 MB.
 _BLOCK_SEASONS = 1024
 _BLOCK_ARRIVALS = 1_000_000
-_NO_LOG = np.empty((0, 0, 2, 0))
 
 
 def plain_service(instance: AnyInstance, purpose: str) -> Instance:
@@ -65,7 +64,7 @@ class SeasonBlock:
         columns = np.ascontiguousarray(transit_hours, dtype=float)[:, :, None]
         for index, (column, speed, state) in enumerate(zip(columns, speeds, states, strict=True)):
             late = None if late_by_call is None else np.zeros((len(column), len(self)))
-            self._sail(column, speed, self._legs, self._first_season, self._ship, state, _NO_LOG, self._hours, late)
+            self._sail(column, speed, self._legs, self._first_season, self._ship, state, None, self._hours, late)
             if late is not None and late_by_call is not None:
                 state[1], late_by_call[index] = late.sum(axis=0), late.sum(axis=1)
         return states.transpose(1, 0, 2)[:3]

@@ -22,7 +22,7 @@ def sail(
     stays: Any,
     ship: Any,
     state: Any,
-    log: Any,
+    log: Any = None,
     seasons: Any = None,
     late_by_call: Any = None,
 ) -> None:
@@ -37,7 +37,7 @@ def sail(
         stays: The hours in the queue and in port, shape (voyages, calls, 2).
         ship: The least speed, `a`, `b` and `c` of the fuel curve, and the margin in hours.
         state: Zeros of shape (4, schedules). Its rows get the sea fuel, the late calls, the final delay and the pace.
-        log: Empty, or of shape (voyages, calls, 2, schedules) to get the delays and the sailing times in hours.
+        log: If given, of shape (voyages, calls, 2, schedules), which gets the delays and the sailing times in hours.
         seasons: If given, an array of shape (voyages, calls, 2, seasons) that takes the place of the hours in `stays`.
             The population is then one schedule in each season, and `transit_hours` has the shape (calls, 1).
         late_by_call: If given, zeros of shape (calls, schedules), which get the late calls in place of `state`.
@@ -45,7 +45,6 @@ def sail(
     fuel, late, delay, pace = state[0], state[1], state[2], state[3]
     least_knots, a, b, c, margin_hours = ship[0], ship[1], ship[2], ship[3], ship[4]
     members = range(len(top_knots))
-    logged = len(log) > 0
     for member in members:
         pace[member] = 1 / top_knots[member]
     for voyage in range(len(stays)):
@@ -56,7 +55,11 @@ def sail(
             planned = transit[0] if seasons is not None else 0.0
             if late_by_call is not None:
                 late = late_by_call[call]
-            delay_log, hours_log = (log[voyage][call][0], log[voyage][call][1]) if logged else (delay, delay)
+            if log is not None:
+                # With both logs in the loop below, the compiler would not vectorise it.
+                delay_log, hours_log = log[voyage][call][0], log[voyage][call][1]
+                for member in members:
+                    delay_log[member] = delay[member]
             # The population is the inner loop, so that the compiler can vectorise it.
             for member in members:
                 if seasons is None:
@@ -73,7 +76,7 @@ def sail(
                 speed = distance / hours  # Eq. 21
                 fuel[member] += distance * ((a * speed + b) * speed + c)  # Eq. 26
                 delay[member] = hours - available
-                if logged:
-                    delay_log[member], hours_log[member] = behind, hours
+                if log is not None:
+                    hours_log[member] = hours  # pyright: ignore[reportPossiblyUnboundVariable]
     for member in members:
         delay[member] = delay[member] if delay[member] > margin_hours else 0.0

@@ -72,7 +72,7 @@ class Loop:
             self._term_arrays = self.rows.as_arrays()
             self._term_lists = tuple(array.tolist() for array in self._term_arrays)
 
-    def sail_block(self, transit_hours: Floats, speed_knots: Floats, state: Floats, log: Floats = _NO_LOG) -> None:
+    def sail_block(self, transit_hours: Floats, speed_knots: Floats, state: Floats, log: Floats | None = None) -> None:
         """Run `sail`, compiled, on contiguous arrays of the shapes that it takes."""
         # numba is slower to call a function whose optional arguments are left out.
         compiled(sail)(transit_hours, speed_knots, *self._arrays, state, log, None, None)
@@ -92,17 +92,19 @@ class Loop:
             transit = transit_hours[rows].T.copy()
             count = transit.shape[1]
             state, sums = np.zeros((4, count)), np.zeros((len(self._term_arrays[2]) + 3, count))
-            log = np.empty((*stays.shape, count)) if self._needs_log else _NO_LOG
+            log = np.empty((*stays.shape, count)) if self._needs_log else None
             self.sail_block(transit, speed_knots[rows], state, log)
             decisions = vessels[rows], transit, choices[rows].T.copy()
-            compiled(add_terms)(*self._term_arrays, *decisions, legs, ship, state, log, sums)
+            compiled(add_terms)(
+                *self._term_arrays, *decisions, legs, ship, state, _NO_LOG if log is None else log, sums
+            )
             states.append(state)
             totals.append(sums.take((0, 1, -1), axis=0))
         return (states[0], totals[0]) if len(states) == 1 else (np.hstack(states), np.hstack(totals))
 
     def point(self, schedule: Schedule) -> Point:
         """Run `sail`, uncompiled, on one schedule, and return its point."""
-        return self._sail_one(schedule, self._new_log() if self.rows and self._needs_log else ())[0]
+        return self._sail_one(schedule, self._new_log() if self.rows and self._needs_log else None)[0]
 
     def sums_and_delays(self, schedule: Schedule) -> tuple[list[float], list[float]]:
         """Return the sum of each constraint of the extensions, and the delay at each arrival, for one schedule."""

@@ -101,7 +101,7 @@ def _anneal(
     calls, size, loop_nm = len(floors), len(chains), 0.0
     for call in range(calls):
         loop_nm += legs[call, 0]
-    trials, state, no_log = np.empty((calls + 1, size)), np.empty((4, size)), np.empty((0, 0, 2, 0))
+    trials, state = np.empty((calls + 1, size)), np.empty((4, size))
     knots, energies = np.empty(size), np.empty(size)
     for step in range(steps + 1):
         for member in range(size):
@@ -110,7 +110,7 @@ def _anneal(
                 _copy(schedules[:, member], trials[:, member])
             knots[member] = 1 / trials[calls, member]
             state[0, member] = state[1, member] = state[2, member] = 0.0
-        _sail(trials, knots, legs, stays, ship, state, no_log)
+        _sail(trials, knots, legs, stays, ship, state)
         cooling = _COOLING ** (step / steps)
         for member in range(size):
             chain, tonnes, excess_hours = chains[member], state[0, member], max(state[2, member] - limit_hours, 0.0)
