@@ -3,18 +3,20 @@
 `searches` holds the search on buffer sums to the search on the Pyomo model, on seeded small instances of every kind.
 `lagrangian` does the same with the Lagrangian bound, on such instances with a limit on the final delay.
 `fronts` has long annealing try to beat the bounds of each service of `core` and `fleet`, and the large known fronts.
+`extensions` has a grid, a local search and SCIP try to beat the fronts of seeded small instances with random extensions.
 """
 
 import argparse
+import collections
 import json
 import sys
 import traceback
 from pathlib import Path
 
-from shipfront.formulation import Scope, bundled_front
+from shipfront.formulation import Scope, bundled_front, reprove, solve, verify
 from shipfront.formulation.search.annealing import Annealing
 from shipfront.formulation.search.tree import SearchTree, SolveParams
-from shipfront.formulation.simulation import OBJECTIVES, objective_rows
+from shipfront.formulation.simulation import OBJECTIVES, ExtensionRows, objective_rows
 from shipfront.formulation.solvers import StoppingCriterion
 from shipfront.instances import bundled_names, load_instance
 
@@ -22,6 +24,7 @@ sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 
 from both_searches import assert_both_searches_agree, on_lagrangian, on_sums  # noqa: E402
 from known import LARGE, known_front, known_instance  # noqa: E402
+from random_extensions import faults_of, random_case  # noqa: E402
 from tiny import unmatched  # noqa: E402
 
 ROUNDS_A_TURN = 30
@@ -75,15 +78,42 @@ def fronts(turns, names):
     return failures
 
 
+def extensions(seeds, rounds, scip_seconds):
+    """Return how many fronts have a fault. One that is open without a reward for fuel counts too."""
+    counts = collections.Counter()
+    for seed in seeds:
+        case = random_case(seed)
+        instance = case.instance
+        front, rows = solve(instance), ExtensionRows(instance)
+        faults = verify(instance, front) + faults_of(case, front, seed, rounds)
+        rewards_fuel = bool(rows.rewarded("leg_fuel_tonnes"))
+        counts.update(instances=1, certified=front.certified, reward_delay=rows.rewards_delay, reward_fuel=rewards_fuel)
+        if not front.certified and not rewards_fuel:
+            faults.append(front.stopped)
+        if front.certified and scip_seconds:
+            result = reprove(instance, front, time_limit=scip_seconds)
+            faults += result.faults
+            counts.update(confirmed_by_scip=not result.faults and not result.undecided)
+        if faults:
+            counts.update(faulty=1)
+            print(f"seed {seed}: {faults[0]}", flush=True)
+    print(json.dumps(counts))
+    return counts["faulty"]
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("check", choices=("searches", "lagrangian", "fronts"))
+    parser.add_argument("check", choices=("searches", "lagrangian", "fronts", "extensions"))
     parser.add_argument("names", nargs="*", help="for `fronts`: only these bundled instances")
     parser.add_argument("--seeds", type=int, nargs=2, default=(1000, 4000), metavar=("FIRST", "END"))
     parser.add_argument("--turns", type=int, default=60, help="of the annealing; a turn is some 300,000 schedules")
+    parser.add_argument("--rounds", type=int, default=200, help="for `extensions`: a round is some 400 schedules")
+    parser.add_argument("--scip", type=float, default=10, metavar="SECONDS", help="for `extensions`: of each front")
     given = parser.parse_args()
     if given.check == "fronts":
         failures = fronts(given.turns, given.names)
+    elif given.check == "extensions":
+        failures = extensions(range(*given.seeds), given.rounds, given.scip)
     elif given.check == "lagrangian":
         failures = searches(range(*given.seeds), on_lagrangian, limited=1)
     else:

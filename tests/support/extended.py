@@ -3,10 +3,12 @@
 import functools
 import json
 
+import numpy as np
 import seven_extensions
 from known import ROOT
+from random_extensions import advantage
 
-from shipfront.formulation import Schedule, extend
+from shipfront.formulation import Schedule, extend, verify
 
 FOLDER = ROOT / "tests" / "data" / "extensions"
 # Such as "atlantic.berth_windows+cargo_time+biofuel".
@@ -27,3 +29,14 @@ def known_points(case):
 
 def schedule_of(point):
     return Schedule(point["vessels"], point["speed_knots"], tuple(point["transit_hours"]), point["choices"])
+
+
+def assert_matches_the_known_front(case, front):
+    """The front is certified and verified, and has a point within its tolerance of every known one, and no better."""
+    assert front.certified and verify(extended(case), front) == []
+    known = np.array([[point[key] for key in ("cost_usd", "co2_tonnes", "late_calls")] for point in known_points(case)])
+    ahead = advantage(known, front)
+    # A finite front is proven to a millionth of its values, which are at most a hundred times their scale.
+    assert ahead.max() <= (front.resolution or 1e-4)
+    assert ahead.min() >= -2e-3, "the known points are right to their own resolution, in their own scale"
+    assert not front.excludes(*known.T).any()

@@ -96,8 +96,6 @@ class BranchAndBound:
             return None
         most_rounds = settings.most_rounds or _most_rounds(self._legs)
         rounds_at_a_schedule = 0
-        may_be_short = self._dives <= settings.short_proof_dives and self._legs.folded
-        ipopt_round = settings.short_proof_rounds_before_ipopt if may_be_short else _ROUNDS_BEFORE_IPOPT
         for rounds in range(1, most_rounds + 1):
             # Phase 3: bound, and prune if the bound meets the cutoff.
             relaxation = master.program.solve()
@@ -123,7 +121,7 @@ class BranchAndBound:
                 if rounds_at_a_schedule == 1 and len(tree) and tree.lowest.bound_tonnes < node.bound_tonnes:
                     tree.push(node)  # A lower node may yet beat it, which would save the other rounds.
                     return None
-                if rounds_at_a_schedule == ipopt_round:
+                if rounds_at_a_schedule == self._rounds_before_ipopt():
                     self._polish(node, values)
                 if rounds == most_rounds or self._is_stuck(values, at_a_schedule=True):
                     if children := self._last_resort(node, values):
@@ -135,6 +133,13 @@ class BranchAndBound:
             master.add_cuts(values)
         tree.prune(node.vessels, node.fewest_late, node.bound_tonnes)
         return None
+
+    def _rounds_before_ipopt(self) -> int:
+        settings = self._params.settings
+        if self._params.is_extended:
+            return settings.extended_rounds_before_ipopt
+        may_be_short = self._dives <= settings.short_proof_dives and self._legs.folded
+        return settings.short_proof_rounds_before_ipopt if may_be_short else _ROUNDS_BEFORE_IPOPT
 
     def _propagate(self, node: Node) -> bool:
         """Prune the late calls and speeds that cannot beat the incumbents, and propagate. False if nothing is left."""

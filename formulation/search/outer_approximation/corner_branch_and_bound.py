@@ -30,9 +30,8 @@ _WORTHWHILE_SHARE = 0.05
 _WAITING_SHARE = 0.25
 # It also waits after this many points, so that progress is reported and saved along a long curve.
 _MOST_POINTS_AT_ONCE = 100
-# The rounds at one corner after which Ipopt is called, and after which the corner is given up.
-_ROUNDS_BEFORE_IPOPT = 20
-_MOST_ROUNDS = 60
+# A corner is given up after this many rounds.
+_MOST_ROUNDS = 100
 # A solution that needs branching seldom makes a good point, so it is simulated only in one dive of this many.
 _OFFER_EVERY = 4
 # For the pseudocosts, the gap of each count of late calls is capped at this.
@@ -88,7 +87,7 @@ class CornerBranchAndBound(ExtendedBranchAndBound):
             else:
                 # Phase 4: the solution looks like a schedule, so its point should take the corner away.
                 rounds_at_a_schedule += 1
-                if rounds_at_a_schedule == _ROUNDS_BEFORE_IPOPT:
+                if rounds_at_a_schedule == self._rounds_before_ipopt():
                     self._polish(node, values)
                 if not is_rough:
                     if not half_plane[:2].all() and (lower := master.break_tie()) is not None:

@@ -56,6 +56,8 @@ class SearchSettings:
     # tries this many rounds of tangents before it calls Ipopt.
     short_proof_dives: int = 2000
     short_proof_rounds_before_ipopt: int = 25
+    # The proof of an extended instance has many schedules, most of which tangents settle sooner than Ipopt would.
+    extended_rounds_before_ipopt: int = 40
     # The most rounds of tangents at one node. `None` grows with the legs.
     most_rounds: int | None = None
 
