@@ -71,7 +71,8 @@ class Proof:
         self._progress = progress
         self._reported = -math.inf
         self._fleet_sizes = params.scope.fleet_sizes(params.instance)
-        self._annealer: annealing.Annealing | None = None
+        self._annealer: annealing.Turns | None = None
+        self._hard_from = time.monotonic() + min(params.settings.hard_after_seconds, stop.seconds_left / 2)
         self._compiled_searches: dict[type[Search], Search] = {}
         self.model_search = ModelSearch(self.tree, stop, 1)
         self._start_from_roots(self.model_search)
@@ -114,7 +115,7 @@ class Proof:
             raise ValueError(f"{search_type.__name__} is not valid for {params.instance.name}")
         self.simulate_first_schedules()
         self._stop.check()
-        if params.is_extended:  # The annealing knows only the fuel and the final delay.
+        if params.is_extended:  # It has one search, which starts the annealing itself.
             tree.search_chosen = True
             return
         is_small = params.instance.arrivals <= _SMALL_ARRIVALS
@@ -138,11 +139,18 @@ class Proof:
             return
         # Its first use may take a short compile. Merely loading it does count against a time limit.
         with timing_compiles(self._stop.extend):
-            self._annealer = annealing.Annealing(self.tree)
+            self._annealer = (annealing.ExtendedAnnealing if self.params.is_extended else annealing.Annealing)(
+                self.tree
+            )
             self._annealer.search(1, self._stop)
         for _ in range(turns):
             self._annealer.take_turn(self._stop)
             self._stop.check()
+
+    def _anneal_if_due(self) -> None:
+        self._start_annealing(min(self.params.settings.first_annealing_turns, 1))
+        if self._annealer:
+            self._annealer.take_turn_if_due(self._stop)
 
     def _compile_beside_the_model(self, search_type: type[Search]) -> None:
         """If the search has to be compiled, search on the Pyomo model before and meanwhile: that may end the proof."""
@@ -192,6 +200,8 @@ class Proof:
         with contextlib.closing(WorkerProcesses(self.tree, search_batch, self._workers - 1)) as processes:
 
             def between_steps() -> None:
+                if self.params.is_extended and len(self.tree) and time.monotonic() > self._hard_from:
+                    self._anneal_if_due()
                 self._report(self.model_search)
                 processes.exchange(0 if len(self.tree) else _PROGRESS_SECONDS)
 

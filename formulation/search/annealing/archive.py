@@ -11,18 +11,11 @@ from ...simulation import Outcomes, Point, Schedule, Simulator, final_delay_exce
 from ...solvers import StoppingCriterion
 from ..tree import SearchTree
 from .chains import Chains
+from .turns import Turns
 
 # Rounds are of two kinds in turn, each a number of chains and a range of temperatures. Many cool chains polish a long
 # front, and a few hot ones escape from local optima.
 _KINDS_OF_ROUND = ((64, (2e-6, 1e-3)), (16, (3e-4, 5e-3)))
-_ROUNDS_PER_TURN = 12
-# Beside a search, the first turn comes after this many of the search's steps.
-_FIRST_PAUSE_STEPS = 3.0
-# Wait 1.1 times as long after a gain, and twice as long otherwise. So annealing takes ever less of a long proof.
-_PAUSE_GROWTH_AFTER_GAIN = 1.1
-_PAUSE_GROWTH_OTHERWISE = 2.0
-# This close to the time limit the pauses stay short, since the points may be all that the user gets.
-_LAST_SECONDS = 4.0
 # This share of the chains aims at another count of late calls than it starts with.
 _SHARE_WITH_NEW_TARGET = 0.5
 # A schedule whose fuel is within this share of its cutoff is promising: it may become a point of the front.
@@ -35,11 +28,11 @@ _REAL_GAIN = 2e-4
 _PAST_THE_LIMIT = -1
 
 
-class Annealing:
+class Annealing(Turns):
     """Keeps the best schedule for each fleet size and count of late calls, and anneals from those for a `tree`."""
 
     def __init__(self, tree: SearchTree, seed: int = 0) -> None:
-        self._tree = tree
+        super().__init__(tree)
         params = tree.params
         instance, scope = params.instance, params.scope
         self._most_late = scope.most_late(instance)
@@ -49,27 +42,11 @@ class Annealing:
         self._kinds_of_round = itertools.cycle(_KINDS_OF_ROUND)
         least_tonnes_per_nm = instance.ship.tonnes_per_nm(instance.ship.speed_knots[0])
         self._least_tonnes = instance.voyages * sum(call.distance_nm for call in instance.calls) * least_tonnes_per_nm
-        self._pause_steps = self._steps_to_wait = _FIRST_PAUSE_STEPS
         self._promising_keys = np.empty(0, dtype=np.int64)
         starts = [
             schedule for size in scope.fleet_sizes(instance) for schedule in first_schedules(instance, scope, size)
         ]
         self._best, self._keys, self._values = self._best_of(self._simulate(starts))
-
-    def take_turn(self, stop: StoppingCriterion) -> bool:
-        """Anneal for some rounds, and exchange schedules with the tree. Return whether the tree gained."""
-        self.search(_ROUNDS_PER_TURN, stop)
-        with self._tree.lock:
-            return self.exchange()
-
-    def take_turn_if_due(self, stop: StoppingCriterion) -> None:
-        """Count one step of the search, and take a turn if the pause is over."""
-        self._steps_to_wait -= 1
-        if stop.seconds_left < _LAST_SECONDS:
-            self._steps_to_wait = min(self._steps_to_wait, _FIRST_PAUSE_STEPS)
-        if self._steps_to_wait <= 0:
-            self._pause_steps *= _PAUSE_GROWTH_AFTER_GAIN if self.take_turn(stop) else _PAUSE_GROWTH_OTHERWISE
-            self._steps_to_wait = self._pause_steps
 
     def search(self, rounds: int, stop: StoppingCriterion) -> None:
         """Run some rounds of chains, or fewer if `stop` says so."""
@@ -134,7 +111,7 @@ class Annealing:
         better = (self._keys[place] != keys) | (values < self._values[place])
         if better.any():
             columns = zip(vars(self._best).values(), vars(outcomes).values(), strict=True)
-            both = Outcomes(*(np.concatenate([old, new[better]]) for old, new in columns))
+            both = type(outcomes)(*(np.concatenate([old, new[better]]) for old, new in columns))
             self._best, self._keys, self._values = self._best_of(both)
 
     def _run_chains(self, count: int, temperatures: tuple[float, float]) -> Outcomes:

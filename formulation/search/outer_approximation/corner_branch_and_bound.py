@@ -76,7 +76,8 @@ class CornerBranchAndBound(ExtendedBranchAndBound):
             rounds += 1
             node.gap = min(node.gap, depth)
             relaxed, error = master.objectives(values), master.understatement(values)
-            is_rough = (error > _TANGENT_SHARE * tree.archive.slack).any() and rounds < _MOST_ROUNDS
+            # Without a point there is no scale yet, and any schedule will do.
+            is_rough = tree.incumbents and (error > _TANGENT_SHARE * tree.archive.slack).any() and rounds < _MOST_ROUNDS
             if children := self._branching.branch(node, values):
                 if self._is_stuck(values, at_a_schedule=False):
                     break

@@ -76,6 +76,11 @@ class EnclosureTree(SearchTree):
             if is_new and not point_violations(self.params.instance, point):
                 self.archive.add(point)
 
+    def would_gain(self, point: Point) -> bool:
+        """Whether a `point` is in scope, and lies below a lowered corner."""
+        cost, co2 = self.archive.slack + (point.cost_usd, point.co2_tonnes)
+        return point.late_calls <= self.most_late and not self.archive.matches(cost, co2, point.late_calls)
+
     def depth(self, half_plane: Floats, corner: Floats) -> float:
         """Return the depth above one `half_plane` of a `corner` that is lowered already."""
         w1, w2, bound = half_plane.tolist()
@@ -139,7 +144,7 @@ class EnclosureTree(SearchTree):
             vessels: np.zeros(self.most_late + 1) for vessels in self.params.scope.fleet_sizes(self.params.instance)
         }
         least = np.full(2, math.inf)  # The cost and the CO2 of the nodes with fewer late calls than any point.
-        for node in (*self.closed, *self.nodes):
+        for node in itertools.chain(self.closed, self.each_node()):
             counts = slice(max(node.late_from, node.fewest_late), node.late_to + 1)
             if counts.start >= counts.stop:
                 continue

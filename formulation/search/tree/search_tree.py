@@ -6,13 +6,16 @@ import math
 import pickle
 import secrets
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 from ...fronts import Dominance, Staircase
 from ...simulation import Point, point_violations
 from .params import SolveParams
+
+# Saving less than this share of the fuel is left to the branch and bound, which does such polishing better.
+_CLEAR_GAIN = 2e-4
 
 
 class Bounded(Protocol):
@@ -96,7 +99,11 @@ class SearchTree:
     @property
     def nodes(self) -> list[Any]:
         """Copies of the open nodes."""
-        return [pickle.loads(entry.packed) for entry in self._open]
+        return list(self.each_node())
+
+    def each_node(self) -> Iterator[Any]:
+        """Yield a copy of each open node. All of them at once take several times the memory."""
+        return (pickle.loads(entry.packed) for entry in self._open)
 
     @property
     def lowest(self) -> OpenNode:
@@ -165,6 +172,11 @@ class SearchTree:
             if not point_violations(self.params.instance, point):
                 self.incumbents[point.vessels, point.late_calls] = point
                 self._cutoffs.clear()
+
+    def would_gain(self, point: Point) -> bool:
+        """Whether a `point` is in scope, and clearly better than the incumbents if it is feasible."""
+        cutoff = self.cutoffs(point.vessels).at(point.late_calls)
+        return point.late_calls <= self.most_late and point.sea_fuel_tonnes < cutoff * (1 - _CLEAR_GAIN)
 
     def cutoffs(self, vessels: int) -> Staircase:
         """By count of late calls, the bound at which a node of this fleet size can be pruned."""
