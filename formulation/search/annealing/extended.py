@@ -37,6 +37,8 @@ _INFEASIBLE = 1e3
 class ExtendedAnnealing(Turns):
     """Anneals from the incumbents of a `tree`. Each chain has its own weights of cost and CO2, and a count of late calls."""
 
+    _first_pause_steps = 100.0  # A dive on the Pyomo model is a short step, and a turn here is long.
+
     def __init__(self, tree: SearchTree, seed: int = 0) -> None:
         super().__init__(tree)
         self._instance, self._scope = instance, scope = tree.params.instance, tree.params.scope

@@ -6,8 +6,6 @@ from ...solvers import StoppingCriterion
 from ..tree import SearchTree
 
 _ROUNDS_PER_TURN = 12
-# Beside a search, the first turn comes after this many of the search's steps.
-_FIRST_PAUSE_STEPS = 3.0
 # Wait 1.1 times as long after a gain, and twice as long otherwise. So annealing takes ever less of a long proof.
 _PAUSE_GROWTH_AFTER_GAIN = 1.1
 _PAUSE_GROWTH_OTHERWISE = 2.0
@@ -18,9 +16,12 @@ _LAST_SECONDS = 4.0
 class Turns(ABC):
     """Annealing for a `tree`, in turns that come ever more seldom."""
 
+    # The first turn comes after this many of the search's steps.
+    _first_pause_steps = 3.0
+
     def __init__(self, tree: SearchTree) -> None:
         self._tree = tree
-        self._pause_steps = self._steps_to_wait = _FIRST_PAUSE_STEPS
+        self._pause_steps = self._steps_to_wait = self._first_pause_steps
 
     @abstractmethod
     def search(self, rounds: int, stop: StoppingCriterion) -> None:
@@ -40,7 +41,7 @@ class Turns(ABC):
         """Count one step of the search, and take a turn if the pause is over."""
         self._steps_to_wait -= 1
         if stop.seconds_left < _LAST_SECONDS:
-            self._steps_to_wait = min(self._steps_to_wait, _FIRST_PAUSE_STEPS)
+            self._steps_to_wait = min(self._steps_to_wait, self._first_pause_steps)
         if self._steps_to_wait <= 0:
             self._pause_steps *= _PAUSE_GROWTH_AFTER_GAIN if self.take_turn(stop) else _PAUSE_GROWTH_OTHERWISE
             self._steps_to_wait = self._pause_steps
