@@ -3,7 +3,7 @@
 `searches` holds the search on buffer sums to the search on the Pyomo model, on seeded small instances of every kind.
 `lagrangian` does the same with the Lagrangian bound, on such instances with a limit on the final delay.
 `fronts` has long annealing try to beat the bounds of each service of `core` and `fleet`, and the large known fronts.
-`extensions` has a grid, a local search and SCIP try to beat the fronts of seeded small instances with random extensions.
+`extensions` has a grid, a local search and SCIP try to beat the fronts of small instances with random extensions.
 """
 
 import argparse

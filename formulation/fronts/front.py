@@ -168,11 +168,13 @@ class Front(Record):
             late_calls: Their counts of late calls. The three shapes must broadcast.
 
         Returns:
-            True for each that lies below a corner by more than a millionth of its values, in the broadcast shape.
+            True for each that lies below a corner by more than a millionth of its values and of the scale, in the
+            broadcast shape.
         """
         columns = np.broadcast_arrays(cost_usd, co2_tonnes, late_calls)
         rows = np.column_stack([column.ravel() for column in columns]).astype(float)
-        rows[:, :2] += DEFAULT_GAP * np.abs(rows[:, :2])  # A schedule can gain a little from the simulator's margin.
+        # A schedule can gain a little from the simulator's margin.
+        rows[:, :2] += DEFAULT_GAP * np.maximum(np.abs(rows[:, :2]), self.scale)
         return enclosure.lie_below(rows, corner_rows(self.corners), strictly=True).reshape(columns[0].shape)
 
     def least_fuel_tonnes(self, vessels: ArrayLike, late_calls: ArrayLike) -> NDArray[np.float64]:

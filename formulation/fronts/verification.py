@@ -21,7 +21,7 @@ from ..simulation import (
 )
 from .certificate import open_gaps
 from .dominance import Dominance
-from .enclosure import lie_below, local_upper_bounds
+from .enclosure import lie_below, local_upper_bounds, staircase
 from .front import Front, corner_rows, point_rows
 from .sums import least_sums
 
@@ -189,10 +189,12 @@ def _bound_faults(instance: AnyInstance, front: Front, fleet_sizes: range) -> It
 
 def _enclosure_faults(instance: Instance, front: Front, fleet_sizes: range, resolution: float) -> Iterator[str]:
     rows = point_rows(front.points)
-    for index, row in enumerate(rows):
-        rivals = np.flatnonzero((rows[:, 0] <= row[0]) & (rows[:, 1] <= row[1]) & (rows[:, 2] <= row[2]))
-        if len(rivals) > 1:
-            yield f"point {index + 1}: it is dominated or repeated by point {rivals[rivals != index][0] + 1}"
+    numbered = np.column_stack([rows, np.arange(len(rows), dtype=float)])[np.argsort(rows[:, 2], kind="stable")]
+    for late in np.unique(rows[:, 2]):
+        steps = staircase(numbered[numbered[:, 2] <= late])
+        for index in np.setdiff1d(np.flatnonzero(rows[:, 2] == late), steps[:, 3].astype(int)):
+            rival = int(steps[(steps[:, :3] <= rows[index]).all(axis=1), 3][0])
+            yield f"point {index + 1}: it is dominated or repeated by point {rival + 1}"
     known = point_rows([*front.points, *_plain_points(instance, front, fleet_sizes)])
     for cost, co2, late in known[front.excludes(*known.T)][:_SHOWN_CORNERS]:
         yield f"a corner is wrong: a schedule with {late:g} late calls has only {cost:.10g} USD and {co2:.10g} t"

@@ -90,7 +90,8 @@ def _reprove_corners(
             break
         scope = dataclasses.replace(front.scope, max_late=late_calls)
         corners = np.unique(rows[rows[:, 2] == late_calls, :2], axis=0)
-        corners *= 1 - 2 * DEFAULT_GAP * np.sign(corners)  # As far below as a schedule must lie to refute them.
+        # As far below as a schedule must lie to refute them.
+        corners -= 2 * DEFAULT_GAP * np.maximum(np.abs(np.nan_to_num(corners, posinf=0)), front.scale)
         is_finite = np.isfinite(corners).all(axis=1)
         for group in filter(len, [corners[is_finite], *corners[~is_finite, None]]):
             result = search_below_corners(instance, scope, group, front.scale, stop.seconds_left)

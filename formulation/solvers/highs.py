@@ -142,7 +142,7 @@ class LinearProgram:
         Raises:
             SolverError: If no attempt ends in either.
         """
-        tolerance = None
+        tolerance = status = None
         try:
             for tolerance in (None, *_RETRY_TOLERANCES):
                 if tolerance:

@@ -28,7 +28,8 @@ _OPTIONS = {
     "constraints/components/maxprerounds": 0,
 }
 # A search below corners should find nothing. SCIP's own calls of Ipopt only look for solutions, and double its time.
-_CORNER_OPTIONS = {"nlp/disable": True, "constraints/nonlinear/tightenlpfeastol": False}
+# Any solution is an answer.
+_CORNER_OPTIONS = {"nlp/disable": True, "limits/solutions": 1, "constraints/nonlinear/tightenlpfeastol": False}
 _NO_TIME_LIMIT_SECONDS = 1e20  # The largest value that SCIP accepts.
 
 
@@ -84,7 +85,7 @@ def search_below_corners(
     model = _model(instance, scope)
     model.least_sea_fuel.deactivate()
     model.add_component("search", search := pyo.Block())
-    # The corner is the first one plus some steps to the next. Branching on a step then halves the corners that are left.
+    # The corner is the first one plus some steps to the next. Branching on a step then splits the list of corners.
     search.step = pyo.Var(range(1, len(corners)), domain=pyo.Binary)
     search.depth = pyo.Var(bounds=(0, 1))
     search.rows = pyo.ConstraintList()

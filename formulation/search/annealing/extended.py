@@ -35,7 +35,7 @@ _INFEASIBLE = 1e3
 
 
 class ExtendedAnnealing(Turns):
-    """Anneals from the incumbents of a `tree`. Each chain has its own weights of cost and CO2, and a count of late calls."""
+    """Anneals from the incumbents of a `tree`. Each chain weighs cost against CO2, and aims at some late calls."""
 
     _first_pause_steps = 100.0  # A dive on the Pyomo model is a short step, and a turn here is long.
 
@@ -80,7 +80,7 @@ class ExtendedAnnealing(Turns):
         for temperature in np.geomspace(*_TEMPERATURES, rounds * _MOVES):
             if stop.reason:
                 break
-            trial = self._moved(*state, speed_ranges)
+            trial = self._moved(state, speed_ranges)
             new_values = value(self._simulator.population(*trial))
             is_taken = new_values < values + temperature * random.exponential(size=_CHAINS)
             for old, new in zip((*state, values), (*trial, new_values), strict=True):
@@ -101,10 +101,9 @@ class ExtendedAnnealing(Turns):
                 gained = True
         return gained
 
-    def _moved(
-        self, vessels: Floats, speed: Floats, transit: Floats, choices: Floats, speed_ranges: Floats
-    ) -> tuple[Floats, Floats, Floats, Floats]:
+    def _moved(self, state: list[Floats], speed_ranges: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """Each chain's decisions after one move. They keep Eqs. 23 to 25."""
+        vessels, speed, transit, choices = state
         random, chains = self._random, np.arange(_CHAINS)
         slack = (transit - transit_floor_hours(self._instance, speed)).clip(1e-12)
         giver, taker = random.integers(slack.shape[1], size=(2, _CHAINS))

@@ -76,6 +76,8 @@ class Branching:
         self._legs = master.legs
         self._next_queue = np.array([*master.legs.queue_hours[1:], 0.0])
         self._window = np.array(master.legs.window_hours)
+        # With two objectives the pseudocosts say less, so a violation counts squared.
+        self._power = 2 if self._legs.instance.changes_objectives else 1
         # The binaries are numbered by leg: first whether it ends behind, and then whether it starts late.
         self.pseudocosts = Pseudocosts(2 * self._legs.count, self._legs.scope.most_late(self._legs.instance))
 
@@ -98,7 +100,7 @@ class Branching:
         if not (gained.any() or missed.any()):
             return None
         if not self._legs.folded:
-            scores = np.concatenate([_BEHIND_WEIGHT * gained, missed]) * self.pseudocosts.weights
+            scores = np.concatenate([_BEHIND_WEIGHT * gained, missed]) ** self._power * self.pseudocosts.weights
             is_on_late, leg = divmod(int(scores.argmax()), self._legs.count)
             return on_late(node, leg, 1) if is_on_late else on_behind(node, leg + 1)
         # With two voyages pseudocosts save nothing.

@@ -32,8 +32,6 @@ _WAITING_SHARE = 0.25
 _MOST_POINTS_AT_ONCE = 100
 # A corner is given up after this many rounds.
 _MOST_ROUNDS = 100
-# A solution that needs branching seldom makes a good point, so it is simulated only in one dive of this many.
-_OFFER_EVERY = 4
 # For the pseudocosts, the gap of each count of late calls is capped at this.
 _WIDEST_GAP = 0.5
 
@@ -42,7 +40,7 @@ class CornerBranchAndBound(ExtendedBranchAndBound):
     """Examines the nodes of an `EnclosureTree`, corner by corner."""
 
     _tree: EnclosureTree
-    _master: CornerMaster
+    _master: CornerMaster  # pyright: ignore[reportIncompatibleVariableOverride]
     _master_type: Any = CornerMaster
     _good_enough: Floats  # The cost and the CO2 that a point needs to take away the present corner.
 
@@ -82,8 +80,7 @@ class CornerBranchAndBound(ExtendedBranchAndBound):
                 if self._is_stuck(values, at_a_schedule=False):
                     break
                 if not is_rough or (relaxed + error < corner).all():
-                    if self._dives % _OFFER_EVERY == 1:
-                        self._offer(values)
+                    self._offer(values)
                     return self._hand_down(node, children)
             else:
                 # Phase 4: the solution looks like a schedule, so its point should take the corner away.
@@ -163,7 +160,8 @@ class CornerBranchAndBound(ExtendedBranchAndBound):
 
     def _bears_out(self, node: Any, values: Floats, point: Point | None) -> bool:
         """Whether a point has taken away the corner that the master aims at."""
-        return self._tree.archive.matches(*self._good_enough, node.late_from)
+        cost, co2 = self._good_enough
+        return self._tree.archive.matches(cost, co2, node.late_from)
 
     def _is_close_enough(self, node: Any) -> bool:
         return False

@@ -53,8 +53,9 @@ class CornerMaster(ExtendedMaster):
 
     def _complete(self, model: Any) -> None:
         super()._complete(model)
-        self._terms, constants = zip(linear_split(model.cost_usd), linear_split(model.co2_tonnes), strict=True)
-        self._constants = np.array(constants, dtype=float)
+        objectives = linear_split(model.cost_usd), linear_split(model.co2_tonnes)
+        self._terms = [terms for terms, _ in objectives]
+        self._constants = np.array([constant for _, constant in objectives], dtype=float)
         self._units = np.array([_unit(terms, model) for terms in self._terms])
         model.add_component("step to corner", step := pyo.Var(bounds=(-_MOST_STEP, _MOST_STEP)))
         sums = [

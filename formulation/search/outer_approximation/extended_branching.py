@@ -32,13 +32,14 @@ class ExtendedBranching(Branching):
             distance = np.abs(found - found.round())
             if distance[index := int(distance.argmax())] > _TOLERANCE:
                 return _on_integer(node, index, found[index])
-        hurried = self._any_may_hurry and self._on_hurrying(node, values, master.may_hurry)
+        hurried = self._on_hurrying(node, values, master.may_hurry) if self._any_may_hurry else None
         return hurried or super().branch(node, values)
 
     def on_mismatch(self, node: ExtendedNode, values: Floats, *, at_any_rate: bool = False) -> Children | None:
         """Branch on a speed, a queue, a late call or hours late that the delays in `values` do not bear out.
 
-        None of these lowers the fuel, so `branch` does not look for them. `at_any_rate`, any open binary or integer will do.
+        None of these lowers the fuel, so `branch` does not look for them. With `at_any_rate`, any binary or integer
+        that is still open will do.
         """
         master, legs = self._extended, self._legs
         if children := self._on_hurrying(node, values, np.True_):
@@ -58,7 +59,7 @@ class ExtendedBranching(Branching):
             return on_late(node, int(leg[arrival]), int(drifts[arrival]) + 1)
         for index, (low, high) in enumerate(zip(node.integer_low, node.integer_high, strict=True)):
             if at_any_rate and low < high:
-                return _on_integer(node, index, min(round(values[master.integers[index]]), high - 1) + 0.5)
+                return _on_integer(node, index, min(round(float(values[master.integers[index]])), high - 1) + 0.5)
         return None
 
     def _on_hurrying(self, node: ExtendedNode, values: Floats, among: np.ndarray | np.bool_) -> Children | None:

@@ -129,7 +129,7 @@ class ExtendedMaster(Master):
             program.set_column_bounds(*bounds)
 
     def inside(self, node: ExtendedNode, values: Floats, sums: Sequence[float] | None) -> Floats | None:
-        """Solve the `node` with the integers in `values`, clear of its jumps and of the constraints that `sums` break."""
+        """Solve the `node` with the integers in `values`, clear of its jumps and of the rows that `sums` break."""
         fixed = node.copy()
         fixed.integer_low = fixed.integer_high = values[self.integers].round().tolist()
         program, past_jump_hours = self.program, self._past_jump_hours

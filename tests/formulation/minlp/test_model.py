@@ -3,14 +3,25 @@ import re
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+from extended import extended, known_points, schedule_of
 from known import known_instance
 from pyomo.core.expr.calculus.derivatives import differentiate
 from tiny import searched_outcomes, tiny_instance
 
-from shipfront.formulation import Schedule, Scope, build_model, bundled_front, fix_schedule, solve
+from shipfront.formulation import (
+    Schedule,
+    Scope,
+    build_model,
+    bundled_front,
+    evaluate,
+    extend,
+    fix_schedule,
+    solve,
+    solved_schedule,
+)
 from shipfront.formulation.minlp.fuel import LegFuel
 from shipfront.formulation.solvers.scip import load_into_scip
-from shipfront.instances import instance_from_dict, load_instance
+from shipfront.instances import InputError, instance_from_dict, load_instance
 
 
 def test_every_constraint_cites_its_equation_and_the_fleet_size_is_an_integer_variable():
@@ -100,3 +111,67 @@ def test_the_derivatives_that_the_solvers_get_are_those_of_the_models_fuel():
         hours.set_value(value)
         assert curve.slope(value) == pytest.approx(pyo.value(slope))
         assert curve.curvature(value) == pytest.approx(pyo.value(curvature))
+
+
+def solved_by_scip(model):
+    """The recipe of the manual."""
+    pytest.importorskip("pyomo.contrib.solver.solvers.scip.scip_direct", reason="It came with Pyomo 6.10.1.")
+    pyo.SolverFactory("scip_direct").solve(model, options={"numerics/feastol": 1e-9, "limits/gap": 1e-7})
+    return solved_schedule(model)
+
+
+# Each makes one thing pay that the least fuel has no use for.
+OWN_OBJECTIVES = {
+    "hurrying": lambda model: 2e5 * sum(model.sailing_hours.values()),
+    "being behind": lambda model: -1e8 * model.behind[1, 2] + 1e6 * model.delay_hours[1, 2],
+    "being late": lambda model: -1e8 * model.late[1, 2] + 1e6 * model.hours_late[1, 2],
+    "burning": lambda model: -1e5 * model.sea_fuel_tonnes,
+}
+
+
+@pytest.mark.parametrize("reward", OWN_OBJECTIVES)
+def test_the_optimum_of_the_exact_model_is_what_the_simulator_finds(reward):
+    def rewarded(model, _):
+        model.cost_usd += OWN_OBJECTIVES[reward](model)
+
+    plain = known_instance("three-calls", voyages=2)
+    errors = []
+    for exact in (True, False):
+        model = build_model(plain, exact=exact)
+        rewarded(model, plain)
+        model.least_sea_fuel.deactivate()
+        model.least_cost = pyo.Objective(expr=model.cost_usd / 1e6)
+        point = evaluate(extend(plain, rewarded), solved_by_scip(model))
+        errors.append(abs(point.cost_usd - pyo.value(model.cost_usd)))
+    assert errors[0] < 10 and errors[1] > 1e4
+
+
+@pytest.mark.parametrize(
+    "case", ["atlantic.berth_windows+cargo_time+biofuel", "atlantic.late_penalty", "atlantic.hours_at_sea"]
+)
+def test_the_model_of_an_extended_instance_has_the_known_values_at_a_fixed_schedule(case):
+    model, point = build_model(extended(case)), known_points(case)[len(known_points(case)) // 2]
+    fix_schedule(model, schedule_of(point))
+    assert solved_by_scip(model).choices == point["choices"]
+    assert [pyo.value(model.cost_usd), pyo.value(model.co2_tonnes)] == pytest.approx(
+        [point["cost_usd"], point["co2_tonnes"]], rel=1e-7
+    )
+
+
+def test_an_extensions_components_have_their_own_names():
+    model = build_model(extended("atlantic.berth_windows"))
+    assert model.second_day[2].bounds == (0, 1) and model.second_day[2].is_integer() and len(model.berth) == 6
+    assert pyo.value(model.per_year) == 365 / 28
+
+
+def test_a_name_is_loaded_and_anything_else_is_refused():
+    assert len(build_model("tiny-1").calls) == len(load_instance("tiny-1").calls) and solve("tiny-1").certified
+    for given, message in (
+        ("network-02", "is a network"),
+        ("no-such-name", "no-such-name"),
+        (7, "an instance, its file"),
+    ):
+        with pytest.raises(InputError, match=message):
+            build_model(given)
+    with pytest.raises(InputError, match="no solution"):
+        solved_schedule(build_model("tiny-1"))
