@@ -2,12 +2,9 @@ from .bundled import bundled_names as bundled_names
 from .errors import InputError as InputError
 from .errors import MissingDependencyError as MissingDependencyError
 from .errors import ShipfrontError as ShipfrontError
-from .extension import CONSTANT as CONSTANT
-from .extension import Choice as Choice
-from .extension import Extension as Extension
-from .extension import LinearConstraint as LinearConstraint
-from .extension import Quantity as Quantity
-from .extension import model_quantity as model_quantity
+from .extensions import Choice as Choice
+from .extensions import Extension as Extension
+from .extensions import LinearConstraint as LinearConstraint
 from .generator import generate_instance as generate_instance
 from .network import AnyInstance as AnyInstance
 from .network import Network as Network

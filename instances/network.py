@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, StrictStr, model_validator
 
 from ..common import Count, InputError, Record, counted, notebook_table, visible
-from .extension import Choice, Extension
+from .extensions import Choice, Extension
 from .schema import FORMAT, Call, Instance, Text
 
 MAX_SERVICES = 64

@@ -23,7 +23,7 @@ from ..common import (
     notebook_table,
     visible,
 )
-from .extension import Choice, Extension, check_extensions
+from .extensions import Choice, Extension, check_extensions
 from .queues import Queue
 
 FORMAT = 1

@@ -11,7 +11,8 @@ from pyomo.core.expr import SumExpression, replace_expressions
 from pyomo.repn.standard_repn import generate_standard_repn
 
 from ...common import InputError, validate
-from ...instances import CONSTANT, Choice, Extension, Instance, LinearConstraint, model_quantity
+from ...instances import Choice, Extension, Instance, LinearConstraint
+from ...instances.extensions import CONSTANT, model_quantity
 from .extension_rows import choice_variables
 from .snapshot import OBJECTIVES, Snapshot, variable_range
 

@@ -11,7 +11,7 @@ from typing import Any
 import pyomo.core
 
 from ...common import WEEK_HOURS
-from ...instances import CONSTANT, Quantity
+from ...instances.extensions import CONSTANT, Quantity
 from ..simulation import ExtensionRows, Terms
 from .legs import Legs
 

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from ...instances import CONSTANT, AnyInstance
+from ...instances import AnyInstance
+from ...instances.extensions import CONSTANT
 
 
 class Accounts:

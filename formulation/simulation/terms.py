@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...common import WEEK_HOURS
-from ...instances import CONSTANT, Instance, Quantity, model_quantity
+from ...instances import Instance
+from ...instances.extensions import CONSTANT, Quantity, model_quantity
 from .objectives import Accounts
 
 Terms = dict[Quantity, float]

@@ -14,7 +14,8 @@ from ....common.tables import plain_title
 from ....formulation import Scope
 from ....formulation.simulation import Accounts, ExtensionRows, transit_floor_hours
 from ....heuristics import Encoding
-from ....instances import CONSTANT, AnyInstance, Instance, Quantity, bundled_names
+from ....instances import AnyInstance, Instance, bundled_names
+from ....instances.extensions import CONSTANT, Quantity
 from .rounding import value_tolerance
 
 # A model that differs a little from ours gives values within this factor of the instance's range.

@@ -4,7 +4,8 @@ import functools
 from dataclasses import dataclass
 from typing import Any
 
-from ....instances import Instance, Quantity
+from ....instances import Instance
+from ....instances.extensions import Quantity
 from ...fronts import DEFAULT_RESOLUTION
 from ...simulation import ExtensionRows, Scope
 

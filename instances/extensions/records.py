@@ -3,33 +3,17 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, StrictBool, StrictStr, model_validator
 
-from ..common import MAX_NAME_LENGTH, Number, Record, counted, visible
+from ...common import MAX_NAME_LENGTH, Number, Record, counted, visible
+from .quantities import BY_ARRIVAL, BY_CALL, BY_LEG, CONSTANT, TOTALS, model_quantity
 
-# The key of the term that has no variable.
-CONSTANT = "constant"
-# The model's variables and expressions that a term may name, by their index.
-TOTALS = (
-    "vessels",
-    "pace",
-    "sea_fuel_tonnes",
-    "late_calls",
-    "unreliability",
-    "final_delay_hours",
-    "cost_usd",
-    "co2_tonnes",
-)
-BY_CALL = ("transit_hours", "buffer_hours", "arrival_hour")
-BY_ARRIVAL = ("delay_hours", "behind")  # These include the last return.
-BY_LEG = ("late", "hours_late", "sailing_hours", "leg_fuel_tonnes")
 MAX_CHOICES = 1000
 _SHOWN_TERMS = 4
 _SHOWN_ITEMS = 6
 
-_INDEXED = re.compile(r"(\w+)\[([1-9][0-9]{0,5})(?:,([1-9][0-9]{0,5}))?\]")
 # A choice gets a column in tables of points, and a variable in the model, so it cannot have the name of one of ours.
 _COLUMNS = ("instance", "algorithm", "seed", "line", "status", "speed_knots", r"transit_hours_\d+")
 _TAKEN_NAMES = re.compile("|".join([CONSTANT, *_COLUMNS, *TOTALS, *BY_CALL, *BY_ARRIVAL, *BY_LEG]))
@@ -50,18 +34,6 @@ Name = Annotated[StrictStr, Field(max_length=MAX_NAME_LENGTH), AfterValidator(_p
 Coefficient = Annotated[Number, Field(ge=-1e14, le=1e14)]
 TermTable = dict[Annotated[str, AfterValidator(_composed)], Coefficient]
 ChoiceBound = Annotated[Number, Field(ge=-1e12, le=1e12)]
-
-
-class Quantity(NamedTuple):
-    """What a term multiplies.
-
-    Attributes:
-        name: One of the model's variables or expressions, `CONSTANT`, or "choice".
-        place: The number of its call, its arrival over all voyages, or its choice, counted from 0.
-    """
-
-    name: str
-    place: int = 0
 
 
 class Choice(Record):
@@ -176,21 +148,6 @@ def _sum_text(terms: dict[str, float]) -> str:
         parts[_SHOWN_TERMS:] = [f"{len(parts) - _SHOWN_TERMS:,} more terms"]
     first, *others = parts or ["0"]
     return first + "".join(f" - {part[1:]}" if part.startswith("-") else f" + {part}" for part in others)
-
-
-def model_quantity(name: str, calls: int, voyages: int) -> Quantity | None:
-    """Return what a `name` such as `late[2,3]` stands for in a model of so many `calls` and `voyages`, if anything."""
-    if name == CONSTANT or name in TOTALS:
-        return Quantity(name)
-    if not (found := _INDEXED.fullmatch(name)):
-        return None
-    variable, first, second = found.groups()
-    if second is None:
-        return Quantity(variable, int(first) - 1) if variable in BY_CALL and int(first) <= calls else None
-    place = (int(first) - 1) * calls + int(second) - 1
-    count = calls * voyages + (variable in BY_ARRIVAL)
-    is_known = variable in BY_ARRIVAL + BY_LEG and int(second) <= calls and place < count
-    return Quantity(variable, place) if is_known else None
 
 
 def check_extensions(extensions: Sequence[Extension], calls: int, voyages: int) -> None:
