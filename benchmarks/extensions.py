@@ -19,7 +19,7 @@ from timing import timed_shipfront
 from shipfront.compare.scoring import guaranteed_share
 from shipfront.formulation import Scope, build_model, extend, load_front, solve
 from shipfront.formulation.solvers.scip import load_into_scip
-from shipfront.instances import load_instance, save_instance
+from shipfront.instances import generate_instance, load_instance, save_instance
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 
@@ -81,11 +81,8 @@ def scip(cases, limit):
 
 def sizes(limit):
     row("Service", "Calls × voyages", "Extension", "Points", "Seconds", "MiB", "Result")
-    steady = load_instance(KNOWN / "nine-calls.toml")
-    services = [
-        steady,
-        *(load_instance(KNOWN / f"{name}.toml") for name in ("six-calls-ten-voyages", "nine-calls-catch-up")),
-    ]
+    services = [generate_instance(1, calls=calls, voyages=10) for calls in (20, 40)]
+    services += [load_instance(KNOWN / f"{name}.toml") for name in ("five-calls-varying", "six-calls-ten-voyages")]
     for service in services:
         for function in (seven_extensions.late_penalty, seven_extensions.cargo_time):
             instance = extend(service, function)

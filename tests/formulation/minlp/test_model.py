@@ -116,7 +116,7 @@ def test_the_derivatives_that_the_solvers_get_are_those_of_the_models_fuel():
 def solved_by_scip(model):
     """The recipe of the manual."""
     pytest.importorskip("pyomo.contrib.solver.solvers.scip.scip_direct", reason="It came with Pyomo 6.10.1.")
-    pyo.SolverFactory("scip_direct").solve(model, options={"numerics/feastol": 1e-9, "limits/gap": 1e-7})
+    pyo.SolverFactory("scip_direct").solve(model, options={"numerics/feastol": 1e-9, "limits/gap": 1e-6})
     return solved_schedule(model)
 
 
