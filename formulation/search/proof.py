@@ -72,7 +72,7 @@ class Proof:
         self._reported = -math.inf
         self._fleet_sizes = params.scope.fleet_sizes(params.instance)
         self._annealer: annealing.Turns | None = None
-        self._hard_from = time.monotonic() + min(params.settings.hard_after_seconds, stop.seconds_left / 2)
+        self._anneal_from = time.monotonic() + min(params.settings.extended_hard_after_seconds, stop.seconds_left / 2)
         self._compiled_searches: dict[type[Search], Search] = {}
         self.model_search = ModelSearch(self.tree, stop, 1)
         self._start_from_roots(self.model_search)
@@ -200,7 +200,7 @@ class Proof:
         with contextlib.closing(WorkerProcesses(self.tree, search_batch, self._workers - 1)) as processes:
 
             def between_steps() -> None:
-                if self.params.is_extended and len(self.tree) and time.monotonic() > self._hard_from:
+                if self.params.is_extended and len(self.tree) and time.monotonic() > self._anneal_from:
                     self._anneal_if_due()
                 self._report(self.model_search)
                 processes.exchange(0 if len(self.tree) else _PROGRESS_SECONDS)

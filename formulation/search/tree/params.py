@@ -48,6 +48,8 @@ class SearchSettings:
     search: Any = None
     # A proof that takes this long on the Pyomo model, or half of its time limit, is a hard one.
     hard_after_seconds: float = 10.0
+    # Likewise on an extended instance. There only the annealing starts then, which seldom shortens the proof.
+    extended_hard_after_seconds: float = 30.0
     # A large instance may yet be easy, so the search on the Pyomo model gets this long before a compile starts.
     seconds_before_compiling: float = 2.0
     # A hard proof starts with this many turns of annealing. With 0, none follow either.

@@ -277,7 +277,7 @@ def test_ipopt_finds_schedules_with_the_true_fuel_in_the_extensions_rows(case, m
 
 @pytest.mark.parametrize("case", ["atlantic.express", "atlantic.berth_windows", "china-steady.biofuel"])
 def test_the_annealing_finds_feasible_points_near_the_front(case, monkeypatch):
-    front = solve(extended(case), _settings=SearchSettings(hard_after_seconds=0))
+    front = solve(extended(case), _settings=SearchSettings(extended_hard_after_seconds=0))
     assert_matches_the_known_front(case, front)
     # Each dive now only puts its node back, so every point is the annealing's or a first schedule.
     steps = []
@@ -288,6 +288,6 @@ def test_the_annealing_finds_feasible_points_near_the_front(case, monkeypatch):
             raise RuntimeError("enough")
 
     monkeypatch.setattr(outer_approximation.BranchAndBound, "dive", stop_after_some_turns)
-    annealed = solve(extended(case), _settings=SearchSettings(hard_after_seconds=0))
+    annealed = solve(extended(case), _settings=SearchSettings(extended_hard_after_seconds=0))
     assert verify(extended(case), annealed) == []
     assert np.median(advantage(point_rows(front.points), annealed)) < 0.05
