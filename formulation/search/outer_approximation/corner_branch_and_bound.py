@@ -30,6 +30,8 @@ _WORTHWHILE_SHARE = 0.05
 _WAITING_SHARE = 0.25
 # It also waits after this many points, so that progress is reported and saved along a long curve.
 _MOST_POINTS_AT_ONCE = 100
+# A corner that is just excluded can keep a gap up to this by rounding, and must not be chosen again for ever.
+_ROUNDED_GAP = 1e-12
 # A corner is given up after this many rounds.
 _MOST_ROUNDS = 100
 # For the pseudocosts, the gap of each count of late calls is capped at this.
@@ -53,7 +55,7 @@ class CornerBranchAndBound(ExtendedBranchAndBound):
         while True:
             # Phase 1: close the node if no corner is left, or else choose the deepest.
             corner, node.gap = tree.deepest_corner(node)
-            if node.gap <= 0:
+            if node.gap <= _ROUNDED_GAP:
                 tree.close(node)
                 return None
             if new_points >= _MOST_POINTS_AT_ONCE or (new_points and node.gap < _WAITING_SHARE * tree.largest_gap):

@@ -416,3 +416,11 @@ def test_an_instance_too_large_to_load_again_is_refused(monkeypatch):
     monkeypatch.setattr(extending, "MAX_INSTANCE_BYTES", len(json.dumps(PLAIN.to_dict(), indent=2)) + 100)
     with pytest.raises(InputError, match="has too many terms"):
         extend(PLAIN, seven_extensions.late_penalty)
+
+
+def test_adding_an_empty_sum_adds_nothing():
+    def no_ports(model, _):
+        model.cost_usd += sum([])
+        model.co2_tonnes += 0
+
+    assert not extend("tiny-1", no_ports).changes_objectives

@@ -69,7 +69,7 @@ def test_ctrl_c_or_a_killed_worker_leaves_no_process(name, tmp_path):
 import signal, types
 from shipfront.heuristics.programs import run_program
 signal.signal(signal.SIGINT, signal.default_int_handler)
-problem = types.SimpleNamespace(service_starts=[0], budget=10, evaluations=0, n_var=3, n_ieq_constr=0)
+problem = types.SimpleNamespace(service_starts=[0], choice_levels=(), budget=10, evaluations=0, n_var=3, n_ieq_constr=0)
 run_program(["sh", "-c", {FAMILY + "wait"!r}], problem, 4, 1, 60)
 """
     with subprocess.Popen([sys.executable, "-c", worker], cwd=tmp_path, start_new_session=True) as process:
