@@ -45,8 +45,10 @@ class CornerMaster(ExtendedMaster):
             for variable, coefficient in terms:
                 row[self._column[id(variable)]] = coefficient
         self._per_tonne = np.abs(self._objectives[:, self.fuel])
-        self._corner_rows = program.soft_rows = slice(self._first_row["at corner"], self._first_row["at corner"] + 2)
-        step = self._column[id(self.model.component("step to corner"))]
+        self._corner_rows = program.soft_rows = slice(
+            self._first_row["(at corner)"], self._first_row["(at corner)"] + 2
+        )
+        step = self._column[id(self.model.component("(step to corner)"))]
         self._step_entries = np.flatnonzero(program.columns == step).tolist()
         self._least_step = np.eye(1, len(program.cost), step)[0]
         program.set_cost(self._least_step)
@@ -57,11 +59,11 @@ class CornerMaster(ExtendedMaster):
         self._terms = [terms for terms, _ in objectives]
         self._constants = np.array([constant for _, constant in objectives], dtype=float)
         self._units = np.array([_unit(terms, model) for terms in self._terms])
-        model.add_component("step to corner", step := pyo.Var(bounds=(-_MOST_STEP, _MOST_STEP)))
+        model.add_component("(step to corner)", step := pyo.Var(bounds=(-_MOST_STEP, _MOST_STEP)))
         sums = [
             sum(value / unit * var for var, value in own) for own, unit in zip(self._terms, self._units, strict=True)
         ]
-        model.add_component("at corner", pyo.Constraint([0, 1], rule=lambda _, row: sums[row] - step <= 0))
+        model.add_component("(at corner)", pyo.Constraint([0, 1], rule=lambda _, row: sums[row] - step <= 0))
 
     def approach(self, corner: Floats, scale: Floats) -> Approach | None:
         """Come as near to a `corner` as the node allows, along the `scale`. Return `None` if the node is empty."""

@@ -60,7 +60,7 @@ class ExtendedMaster(Master):
         """The least fuel never hurries, so the model itself does not say that the top speed holds."""
         hurried = [leg for leg, may_hurry in zip(model.legs, self.may_hurry, strict=True) if may_hurry]
         model.add_component(
-            "top speed",  # No user's component has a name with a space.
+            "(top speed)",  # No name in an extension starts with a bracket.
             pyo.Constraint(
                 hurried, rule=lambda m, k, i: m.sailing_hours[k, i] >= self.legs.distance_nm[i - 1] * m.pace
             ),

@@ -291,3 +291,11 @@ def test_the_annealing_finds_feasible_points_near_the_front(case, monkeypatch):
     annealed = solve(extended(case), _settings=SearchSettings(extended_hard_after_seconds=0))
     assert verify(extended(case), annealed) == []
     assert np.median(advantage(point_rows(front.points), annealed)) < 0.05
+
+
+@pytest.mark.parametrize("name", ["top speed", "at corner", "step to corner", "window", "drift"])
+def test_a_constraint_in_a_file_may_have_the_name_of_one_of_the_masters_own(name):
+    limit = {"name": name, "high": 170, "terms": {"transit_hours[2]": 1}}
+    extension = {"name": "mine", "cost_usd": {"transit_hours[1]": 10}, "constraints": [limit]}
+    front = certified(known_instance("three-calls", extensions=[extension]), resolution=0.1)
+    assert max(point.transit_hours[1] for point in front.points) == pytest.approx(170)
